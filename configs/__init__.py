@@ -1,0 +1,1 @@
+"""Bundled configs. `bankrun list` shows them, and each runs by its name."""

@@ -1,0 +1,21 @@
+"""The one error that means "the input is at fault", and the words that go with it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the field and the cure.
+
+    The command line prints it without a traceback and exits with status 2.
+    """
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Offer the choice nearest to a misspelt word, or else list the choices."""
+    choices = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    more = ", ..." if len(choices) > 20 else "."
+    return f"Choose from: {', '.join(choices[:20])}{more}"

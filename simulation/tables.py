@@ -1,0 +1,19 @@
+"""Tables on their way to disk."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from .text import to_cell
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a CSV with every digit kept, in which a spreadsheet sees text as text."""
+    safe = table.rename(columns=_guard)
+    for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
+        safe[name] = safe[name].map(_guard)
+    safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def _guard(value: object) -> object:
+    return to_cell(value) if isinstance(value, str) else value

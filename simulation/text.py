@@ -1,0 +1,95 @@
+"""Users' text on its way in and out: decoded once, and never mistaken for code."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from .errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a file of at most `limit` bytes."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Name a file that can be read.") from None
+    if len(data) > limit:
+        raise InputError(
+            f"{path}: larger than the limit of {limit / 1e6:g} MB. Use a smaller file."
+        )
+    return data
+
+
+def decode(data: bytes, source: str) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252."""
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{source}: this is not text in a known encoding. Save it as UTF-8.")
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    if b"\0" in data[:2]:
+        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
+    return "utf-8", "cp1252"
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that text cannot steer a terminal."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def slug(text: str) -> str:
+    """A safe file name for any text."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", letters.lower())[:60].strip("-") or "run"
+
+
+def to_cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def from_cell(cell: str) -> str:
+    """Undo `to_cell`."""
+    return cell.removeprefix("'") if cell.lstrip("'").startswith(_FORMULA_STARTS) else cell
+
+
+def number(value: float) -> str:
+    """An amount as people read it, in whatever unit: 0.0042, 3.00, 26.0, 113.9, 26,000."""
+    size = abs(value)
+    if size >= 1000:
+        return f"{value:,.0f}"
+    if size >= 10:
+        return f"{value:.1f}"
+    return f"{value:.2f}" if size >= 0.1 else f"{value + 0.0:.2g}"
+
+
+def money(value: float, unit: str) -> str:
+    """An amount with the config's unit: $26.0bn for "USD bn", else "26.0 crowns"."""
+    currency, _, multiple = unit.partition(" ")
+    symbol = {"USD": "$", "EUR": "€", "GBP": "£"}.get(currency)
+    if symbol and multiple in {"", "k", "m", "mn", "bn", "tn"}:
+        return f"{'-' if value < 0 else ''}{symbol}{number(abs(value))}{multiple}"
+    return f"{number(value)} {unit}".strip()
