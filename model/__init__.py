@@ -1,0 +1,37 @@
+"""The mathematics: frozen dataclasses and pure functions on NumPy.
+
+>>> bank = BalanceSheet(
+...     cash=5, afs=10, htm=10, nonmarketable=10, insured=5, uninsured=22, max_leverage=3.5
+... )
+>>> round(solve(bank, Linear(slope=0.01)).minimal.withdrawals, 4)
+7.5653
+"""
+
+from .algorithm import algorithm_one
+from .arrays import stack
+from .balance_sheet import BalanceSheet, Outcome, Stage, excess
+from .fixed_point import clearing_map, iterate_clearing_map
+from .impact import Exponential, Linear, Tabulated
+from .solver import Solution, clearing_solutions, resting_point, solve
+from .system import solve_system
+from .thresholds import Queue
+
+__all__ = [
+    "BalanceSheet",
+    "Exponential",
+    "Linear",
+    "Outcome",
+    "Queue",
+    "Solution",
+    "Stage",
+    "Tabulated",
+    "algorithm_one",
+    "clearing_map",
+    "clearing_solutions",
+    "excess",
+    "iterate_clearing_map",
+    "resting_point",
+    "solve",
+    "solve_system",
+    "stack",
+]

@@ -1,0 +1,132 @@
+"""The paper's Algorithm 1, case by case, keeping the numbers behind each decision.
+
+It tries ever deeper runs until one clears, which gives the minimal solution; tried backwards, it
+gives the maximal one. It relies on the paper's assumption on f, which `solve` does not need.
+Feinstein, Hałaj and Søjmark (arXiv 2407.03285), Proposition 3.2 and Remark 3.3.
+
+Below, k = 1 − 1/λ is the debt that depositors accept for each unit of assets.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from .balance_sheet import BalanceSheet, Outcome, outcome, require_valid
+from .fixed_point import effective_threshold
+from .impact import Impact
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The claim that `left` is at most `right`, each with what it stands for."""
+
+    left_label: str
+    left: float
+    right_label: str
+    right: float
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Case:
+    """One case of the algorithm. Its conditions end with the first that fails."""
+
+    label: str
+    title: str
+    conditions: tuple[Condition, ...]
+    outcome: Outcome | None
+    """The clearing solution, if every condition holds."""
+
+
+@dataclass(frozen=True)
+class _Claim:
+    left: tuple[str, float]
+    right: tuple[str, float]
+    strict: bool = False
+
+
+_Argument = tuple[str, str, list[_Claim], float]
+"""A case's label, title and claims, and the withdrawals if they hold."""
+
+
+def algorithm_one(bank: BalanceSheet, impact: Impact, *, backwards: bool = False) -> list[Case]:
+    """The cases in the order tried, up to the first that clears."""
+    require_valid(bank, impact)
+    arguments = list(_arguments(bank, impact))
+    cases = []
+    for label, title, claims, withdrawals in reversed(arguments) if backwards else arguments:
+        conditions = []
+        for claim in claims:
+            margin = -bank.tolerance if claim.strict else bank.tolerance
+            holds = bool(claim.left[1] <= claim.right[1] + margin)
+            conditions.append(Condition(*claim.left, *claim.right, holds))
+            if not holds:
+                cases.append(Case(label, title, tuple(conditions), None))
+                break
+        else:
+            found = outcome(bank, impact, withdrawals)
+            return [*cases, Case(label, title, tuple(conditions), found)]
+    return cases
+
+
+def _arguments(bank: BalanceSheet, impact: Impact) -> Iterator[_Argument]:
+    x, s, h, ell = bank.cash, bank.afs, bank.htm, bank.nonmarketable
+    threshold = effective_threshold(bank)
+    uninsured = "uninsured deposits", bank.uninsured
+
+    def wanted(assets: float) -> float:
+        return threshold * bank.liabilities - (threshold - 1) * assets
+
+    calm = min(bank.uninsured, max(wanted(x + s * impact.price_after(0.0) + h + ell), 0.0))
+    yield "1", "No sales", [_Claim(("withdrawals wanted", calm), ("cash", x))], calm
+    yield from _selling(bank, impact, "2", "AfS sales", 0.0, s, h + ell)
+    yield from _selling(bank, impact, "3", "HtM re-marked", s, bank.saleable, ell)
+
+    raised = "all the cash the bank can raise", x + impact.proceeds(bank.saleable)
+    final = "withdrawals wanted with everything sold", wanted(raised[1] + ell)
+    partial = [_Claim(final, uninsured, strict=True), _Claim(raised, final)]
+    yield "4(i)", "Illiquid, partial run", partial, final[1]
+    full = [_Claim(uninsured, final), _Claim(raised, uninsured)]
+    yield "4(ii)", "Illiquid, full run", full, bank.uninsured
+
+
+def _selling(
+    bank: BalanceSheet, impact: Impact, step: str, title: str, low: float, high: float, kept: float
+) -> Iterator[_Argument]:
+    """Steps 2 and 3: sales run from `low` to `high`, while `kept` stays at book value."""
+    k = 1 - 1 / effective_threshold(bank)
+    uninsured = "uninsured deposits", bank.uninsured
+
+    def paid(sold: float) -> float:
+        return bank.cash + impact.proceeds(sold)
+
+    def accepted(sold: float) -> float:
+        return k * ((high - sold) * impact.price_after(sold) + kept)
+
+    def covered(sold: float) -> float:
+        return paid(sold) + accepted(sold)
+
+    liabilities = "liabilities", bank.liabilities
+    withdrawals = paid(_bisect(covered, bank.liabilities, low, high))
+    partial = [
+        _Claim(("paid + accepted debt at the first sale", covered(low)), liabilities, True),
+        _Claim(liabilities, ("paid + accepted debt at the last sale", covered(high))),
+        _Claim(("withdrawals where the two meet", withdrawals), uninsured),
+    ]
+    yield f"{step}(i)", f"{title}, partial run", partial, withdrawals
+
+    sold = _bisect(paid, bank.uninsured, low, high)
+    full = [
+        _Claim(("paid before the first sale", paid(low)), uninsured, strict=True),
+        _Claim(uninsured, ("paid by the last sale", paid(high))),
+        _Claim(
+            ("accepted debt after a full run", accepted(sold)), ("insured funding", bank.insured)
+        ),
+    ]
+    yield f"{step}(ii)", f"{title}, full run", full, bank.uninsured
+
+
+def _bisect(rising: Callable[[float], float], target: float, low: float, high: float) -> float:
+    for _ in range(64):
+        middle = (low + high) / 2
+        low, high = (middle, high) if rising(middle) < target else (low, middle)
+    return high

@@ -1,0 +1,47 @@
+"""Every formula in this package takes floats or NumPy arrays, and broadcasts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+Real: TypeAlias = Any
+"""A number or an array of them. Type checkers cannot follow arithmetic on the union."""
+
+Record = TypeVar("Record", bound=Any)
+
+
+def map_fields(function: Callable[[Real], Real], record: Record) -> Record:
+    """Apply a function to each field of a dataclass that holds an array."""
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    return replace(record, **{name: function(a) for name, a in arrays.items() if a.ndim})
+
+
+def stack(records: Sequence[Record]) -> Record:
+    """Turn dataclasses of numbers into one dataclass of arrays."""
+    names = [field.name for field in fields(records[0])]
+    columns = {name: np.array([getattr(r, name) for r in records], float) for name in names}
+    return replace(records[0], **columns)
+
+
+def take(record: Record, index: Any) -> Record:
+    """Index each array of a dataclass. A single index gives plain Python numbers."""
+    return map_fields(lambda array: plain(array[index]), record)
+
+
+def plain(value: Real) -> Real:
+    """A NumPy scalar as a Python one; an array as it is."""
+    return np.asarray(value).item() if np.ndim(value) == 0 else value
+
+
+def clip(value: Real, low: Real, high: Real) -> Real:
+    """`np.clip` without its overhead, which would dominate a small run."""
+    return np.minimum(np.maximum(value, low), high)
+
+
+def ratio(numerator: Real, denominator: Real, otherwise: Real = 0.0) -> Real:
+    """A quotient, or `otherwise` where the denominator is zero."""
+    zero = denominator == 0
+    return np.where(zero, otherwise, numerator / (denominator + zero))

@@ -1,0 +1,190 @@
+"""A bank's books, and what a given amount of withdrawals does to them.
+
+Requests w are paid from cash, then by selling γ(w) securities, where P(γ) = (w − x)⁺.
+Selling more than the AfS book re-marks the whole HtM book, so equity is
+
+    E(γ) = x + P(γ) + (s − γ)·f(γ) + h + ℓ − L      for γ ≤ s
+    E(γ) = x + P(γ) + (s + αh − γ)·f(γ) + ℓ − L     for γ > s
+
+Depositors compare leverage with their threshold through the excess
+
+    X(w) = (L − w) − (λmax − 1)·[E(γ(w)) + δ(L − w)]
+
+which is positive when leverage is too high, and unlike the ratio survives E ≤ 0.
+Feinstein, Hałaj and Søjmark (arXiv 2407.03285), sections 2 and 3.1.
+"""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Real, clip, plain
+from .impact import Impact, Prices
+
+ROUNDING = 1e-13
+"""Amounts closer than this share of the balance sheet are equal."""
+
+
+class Stage(IntEnum):
+    """How far a run has gone: the four steps of the paper's Algorithm 1."""
+
+    NO_SALES = 1
+    AFS_SOLD = 2
+    HTM_REMARKED = 3
+    ILLIQUID = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class BalanceSheet:
+    """A bank before a run, or with arrays for fields, many banks."""
+
+    cash: Real
+    """x."""
+    afs: Real
+    """s: securities available for sale, marked at the market price."""
+    htm: Real
+    """h: securities held to maturity, carried at 1 until one of them is sold."""
+    nonmarketable: Real
+    """ℓ."""
+    insured: Real
+    """L_I: all funding that does not run."""
+    uninsured: Real
+    """L_U."""
+    max_leverage: Real
+    """λmax: the most assets for each unit of equity that depositors accept."""
+    htm_recovery: Real = 1.0
+    """α: the share of the HtM book that survives re-marking."""
+    franchise: Real = 0.0
+    """δ: the value to the bank of each unit of funding that stays."""
+    credit_line: Real = 0.0
+    """What a central bank will lend once the cash is gone. The paper has none."""
+    pledged: Real = 0.0
+    """Securities that are marked like AfS but cannot be sold. The paper has none."""
+
+    @cached_property
+    def liabilities(self) -> Real:
+        """L."""
+        return self.insured + self.uninsured
+
+    @cached_property
+    def liquidity(self) -> Real:
+        """What the bank can pay without selling."""
+        return self.cash + self.credit_line
+
+    @cached_property
+    def saleable(self) -> Real:
+        """s + αh."""
+        return self.afs + self.htm_recovery * self.htm
+
+    @cached_property
+    def kappa(self) -> Real:
+        """κ = (λmax − 1)δ. From 1 up, withdrawals no longer bring leverage down."""
+        return (self.max_leverage - 1) * self.franchise
+
+    @cached_property
+    def tolerance(self) -> Real:
+        """Rounding error in this bank's unit of money."""
+        return ROUNDING * (self.cash + self.afs + self.htm + self.nonmarketable + self.liabilities)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a run ends."""
+
+    withdrawals: Real
+    """w: what was requested. An illiquid bank pays less."""
+    sold: Real
+    """γ."""
+    stage: Real
+    """A `Stage`, as a number."""
+    solvent: Real
+
+
+def borrowed(bank: BalanceSheet, withdrawals: Real) -> Real:
+    """What the bank draws on its credit line."""
+    if not np.any(bank.credit_line):
+        return 0.0
+    return clip(withdrawals - bank.cash, 0, bank.credit_line)
+
+
+def funding(bank: BalanceSheet, withdrawals: Real) -> Real:
+    """L − w. Borrowing swaps a deposit for a debt, so it leaves this where it was."""
+    return bank.liabilities + borrowed(bank, withdrawals) - withdrawals
+
+
+def sales(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Real:
+    """γ(w). Rounding alone never starts a sale, and never re-marks the HtM book."""
+    need = withdrawals - bank.liquidity
+    most = prices.proceeds(bank.saleable)
+    sold = np.where(need < most - bank.tolerance, prices.quantity_for(need), bank.saleable)
+    afs_suffices = need <= prices.proceeds(bank.afs) + bank.tolerance
+    return np.where(afs_suffices, np.minimum(sold, bank.afs), sold) * (need > bank.tolerance) + 0.0
+
+
+def marked(bank: BalanceSheet, remarked: Real) -> Real:
+    """The securities carried at the market price, before any is sold."""
+    return bank.afs + bank.pledged + remarked * (bank.htm_recovery * bank.htm)
+
+
+def equity(bank: BalanceSheet, prices: Prices, sold: Real, remarked: Real = None) -> Real:
+    """E(γ), without franchise value. Pass `remarked` to look just past the jump at γ = s."""
+    if remarked is None:
+        remarked = sold > bank.afs
+    unmarked = bank.cash + bank.htm + bank.nonmarketable - bank.liabilities - remarked * bank.htm
+    unsold = marked(bank, remarked) - sold
+    return unmarked + prices.proceeds(sold) + unsold * prices.price_after(sold)
+
+
+def going_concern(bank: BalanceSheet, funding: Real, equity: Real) -> Real:
+    """Equity with franchise value: E + δ(L − w). The bank is solvent while this is positive."""
+    return equity + bank.franchise * funding
+
+
+def excess_leverage(funding: Real, capital: Real, threshold: Real) -> Real:
+    """X, for a bank with this much funding left and this going-concern `capital`."""
+    return (funding + capital) - threshold * capital
+
+
+def excess(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Real:
+    """X(w)."""
+    left = funding(bank, withdrawals)
+    capital = going_concern(bank, left, equity(bank, prices, sales(bank, prices, withdrawals)))
+    return plain(excess_leverage(left, capital, bank.max_leverage))
+
+
+def outcome(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Outcome:
+    """The state in which these requests leave the bank."""
+    sold = sales(bank, prices, withdrawals)
+    selling = np.where(sold > bank.afs, Stage.HTM_REMARKED, Stage.AFS_SOLD)
+    short = np.where(sold >= bank.saleable, Stage.ILLIQUID, selling)
+    stage = np.where(withdrawals - bank.liquidity > bank.tolerance, short, Stage.NO_SALES)
+    capital = going_concern(bank, funding(bank, withdrawals), equity(bank, prices, sold))
+    return Outcome(plain(withdrawals), plain(sold), plain(stage), plain(capital > bank.tolerance))
+
+
+def meets_assumption(bank: BalanceSheet, impact: Impact) -> Real:
+    """Whether the paper's Assumption 2.4 holds: each sale, re-marking aside, eases the excess."""
+    steepness = impact.steepness(marked(bank, True))
+    return plain((bank.max_leverage - 1) * steepness < 1 - bank.kappa)
+
+
+def require_valid(bank: BalanceSheet, impact: Impact, securities: Real = None) -> None:
+    """Raise ValueError unless this is a bank, in a market that can absorb the `securities`."""
+    for field in fields(bank):
+        value = getattr(bank, field.name)
+        if not (np.min(value, initial=0) >= 0 and np.max(value, initial=0) < np.inf):
+            raise ValueError(f"{field.name} must be a finite number, zero or more")
+    opening = impact.price_after(0.0)
+    closing = impact.price_after(bank.saleable if securities is None else securities)
+    rules = {
+        "max_leverage must be above 1": bank.max_leverage > 1,
+        "htm_recovery must be in (0, 1]": (bank.htm_recovery > 0) & (bank.htm_recovery <= 1),
+        "the price must be in (0, 1]": (opening > 0) & (opening <= 1),
+        "the price must not rise with sales": closing <= opening,
+        "the price must stay above zero until all is sold: lower the slope": closing > 0,
+    }
+    for rule, holds in rules.items():
+        if not np.all(holds):
+            raise ValueError(rule)

@@ -1,0 +1,192 @@
+"""Inverse demand: the price f(γ) of the securities once a quantity γ has been sold.
+
+A sale of γ raises P(γ) = ∫₀^γ f, at the average price f̄(γ) = P(γ)/γ.
+Feinstein, Hałaj and Søjmark (arXiv 2407.03285), section 2.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from .arrays import Real, clip, ratio
+
+
+class Prices(ABC):
+    """All that the accounts need to know about a market."""
+
+    @abstractmethod
+    def price_after(self, sold: Real) -> Real:
+        """f(γ), at which unsold securities are marked."""
+
+    @abstractmethod
+    def proceeds(self, sold: Real) -> Real:
+        """P(γ), the cash that a sale raises."""
+
+    @abstractmethod
+    def quantity_for(self, cash: Real) -> Real:
+        """The sale that raises this much cash, which must be within the market's reach."""
+
+    def average_price(self, sold: Real) -> Real:
+        """f̄(γ)."""
+        return ratio(self.proceeds(sold), sold, self.price_after(0.0))
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        """Rising sales between which c·f(γ) + m·(B − γ)·f′(γ) keeps its sign.
+
+        That is minus the slope of the excess, with `weight` c = 1 − κ, `gearing` m = λmax − 1
+        and `holdings` B. Between these points the excess is smooth and monotone.
+        """
+        return []
+
+
+@dataclass(frozen=True)
+class Quote(Prices):
+    """Prices as one bank among many takes them: its own sales move nothing."""
+
+    mark: float
+    fetch: float
+
+    def price_after(self, sold: Real) -> Real:
+        return self.mark
+
+    def proceeds(self, sold: Real) -> Real:
+        return self.fetch * sold
+
+    def quantity_for(self, cash: Real) -> Real:
+        return cash / self.fetch
+
+
+class Impact(Prices):
+    """A price curve that falls, or stays level, as securities are sold."""
+
+    @abstractmethod
+    def resumed(self, sold: float, factor: float = 1.0) -> "Impact":
+        """What is left of the curve after a sale, with every price multiplied by `factor`."""
+
+    @abstractmethod
+    def steepness(self, holdings: Real) -> Real:
+        """The greatest value of −(B − γ)·f′(γ)/f(γ) while `holdings` B are sold."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Linear(Impact):
+    """f(γ) = p(1 − bγ), with `price` p and `slope` b."""
+
+    price: Real = 1.0
+    slope: Real = 0.0
+
+    def price_after(self, sold: Real) -> Real:
+        return self.price * (1 - self.slope * sold)
+
+    def proceeds(self, sold: Real) -> Real:
+        return self.price * sold * (1 - self.slope / 2 * sold)
+
+    def quantity_for(self, cash: Real) -> Real:
+        # The root of P(γ) = cash, in the form that does not cancel when b is tiny.
+        flat = cash / self.price
+        return 2 * flat / (1 + np.sqrt(np.maximum(1 - 2 * self.slope * flat, 0)))
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        c, m, b = weight, gearing, self.slope
+        return [ratio(m * b * holdings - c, b * (m - c))]
+
+    def resumed(self, sold: float, factor: float = 1.0) -> "Linear":
+        left = 1 - self.slope * sold
+        return Linear(price=factor * self.price * left, slope=self.slope / left)
+
+    def steepness(self, holdings: Real) -> Real:
+        return self.slope * holdings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exponential(Impact):
+    """f(γ) = p·exp(−bγ), with `price` p and `slope` b."""
+
+    price: Real = 1.0
+    slope: Real = 0.0
+
+    def price_after(self, sold: Real) -> Real:
+        return self.price * np.exp(-self.slope * sold)
+
+    def proceeds(self, sold: Real) -> Real:
+        fall = self.slope * sold
+        return self.price * sold * ratio(-np.expm1(-fall), fall, 1.0)
+
+    def quantity_for(self, cash: Real) -> Real:
+        flat = cash / self.price
+        depth = np.minimum(self.slope * flat, np.nextafter(1, 0))
+        return flat * ratio(-np.log1p(-depth), depth, 1.0)
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        return [holdings - ratio(weight, gearing * self.slope)]
+
+    def resumed(self, sold: float, factor: float = 1.0) -> "Exponential":
+        return Exponential(price=factor * self.price_after(sold), slope=self.slope)
+
+    def steepness(self, holdings: Real) -> Real:
+        return self.slope * holdings
+
+
+@dataclass(frozen=True)
+class Tabulated(Impact):
+    """Straight lines through (quantity sold, price) `points`, and level beyond the last."""
+
+    points: Sequence[tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        if not len(self.points) or self.points[0][0] != 0:
+            raise ValueError("the first point must give the price at a quantity of 0")
+        for (sold, price), (next_sold, next_price) in pairwise(self.points):
+            if not (next_sold > sold and next_price <= price):
+                raise ValueError(
+                    f"[{next_sold:g}, {next_price:g}] follows [{sold:g}, {price:g}], "
+                    "but quantities must rise and prices must not"
+                )
+
+    @cached_property
+    def _segments(self) -> np.ndarray:
+        """Rows: the sale at which each segment starts, its price, its slope b, the cash so far."""
+        sold, price = np.array(self.points, float).T
+        slope = np.append(-np.diff(price) / np.diff(sold) / price[:-1], 0)
+        raised = np.cumsum(np.diff(sold) * (price[:-1] + price[1:]) / 2)
+        return np.array([sold, price, slope, np.append(0, raised)])
+
+    def _segment(self, row: int, value: Real) -> tuple[Linear, Real, Real]:
+        index = np.maximum(np.searchsorted(self._segments[row], value, "right") - 1, 0)
+        start, price, slope, raised = self._segments[:, index]
+        return Linear(price=price, slope=slope), start, raised
+
+    def price_after(self, sold: Real) -> Real:
+        line, start, _ = self._segment(0, sold)
+        return line.price_after(sold - start)
+
+    def proceeds(self, sold: Real) -> Real:
+        line, start, raised = self._segment(0, sold)
+        return raised + line.proceeds(sold - start)
+
+    def quantity_for(self, cash: Real) -> Real:
+        line, start, raised = self._segment(3, cash)
+        return start + line.quantity_for(cash - raised)
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        points = []
+        for (start, _, slope, _), (end, *_) in pairwise(self._segments.T):
+            [turn] = Linear(slope=slope).turning_points(weight, gearing, holdings - start)
+            points += [clip(start + turn, start, end), end]
+        return points
+
+    def resumed(self, sold: float, factor: float = 1.0) -> "Tabulated":
+        now = float(self.price_after(sold))
+        ahead = [(q - sold, factor * min(price, now)) for q, price in self.points if q > sold]
+        return Tabulated([(0.0, factor * now), *ahead])
+
+    def steepness(self, holdings: Real) -> Real:
+        steepest = 0.0
+        for (start, _, slope, _), (end, *_) in pairwise(self._segments.T):
+            at_end = slope * (holdings - end) / (1 - slope * (end - start))
+            steepest = np.maximum(steepest, np.maximum(slope * (holdings - start), at_end))
+        return steepest

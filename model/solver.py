@@ -1,0 +1,167 @@
+"""The exact clearing solutions of one bank.
+
+An equilibrium is w = 0 with X ≤ 0, a root of X, or w = L_U with X ≥ 0. For κ < 1 these are the
+fixed points of the paper's map Φ. The minimal and maximal solutions are the first and the last.
+Feinstein, Hałaj and Søjmark (arXiv 2407.03285), Proposition 3.1.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .arrays import Real, map_fields, plain, take
+from .balance_sheet import (
+    BalanceSheet,
+    Outcome,
+    equity,
+    funding,
+    going_concern,
+    meets_assumption,
+    outcome,
+    require_valid,
+    sales,
+)
+from .excess_profile import Profile
+from .impact import Impact
+from .thresholds import Queue
+
+_CHUNK = 4096
+"""Cases solved at a time, so that the working arrays stay in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Equilibrium(Outcome):
+    stable: bool
+    """Whether depositors return to it after a small push either way."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Everything the static model says about one bank."""
+
+    equilibria: tuple[Equilibrium, ...]
+    """In rising order of withdrawals."""
+    tipping_point: float | None
+    """The withdrawals past which the run leaves the minimal solution behind, if there are any."""
+    insolvency_sale: float | None
+    """The sale at which the bank turns insolvent, if a full run takes it that far."""
+    assumption_holds: bool
+    """Whether f meets the paper's assumption. The solutions are exact either way."""
+
+    @property
+    def minimal(self) -> Equilibrium:
+        return self.equilibria[0]
+
+    @property
+    def maximal(self) -> Equilibrium:
+        return self.equilibria[-1]
+
+
+def solve(bank: BalanceSheet, impact: Impact, queue: Queue | None = None) -> Solution:
+    """Find every equilibrium of one bank. A `queue` gives its depositors different thresholds."""
+    require_valid(bank, impact)
+    if _shape(bank, impact):
+        raise ValueError("solve takes one bank; for arrays, use clearing_solutions")
+    queue = queue or Queue.uniform(bank)
+    profile, _ = queue.profile(bank, impact)
+    crossings = list(_crossings(profile))
+    equilibria: list[Equilibrium] = []
+    for withdrawals, stable in ((c.withdrawals, c.stable) for c in crossings if c.equilibrium):
+        if not equilibria or withdrawals > equilibria[-1].withdrawals + bank.tolerance:
+            found = vars(outcome(bank, impact, withdrawals))
+            equilibria.append(Equilibrium(**found, stable=stable))
+    return Solution(
+        equilibria=tuple(equilibria),
+        tipping_point=next((c.withdrawals for c in crossings if c.tips), None),
+        insolvency_sale=_insolvency_sale(bank, impact),
+        assumption_holds=meets_assumption(replace(bank, max_leverage=queue.thresholds[-1]), impact),
+    )
+
+
+def clearing_solutions(bank: BalanceSheet, impact: Impact) -> tuple[Outcome, Outcome]:
+    """The minimal and the maximal solution. Arrays broadcast, each bank in its own market."""
+    require_valid(bank, impact)
+    shape = _shape(bank, impact)
+    size = int(np.prod(shape))
+    types = float, float, np.int8, bool
+    minimal, maximal = ([np.empty(size, type_) for type_ in types] for _ in range(2))
+    for part, (banks, impacts) in _chunks(shape, bank, impact):
+        profile = Profile.between(banks, impacts, 0.0, banks.uninsured)
+        least = np.minimum(profile.first_rest(), banks.uninsured)
+        greatest = np.maximum(profile.last_unrest(), 0)
+        for columns, withdrawals in (minimal, least), (maximal, greatest):
+            found = vars(outcome(banks, impacts, withdrawals)).values()
+            for column, values in zip(columns, found, strict=True):
+                column[part] = values
+    return (
+        Outcome(*(plain(column.reshape(shape)) for column in minimal)),
+        Outcome(*(plain(column.reshape(shape)) for column in maximal)),
+    )
+
+
+def resting_point(bank: BalanceSheet, impact: Impact, withdrawn: float) -> Outcome:
+    """Where a run stops once this much has left. Money does not come back, so X may be < 0."""
+    require_valid(bank, impact)
+    if not 0 <= withdrawn <= bank.uninsured:
+        raise ValueError("withdrawn must lie between zero and the uninsured deposits")
+    return take(outcome(bank, impact, Queue.uniform(bank, withdrawn).first_rest(bank, impact)), 0)
+
+
+@dataclass(frozen=True)
+class _Crossing:
+    """A place where X is zero or changes sign."""
+
+    withdrawals: float
+    equilibrium: bool
+    stable: bool
+    tips: bool
+
+
+def _crossings(profile: Profile) -> Iterator[_Crossing]:
+    """Walk one bank's tranches in order. Padding X with + and − makes the ends like any root."""
+    knots, cases = profile.excess.shape
+    signs = np.concatenate([[1], np.sign(profile.excess.T).ravel(), [-1]])
+    places = np.pad(profile.withdrawals.T.ravel(), 1, "edge").tolist()
+    for before, after in pairwise(np.flatnonzero(signs)):
+        falls, tips = bool(signs[before] > signs[after]), bool(signs[after] > 0)
+        if after > before + 1:  # X is zero at a knot, or along a whole stretch
+            yield _Crossing(places[before + 1], True, falls, False)
+            yield _Crossing(places[after - 1], True, falls, tips)
+        elif signs[before] != signs[after] and places[before] == places[after]:
+            yield _Crossing(places[before], falls, falls, tips)  # a jump up is not a root
+        elif signs[before] != signs[after]:
+            case, knot = divmod(before - 1, knots)
+            root = profile.crossing(np.full(cases, knot), np.full(cases, knot + 1))[case]
+            yield _Crossing(float(root), True, falls, tips)
+
+
+def _insolvency_sale(bank: BalanceSheet, impact: Impact) -> float | None:
+    def solvent(sold: float) -> bool:
+        left = funding(bank, bank.liquidity + impact.proceeds(sold) if sold else 0.0)
+        return going_concern(bank, left, equity(bank, impact, sold)) > bank.tolerance
+
+    low, high = 0.0, float(sales(bank, impact, bank.uninsured))
+    if solvent(high):
+        return None
+    while solvent(low) and high - low > bank.tolerance:  # equity only falls with sales
+        middle = (low + high) / 2
+        low, high = (middle, high) if solvent(middle) else (low, middle)
+    return low
+
+
+def _shape(*records: Any) -> tuple[int, ...]:
+    values = (getattr(record, field.name) for record in records for field in fields(record))
+    return np.broadcast_shapes(*(v.shape for v in values if isinstance(v, np.ndarray)))
+
+
+def _chunks(shape: tuple[int, ...], *records: Any) -> Iterator[tuple[slice, list[Any]]]:
+    def flatten(array: Real) -> Real:
+        return np.broadcast_to(array, shape).ravel()
+
+    flat = [map_fields(flatten, record) for record in records]
+    for start in range(0, int(np.prod(shape)), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        yield part, [take(record, part) for record in flat]
