@@ -1,0 +1,61 @@
+"""The FDIC's BankFind data, as its web export or its API gives them."""
+
+import pandas as pd
+
+from ..errors import InputError
+from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, Filed, filed_sheets
+from .amounts import read_amounts, require
+from .dates import read_dates
+from .layout import Layout
+from .sheets import Choices, assemble, read_identity
+from .table import Table
+
+_REQUIRED = ("ASSET", "CHBAL", "SCAF", "SCHA", "LIAB")
+_AMOUNTS = (*_REQUIRED, "SCHF", "DEP", "DEPUNINS", "DEPUNA")
+
+BANKFIND = Layout(
+    "FDIC BankFind data",
+    {"CERT": (), "NAME": ("NAMEFULL",), "REPDTE": ("RISDATE",)} | dict.fromkeys(_AMOUNTS, ()),
+    required=_REQUIRED,
+)
+
+
+def read_bankfind(table: Table, choices: Choices) -> pd.DataFrame:
+    _check_fields(table, choices)
+    table.notes.insert(
+        0, "Read as FDIC BankFind data. Amounts were converted from thousands of dollars to USD bn."
+    )
+    identity, dates = read_identity(table, "NAME", "CERT"), read_dates(table, "REPDTE")
+    amounts = read_amounts(table, _AMOUNTS, whole=True)
+    require(table, amounts, _REQUIRED)
+
+    own_figure = amounts.DEPUNA.where(amounts.DEPUNA != 0)  # 0 stands for "not reported"
+    filed = Filed(
+        assets=amounts.ASSET,
+        cash=amounts.CHBAL,
+        afs=amounts.SCAF,
+        htm_cost=amounts.SCHA,
+        htm_value=amounts.SCHF,
+        liabilities=amounts.LIAB,
+        deposits=amounts.DEP,
+        reported_uninsured=own_figure.where(amounts.DEPUNINS.fillna(own_figure) == own_figure),
+        estimates=[("BankFind's field DEPUNINS", amounts.DEPUNINS)],
+    )
+    return assemble(table, identity, dates, filed_sheets(table, filed, choices), "thousands")
+
+
+def _check_fields(table: Table, choices: Choices) -> None:
+    def lacks(field: str, cure: str = "") -> InputError:
+        return InputError(
+            f"{table.source}: has no field {field}. Download it with that field{cure}."
+        )
+
+    if "CERT" not in table and "NAME" not in table:
+        raise lacks("CERT, the bank's certificate number")
+    if "SCHF" not in table and choices.recognised:
+        raise lacks("SCHF, the fair value of HtM securities", f", or {HIDE_LOSSES}")
+    if "DEPUNINS" not in table and "DEPUNA" not in table:
+        if choices.uninsured_share is None:
+            raise lacks("DEPUNINS, uninsured deposits", f", or {ASSUME_A_SHARE}")
+        if "DEP" not in table:
+            raise lacks("DEP, the deposits that the uninsured share is taken of")

@@ -1,0 +1,74 @@
+"""Telling a table's shape from its header, however the header is spelt."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import InputError
+
+HEADER_WITHIN = 50
+"""How many rows from the top a header may stand."""
+
+_UNIT_IN_BRACKETS = re.compile(
+    r"[(\[](?:in|of|us|usd|eur|gbp|dollars|thousands?|millions?|billions?|bn|mn|m|k|000s?"
+    r"|[$€£',.\s])+[)\]]"
+)
+
+
+class NotATable(InputError):
+    """A file or sheet in no known shape, which is passed over if it stands beside others."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One shape of table."""
+
+    title: str
+    fields: Mapping[str, tuple[str, ...]]
+    """Each field, and the other headings that it goes by, best first."""
+    required: tuple[str, ...]
+
+    def find(self, header: Sequence[object]) -> dict[str, list[int]]:
+        """The columns that hold each field. More than one means that a heading is repeated."""
+        columns: dict[str, list[int]] = {}
+        for position, heading in enumerate(header):
+            columns.setdefault(heading_key(heading), []).append(position)
+        return {
+            field: next(columns[key] for key in keys if key in columns)
+            for field, keys in self._keys.items()
+            if any(key in columns for key in keys)
+        }
+
+    def fit(self, header: Sequence[object]) -> tuple[float, int]:
+        """The share of the required fields in a header, and the number of fields in all."""
+        found = self.find(header)
+        return sum(field in found for field in self.required) / len(self.required), len(found)
+
+    @cached_property
+    def _keys(self) -> dict[str, list[str]]:
+        return {
+            field: [heading_key(heading) for heading in (field, *others)]
+            for field, others in self.fields.items()
+        }
+
+
+def heading_key(heading: object) -> str:
+    """A heading's letters and digits, without a unit: " Non-marketable ($bn)" is nonmarketable."""
+    if not isinstance(heading, str):
+        return ""
+    text = _UNIT_IN_BRACKETS.sub("", unicodedata.normalize("NFKC", heading).casefold())
+    return re.sub(r"^unnamed: \d+$|[\W_]+", "", text)
+
+
+def best_header(
+    rows: Sequence[Sequence[object]], layouts: Sequence[Layout]
+) -> tuple[tuple[float, int], int, Layout]:
+    """The best fit of any layout to any of the first rows, with that row's place and layout."""
+    fits = (
+        (layout.fit(row), place, layout)
+        for place, row in enumerate(rows[:HEADER_WITHIN])
+        for layout in layouts
+    )
+    return max(fits, key=lambda fit: fit[0], default=((0.0, 0), 0, layouts[0]))

@@ -1,0 +1,191 @@
+"""A table's cells by field, and the account of what was wrong with each row."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import chain, islice
+from numbers import Real
+
+import pandas as pd
+
+from ..errors import InputError
+from ..text import printable
+from .grids import Grid, Row, limited
+from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key
+
+# The paper's table leaves its year and quarter without a heading.
+_UNHEADED = {"year": r"(19|20)\d\d(\.0)?", "quarter": r"((19|20)\d\d\W*)?q[1-4]"}
+
+
+@dataclass
+class Table:
+    """Cells are text, floats or None. Every Series here shares the index of `cells`."""
+
+    source: str
+    layout: Layout
+    cells: pd.DataFrame
+    rows: pd.Series
+    """Each row's number in its file."""
+    separator: str | None = None
+    preamble: str = ""
+    """The header and what stands above it, where a unit may be named."""
+    unused: Sequence[str] = ()
+    notes: list[str] = field(default_factory=list)
+    reasons: pd.Series = field(init=False)
+    """Why each row is unusable, or None."""
+
+    def __post_init__(self) -> None:
+        self.reasons = self._blanks()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.cells
+
+    def __getitem__(self, name: str) -> pd.Series:
+        """A field's cells, all blank if the table lacks it."""
+        return self.cells.loc[:, name] if name in self else self._blanks()
+
+    def reject(self, where: pd.Series, reason: str | pd.Series) -> None:
+        """Mark rows as unusable. A row keeps the first reason that it is given."""
+        fresh = where & self.reasons.isna()
+        if fresh.any():
+            self.reasons.loc[fresh] = reason
+
+    def reject_cells(self, where: pd.Series, name: str, fault: str) -> None:
+        """Mark rows as unusable for what one field holds, and quote it."""
+        cells = self[name].loc[where]
+        reasons = [
+            f"{name} is blank." if cell is None else f"{name} is {quote(cell)}, {fault}."
+            for cell in cells
+        ]
+        self.reject(where, pd.Series(reasons, index=cells.index, dtype=object))
+
+    def refuse(self, place: int, name: str, fault: str) -> InputError:
+        """The error for a cell that leaves the whole table in doubt."""
+        cell = quote(self[name].iloc[place])
+        return InputError(f"{self.source}, row {self.rows.iloc[place]}, {name}: {cell} {fault}")
+
+    def _blanks(self) -> pd.Series:
+        return pd.Series([None] * len(self.cells), index=self.cells.index, dtype=object)
+
+
+def as_text(cell: object) -> str:
+    """A cell as it was typed: 12, not 12.0."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def quote(cell: object) -> str:
+    """A cell in a message: short, and safe to print."""
+    text = as_text(cell)
+    return f"'{printable(text[:60])}{'...' if len(text) > 60 else ''}'"
+
+
+def counted(count: int, noun: str = "row") -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
+    """Find the header, and gather the cells of the known fields beneath it."""
+    rows = (row for row in grid.rows if _filled(row[1]))
+    top = list(islice(rows, HEADER_WITHIN))
+    (share, known), place, layout = best_header([cells for _, cells in top], layouts)
+    if share < 0.5 and not (share and known >= 4):
+        raise _unrecognised(grid.source, top, layouts)
+    header = top[place][1]
+    columns = _columns(header, layout, grid.source)
+    unused = [as_text(cell) for at, cell in enumerate(header) if at not in columns.values()]
+    unused = [heading for heading in unused if heading != "None" and heading_key(heading)]
+    if missing := [name for name in layout.required if name not in columns]:
+        others = f" Its other columns are {', '.join(map(quote, unused[:10]))}." if unused else ""
+        raise InputError(
+            f"{grid.source}: this looks like {layout.title}, but has no column for "
+            f"{', '.join(missing)}. Add or rename one.{others}"
+        )
+    columns = _unheaded(header, top[place + 1 :], layout) | columns
+
+    positions = list(columns.values())
+    numbers, picked, widths = [], [], []
+    for number, cells in limited(chain(top[place + 1 :], rows), grid.source):
+        width = len(cells)
+        numbers.append(number)
+        picked.append([_tidy(cells[at]) if at < width else None for at in positions])
+        widths.append((width, _filled(cells[len(header) :])))
+    if not picked:
+        raise NotATable(f"{grid.source}: there is a header but no rows. Add a row for each bank.")
+
+    table = Table(
+        grid.source,
+        layout,
+        pd.DataFrame(picked, columns=list(columns), dtype=object),
+        pd.Series(numbers, dtype="Int64"),
+        grid.separator,
+        " ".join(cell for _, row in top[: place + 1] for cell in row if isinstance(cell, str)),
+        unused,
+        list(grid.notes),
+    )
+    if grid.separator:
+        _reject_ragged(table, widths, header)
+    return table
+
+
+def _filled(cells: Iterable[object]) -> bool:
+    return any(cell.strip() if isinstance(cell, str) else cell is not None for cell in cells)
+
+
+def _tidy(cell: object) -> str | float | None:
+    if isinstance(cell, str):
+        return cell.strip() or None
+    if cell is None:
+        return None
+    if isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
+        return float(cell) if -1e300 < cell < 1e300 else str(cell)  # pyright: ignore
+    return str(cell)
+
+
+def _columns(header: Sequence[object], layout: Layout, source: str) -> dict[str, int]:
+    found = layout.find(header)
+    for name, positions in found.items():
+        if len(positions) > 1:
+            raise InputError(
+                f"{source}: columns {positions[0] + 1} and {positions[1] + 1} are both headed "
+                f"{name}. Remove or rename one."
+            )
+    return {name: positions[0] for name, positions in found.items()}
+
+
+def _unheaded(header: Sequence[object], body: Sequence[Row], layout: Layout) -> dict[str, int]:
+    """A year and a quarter among the first columns, told from what they hold."""
+    columns = {}
+    for at, heading in enumerate(header[:3]):
+        texts = [as_text(_tidy(row[at])) for _, row in body if _filled(row[at : at + 1])]
+        for name, pattern in _UNHEADED.items():
+            matches = sum(bool(re.fullmatch(pattern, text, re.IGNORECASE)) for text in texts)
+            if name in layout.fields and not heading_key(heading) and 2 * matches > len(texts):
+                columns[name] = at
+    return columns
+
+
+def _reject_ragged(table: Table, widths: list[tuple[int, bool]], header: Sequence[object]) -> None:
+    """A separator too many or too few puts numbers under the wrong headings."""
+    headed = max(at for at, heading in enumerate(header) if heading_key(heading)) + 1
+    usual = Counter(width for width, _ in widths).most_common(1)[0][0]
+    counts = pd.Series([width for width, _ in widths])
+    spills = pd.Series([spill for _, spill in widths])
+    ragged = (counts < headed) | spills | (counts > max(len(header), usual))
+    reasons = counts.loc[ragged].map(
+        lambda count: (
+            f"It has {counted(count, 'cell')} where the header has {headed}. "
+            "Look for a missing separator, or one inside a cell that has no quotes."
+        )
+    )
+    table.reject(ragged, reasons)
+
+
+def _unrecognised(source: str, top: Sequence[Row], layouts: Sequence[Layout]) -> NotATable:
+    needs = "; ".join(f"{layout.title} has {', '.join(layout.required)}" for layout in layouts)
+    first = ", ".join(as_text(cell) for cell in top[0][1] if cell is not None) if top else ""
+    return NotATable(
+        f"{source}: no known header in the first {HEADER_WITHIN} rows, which begin {quote(first)}. "
+        f"Give it one: {needs}."
+    )
