@@ -10,6 +10,7 @@
 from .algorithm import algorithm_one
 from .arrays import stack
 from .balance_sheet import BalanceSheet, Outcome, Stage, excess
+from .critical import critical_leverage, multiple_equilibria_band
 from .fixed_point import clearing_map, iterate_clearing_map
 from .impact import Exponential, Linear, Tabulated
 from .solver import Solution, clearing_solutions, resting_point, solve
@@ -28,8 +29,10 @@ __all__ = [
     "algorithm_one",
     "clearing_map",
     "clearing_solutions",
+    "critical_leverage",
     "excess",
     "iterate_clearing_map",
+    "multiple_equilibria_band",
     "resting_point",
     "solve",
     "solve_system",
