@@ -9,17 +9,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .table import Table, counted
+from .table import NOT_GIVEN, Table, counted
 
 _LARGEST = 1e18
 _EXPONENT = r"(?:e[+-]?\d+)?"
 _WITH_POINT = rf"-?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{2,3}})*,\d{{3}})(?:\.\d*)?|\.\d+){_EXPONENT}"
 _WITH_COMMA = rf"-?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"
 _CURRENCY = r"us\$|[$€£¥]|usd|eur|gbp|chf"
-_NOT_GIVEN = {"n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "conf"}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _SPELLINGS = (
     ("[−–—]", "-"),
-    (rf"\s*(?:{_CURRENCY})\s*", ""),
+    (rf"^(\D*?) ?(?:{_CURRENCY}) ?", r"\1"),
+    (rf" ?(?:{_CURRENCY})(?=\D*$)", ""),
     (r"(?<=\d)[ '’](?=\d{3}(?!\d))", ""),
     (r"^\( ?([^-]+?) ?\)$", r"-\1"),
     (r"^([^-]+)-$", r"-\1"),
@@ -34,9 +35,9 @@ def read_amounts(
 
     Fields in `shares` may be written as percentages. `whole` says that the format has no decimals.
     """
-    cells = pd.Series(
-        np.concatenate([table[name].to_numpy(object) for name in names]), dtype=object
-    )
+    usable = table.reasons.isna().to_numpy()  # a row already rejected has no say in the mark
+    columns = [np.where(usable, table[name].to_numpy(object), np.array(None)) for name in names]
+    cells = pd.Series(np.concatenate(columns), dtype=object)
     is_text = cells.map(type).eq(str)
     values = cells.mask(is_text).astype(float)
     text = cells.loc[is_text]
@@ -50,8 +51,8 @@ def read_amounts(
     numbers, mark = _to_floats(text, table, names, whole=whole)
     values.update(numbers.mask(percent, numbers / 100))
 
-    faulty = cells.notna() & ~(values.abs() < _LARGEST)
-    faulty.loc[text.index[text.isin(_NOT_GIVEN)]] = False
+    given = cells.notna() & ~text.isin(NOT_GIVEN).reindex(cells.index, fill_value=False)
+    faulty = given & ~(values.abs() < _LARGEST)
     shape = len(names), len(table.rows)
     for name, where in zip(names, faulty.to_numpy().reshape(shape), strict=True):
         table.reject_cells(pd.Series(where), name, f"which is not a number{mark}")
@@ -70,7 +71,7 @@ def _respell(text: pd.Series, table: Table) -> pd.Series:
     odd = text.loc[~text.str.fullmatch(r"-?[0-9.,]+").astype(bool)]
     if odd.empty:
         return text
-    odd = odd.str.normalize("NFKC").str.lower().str.split().str.join(" ")
+    odd = odd.str.translate(_FULL_WIDTH).str.lower().str.split().str.join(" ")
     if odd.str.contains("[€£¥]|eur|gbp|chf").any():
         table.notes.append("Some amounts are not in dollars. No currency was converted.")
     for pattern, replacement in _SPELLINGS:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from .table import Table, as_text
+from .table import Table, as_digits
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -23,7 +23,7 @@ def read_dates(table: Table, name: str) -> pd.Series:
     Whether 03/04/2022 has its day first is settled from the dates that can be read in only one way.
     """
     cells = table[name]
-    both = {cell: readings(as_text(cell)) for cell in cells.dropna().unique()}
+    both = {cell: readings(as_digits(cell)) for cell in cells.dropna().unique()}
     day_first = any(by_day and not by_month for by_day, by_month in both.values())
     month_first = any(by_month and not by_day for by_day, by_month in both.values())
     chosen = {}
@@ -54,7 +54,7 @@ def readings(text: str) -> tuple[date | None, date | None]:
 
 
 def _plain_date(text: str) -> date | None:
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|(?<=\d{4})\.0+$", "", text)
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)
     words = re.findall(r"[a-z]+|\d+", text)
     numbers = [word for word in words if word.isdecimal()]
     letters = [word for word in words if not word.isdecimal()]
@@ -78,6 +78,8 @@ def _plain_date(text: str) -> date | None:
             return _day(_year(year), 3 * int(quarter))
         case [word], [4]:
             return _day(int(numbers[0]), _month(word))
+        case [word], [2] if text.startswith(f"{word}-"):  # Excel's Dec-22
+            return _day(_year(numbers[0]), _month(word))
         case [word], [4, 1 | 2]:
             return _day(int(numbers[0]), _month(word), int(numbers[1]))
         case [word], [1 | 2, 2 | 4]:

@@ -84,7 +84,7 @@ def _read_date(date: object) -> pd.Timestamp:
     if len(meanings) != 1:
         fault = "can be read in two ways" if meanings else "is not a date"
         raise InputError(f"date: {quote(date)} {fault}. Write it like 2022-12-31 or 2022Q4.")
-    return pd.Timestamp(meanings.pop())
+    return pd.to_datetime(meanings.pop())
 
 
 def _find(rows: pd.DataFrame, bank: str, day: pd.Timestamp | None) -> pd.DataFrame:
@@ -120,7 +120,9 @@ def _unknown(rows: pd.DataFrame, bank: str) -> InputError:
 
 
 def _ambiguous(matches: pd.DataFrame, bank: str) -> InputError:
-    latest = matches.sort_values("date", kind="stable").drop_duplicates("key", keep="last")
+    usable_first = matches.assign(skipped=matches.reason.notna())
+    latest = usable_first.sort_values(["skipped", "date"], ascending=[True, False])
+    latest = latest.drop_duplicates("key")
     candidates = latest.sort_values("total_assets", ascending=False).to_dict("records")
     described = []
     for row in candidates[:_MAX_LISTED]:

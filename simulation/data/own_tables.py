@@ -67,6 +67,10 @@ def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     amounts = read_amounts(table, (*SHEET, *optional), shares=("htm_recovery", "franchise"))
     require(table, amounts, SHEET)
     table.reject_cells(amounts.total_assets <= 0, "total_assets", "which is not above zero")
+    table.reject_cells(amounts.max_leverage <= 1, "max_leverage", "which is not above 1")
+    recovery = amounts.htm_recovery
+    table.reject_cells((recovery < 0) | (recovery > 1), "htm_recovery", "which is not from 0 to 1")
+    table.reject_cells(amounts.franchise < 0, "franchise", "which is below zero")
 
     flags = table["uninsured_estimated"].map(lambda cell: as_text(cell).lower())
     estimated = flags.isin({"true", "yes", "1"})
@@ -125,8 +129,8 @@ def _identity(table: Table) -> tuple[pd.Series, pd.Series]:
             raise InputError(
                 f"{table.source}: has no column for name or date to tell its rows apart. Add one."
             )
-        name = PurePath(table.source).stem if not table.source.endswith("]") else table.source
-        name = name.rpartition(" [")[2].removesuffix("]")
+        sheet = re.search(r" \[([^\[]+)\]$", table.source)
+        name = sheet[1] if sheet else PurePath(table.source).stem
         table.cells["name"] = pd.Series(name, index=table.cells.index, dtype=object)
         table.notes.append(
             f"It has no column for name, so its rows are of one bank, {quote(name)}."

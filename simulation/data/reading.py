@@ -94,11 +94,13 @@ def _locate(source: object, number: int, count: int) -> tuple[str, Sequence[File
     if isinstance(source, pd.DataFrame):
         name = "DataFrame" if count == 1 else f"DataFrame {number}"
         return name, [frame_grid(source, name)]
-    if not isinstance(source, str | os.PathLike) or source == "":
+    if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"Source {number} is {'empty' if source == '' else f'a {type(source).__name__}'}. "
+            f"Source {number} is a {type(source).__name__}. "
             "Give each path or DataFrame as an argument of its own."
         )
+    if source == "":
+        raise InputError(f"Source {number} is empty. Name a file, a zip or a folder.")
     if "://" in str(source):
         raise InputError(f"{source}: nothing is fetched from the web. Save it, and name the file.")
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on an unknown user)

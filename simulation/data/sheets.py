@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError, suggest
 from ..text import from_cell
 from .svb import Losses, recognises
-from .table import Table, as_text
+from .table import NOT_GIVEN, Table, as_digits, as_text
 
 ASSETS = ("cash", "afs", "htm", "nonmarketable")
 SHEET = (*ASSETS, "insured", "uninsured")
@@ -49,11 +49,12 @@ class Choices:
 
 def read_identity(table: Table, name: str, cert: str) -> tuple[pd.Series, pd.Series]:
     """Each row's name and certificate number. A bank with no name goes by its certificate."""
-    digits = table[cert].dropna().map(as_text).astype(object)
-    digits = digits.str.replace(r"\.0+$|[,.\s](?=\d{3}$)", "", regex=True)
+    digits = table[cert].dropna().map(as_digits).astype(object)
+    digits = digits.loc[~digits.str.lower().isin(NOT_GIVEN)]
     numbers = digits.loc[digits.str.fullmatch(r"\d{1,9}").astype(bool)].map(int)
     certs = numbers.astype("Int64").reindex(table.cells.index)
-    table.reject_cells(table[cert].notna() & certs.isna(), cert, "which is not a whole number")
+    faulty = certs.isna() & certs.index.isin(digits.index)
+    table.reject_cells(faulty, cert, "which is not a certificate number")
     certs = certs.mask(certs.eq(0).fillna(False))  # the agencies' way of saying "none"
 
     names = table[name].dropna().map(lambda cell: from_cell(" ".join(as_text(cell).split())))

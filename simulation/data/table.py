@@ -1,8 +1,10 @@
 """A table's cells by field, and the account of what was wrong with each row."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, islice
@@ -14,6 +16,9 @@ from ..errors import InputError
 from ..text import printable
 from .grids import Grid, Row, limited
 from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key
+
+NOT_GIVEN = frozenset({"n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "conf"})
+"""What people and agencies write in place of a value, in lower case."""
 
 # The paper's table leaves its year and quarter without a heading.
 _UNHEADED = {"year": r"(19|20)\d\d(\.0)?", "quarter": r"((19|20)\d\d\W*)?q[1-4]"}
@@ -75,6 +80,16 @@ def as_text(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
+def as_digits(cell: object) -> str:
+    """A code such as 20221231, without the format that a spreadsheet gave it as a number."""
+    text = as_text(cell)
+    if re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    if re.fullmatch(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+?0?\d", text):
+        return as_text(float(text.replace(",", ".")))
+    return text
+
+
 def quote(cell: object) -> str:
     """A cell in a message: short, and safe to print."""
     text = as_text(cell)
@@ -90,12 +105,15 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
     rows = (row for row in grid.rows if _filled(row[1]))
     top = list(islice(rows, HEADER_WITHIN))
     (share, known), place, layout = best_header([cells for _, cells in top], layouts)
-    if share < 0.5 and not (share and known >= 4):
+    if share < 0.5 and not (share and known >= 4):  # too little to name what is missing
         raise _unrecognised(grid.source, top, layouts)
     header = top[place][1]
     columns = _columns(header, layout, grid.source)
-    unused = [as_text(cell) for at, cell in enumerate(header) if at not in columns.values()]
-    unused = [heading for heading in unused if heading != "None" and heading_key(heading)]
+    unused = [
+        str(heading)
+        for at, heading in enumerate(header)
+        if heading_key(heading) and at not in columns.values()
+    ]
     if missing := [name for name in layout.required if name not in columns]:
         others = f" Its other columns are {', '.join(map(quote, unused[:10]))}." if unused else ""
         raise InputError(
@@ -139,7 +157,8 @@ def _tidy(cell: object) -> str | float | None:
     if cell is None:
         return None
     if isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
-        return float(cell) if -1e300 < cell < 1e300 else str(cell)  # pyright: ignore
+        with suppress(OverflowError):
+            return None if math.isnan(cell) else float(cell)
     return str(cell)
 
 

@@ -1,0 +1,44 @@
+"""The real filings of every US bank at the end of 2022."""
+
+import pandas as pd
+import pytest
+
+from bankrun.simulation.data import read_filings
+from bankrun.simulation.errors import InputError
+from support import shared_file
+
+CSV, ZIP = "data/us_banks_2022Q4.csv", "data/FFIEC CDR Call Bulk 12312022.zip"
+
+
+def test_every_bank_is_accounted_for_and_keeps_its_filed_equity():
+    filings, filed = read_filings(shared_file(CSV), losses="hidden"), pd.read_csv(shared_file(CSV))
+    banks = filings.banks
+    assert (len(banks), len(filings.skipped)) == (4756, 0)
+    assets = banks.cash + banks.afs + banks.htm + banks.nonmarketable
+    equity = assets - banks.insured - banks.uninsured
+    assert (equity * 1e6).round().tolist() == filed.EQTOT.tolist()
+    assert ((banks.htm == 0).sum(), (banks.uninsured == 0).sum()) == (2862, 63)
+    assert (banks.total_assets >= 50).sum() == 50
+
+
+@pytest.mark.parametrize("losses", ["recognised", "hidden"])
+def test_the_raw_call_reports_give_the_same_balance_sheets(losses):
+    def comparable(name):
+        banks = read_filings(shared_file(name), losses=losses, uninsured_share=0.4).banks
+        banks["liabilities"] = (banks.insured + banks.uninsured).round(9)
+        return banks.drop(columns=["insured", "uninsured", "source"])
+
+    pd.testing.assert_frame_equal(comparable(ZIP), comparable(CSV), check_exact=True)
+
+
+def test_the_download_without_uninsured_deposits_names_the_missing_schedule():
+    with pytest.raises(InputError, match="Schedule RC-O"):
+        read_filings(shared_file(ZIP))
+
+
+def test_banks_that_failed_are_found_at_their_last_filing():
+    filings = read_filings(shared_file("data/named_banks_2020_2023.csv"))
+    chosen = filings.select(["silicon valley", "Signature Bank", "first republic"])
+    assert chosen.cert.tolist() == [24735, 57053, 59017]
+    assert set(chosen.date) == {pd.Timestamp("2022-12-31")}
+    assert chosen.uninsured[0] == pytest.approx(151.6, rel=0.005)  # as SVB reported it
