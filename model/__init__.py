@@ -12,6 +12,7 @@ from .arrays import stack
 from .balance_sheet import BalanceSheet, Outcome, Stage, excess
 from .critical import critical_leverage, multiple_equilibria_band
 from .fixed_point import clearing_map, iterate_clearing_map
+from .htm import Binding, Designation, at_price, keeps_htm, lowest_safe_price, max_htm
 from .impact import Exponential, Linear, Tabulated
 from .solver import Solution, clearing_solutions, resting_point, solve
 from .system import solve_system
@@ -19,6 +20,8 @@ from .thresholds import Queue
 
 __all__ = [
     "BalanceSheet",
+    "Binding",
+    "Designation",
     "Exponential",
     "Linear",
     "Outcome",
@@ -27,11 +30,15 @@ __all__ = [
     "Stage",
     "Tabulated",
     "algorithm_one",
+    "at_price",
     "clearing_map",
     "clearing_solutions",
     "critical_leverage",
     "excess",
     "iterate_clearing_map",
+    "keeps_htm",
+    "lowest_safe_price",
+    "max_htm",
     "multiple_equilibria_band",
     "resting_point",
     "solve",
