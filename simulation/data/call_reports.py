@@ -15,7 +15,7 @@ from .files import File
 from .grids import text_grid
 from .layout import Layout
 from .sheets import Choices, assemble, read_identity
-from .table import Table, read_table
+from .table import Table, as_digits, read_table
 
 _FILE_NAME = re.compile(
     r"FFIEC.CDR.Call.(?:Bulk.(?=POR)|Schedule.)(?P<schedule>[A-Z0-9]+).(?P<date>\d{8})(?!.*\.zip$)",
@@ -104,7 +104,6 @@ def _join(files: Sequence[File], source: str, day: date) -> Table:
     table.reject(table.rows.isna(), "It is on the list of reporters, but not in Schedule RC.")
     reasons = balance_sheets.reasons.reindex(cells.index)
     table.reject(reasons.notna(), reasons)
-    table.reject_cells(cells.IDRSSD.isna(), "IDRSSD", "")
 
     for schedule, part in parts[1:]:
         rows = part.cells.assign(fault=part.reasons).dropna(subset="IDRSSD").drop_duplicates()
@@ -140,9 +139,11 @@ def _read_schedule(file: File) -> Table:
         text = text.replace('"', "")  # the FFIEC does not escape the quotes in its text
     table = read_table(text_grid(text, file.source, [_SCHEDULE]), [_SCHEDULE])
     if table["IDRSSD"].iloc[0] is None:  # the row of captions
-        table.cells = table.cells.iloc[1:].reset_index(drop=True)
-        table.rows = table.rows.iloc[1:].reset_index(drop=True)
-        table.reasons = table.reasons.iloc[1:].reset_index(drop=True)
+        table.drop_first_row()
+    numbers = table["IDRSSD"].dropna().map(as_digits).astype(object)
+    numbers = numbers.loc[numbers.str.isdecimal().astype(bool)].reindex(table.cells.index)
+    table.reject_cells(numbers.isna(), "IDRSSD", "which is not an RSSD number")
+    table.cells["IDRSSD"] = numbers
     return table
 
 

@@ -2,7 +2,6 @@
 
 import calendar
 import re
-import unicodedata
 from datetime import date, timedelta
 
 import pandas as pd
@@ -43,7 +42,7 @@ def read_dates(table: Table, name: str) -> pd.Series:
 
 def readings(text: str) -> tuple[date | None, date | None]:
     """What a text means to those who put the day first, and to those who put the month first."""
-    text = _TIME.sub("", unicodedata.normalize("NFKC", text[:60]).lower()).strip()
+    text = _TIME.sub("", text[:60].lower()).strip()
     if parts := re.fullmatch(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})", text):
         first, second, year = int(parts[1]), int(parts[3]), _year(parts[4])
         by_day, by_month = _day(year, second, first), _day(year, first, second)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -71,6 +72,11 @@ class Table:
         cell = quote(self[name].iloc[place])
         return InputError(f"{self.source}, row {self.rows.iloc[place]}, {name}: {cell} {fault}")
 
+    def drop_first_row(self) -> None:
+        self.cells = self.cells.iloc[1:].reset_index(drop=True)
+        self.rows = self.rows.iloc[1:].reset_index(drop=True)
+        self.reasons = self.reasons.iloc[1:].reset_index(drop=True)
+
     def _blanks(self) -> pd.Series:
         return pd.Series([None] * len(self.cells), index=self.cells.index, dtype=object)
 
@@ -82,7 +88,7 @@ def as_text(cell: object) -> str:
 
 def as_digits(cell: object) -> str:
     """A code such as 20221231, without the format that a spreadsheet gave it as a number."""
-    text = as_text(cell)
+    text = unicodedata.normalize("NFKC", as_text(cell))
     if re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", text):
         return re.sub(r"\D", "", text)
     if re.fullmatch(r"\d+[.,]0+|\d([.,]\d+)?[eE]\+?0?\d", text):
@@ -202,8 +208,10 @@ def _reject_ragged(table: Table, widths: list[tuple[int, bool]], header: Sequenc
 
 
 def _unrecognised(source: str, top: Sequence[Row], layouts: Sequence[Layout]) -> NotATable:
+    if not top:
+        return NotATable(f"{source}: there is nothing in it. Download or save it again.")
     needs = "; ".join(f"{layout.title} has {', '.join(layout.required)}" for layout in layouts)
-    first = ", ".join(as_text(cell) for cell in top[0][1] if cell is not None) if top else ""
+    first = ", ".join(as_text(cell) for cell in top[0][1] if cell is not None)
     return NotATable(
         f"{source}: no known header in the first {HEADER_WITHIN} rows, which begin {quote(first)}. "
         f"Give it one: {needs}."

@@ -114,3 +114,13 @@ def test_a_reporter_without_a_balance_sheet_is_accounted_for(download, pack):
     assert skipped["name"] == "LATE TRUST"
     assert pd.isna(skipped["cert"])
     assert "not in Schedule RC" in skipped["reason"]
+
+
+def test_schedules_are_joined_on_numbers_however_they_are_written(download, pack):
+    download[RC] = download[RC].replace("\n11\t", "\n11.0\t").replace("\n22\t", "\n#REF!\t")
+    filings = read_filings(pack(download))
+    assert filings.banks[["cert", "htm"]].to_numpy().tolist() == [[501, 26]]
+    assert filings.skipped.reason.tolist() == [
+        "IDRSSD is '#REF!', which is not an RSSD number.",
+        "It is on the list of reporters, but not in Schedule RC.",
+    ]

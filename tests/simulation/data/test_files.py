@@ -73,7 +73,7 @@ def test_what_is_no_source_is_refused(tmp_path):
         ([["a.csv"]], "is a list"),
         ([pd.Series([1, 2])], "is a Series"),
         ([""], "is empty"),
-        ([pd.DataFrame()], "no known header"),
+        ([pd.DataFrame()], "nothing in it"),
     ]:
         with pytest.raises(InputError, match=message):
             read_filings(*sources)
