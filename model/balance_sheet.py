@@ -165,7 +165,7 @@ def outcome(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Outcome:
 
 
 def meets_assumption(bank: BalanceSheet, impact: Impact) -> Real:
-    """Whether the paper's Assumption 2.4 holds: each sale, re-marking aside, eases the excess."""
+    """Whether the paper's Assumption 2.6 holds: each sale, re-marking aside, eases the excess."""
     steepness = impact.steepness(marked(bank, True))
     return plain((bank.max_leverage - 1) * steepness < 1 - bank.kappa)
 

@@ -31,8 +31,8 @@ def effective_threshold(bank: BalanceSheet) -> Real:
         raise ValueError(
             "with (max_leverage − 1) × franchise of 1 or more, a run is all or nothing"
         )
-    if np.any(bank.credit_line):
-        raise ValueError("the paper's map has no credit line")
+    if np.any(bank.credit_line) or np.any(bank.pledged):
+        raise ValueError("the paper's map has no credit line and no pledged securities")
     return (bank.max_leverage - bank.kappa) / (1 - bank.kappa)
 
 

@@ -138,8 +138,12 @@ class Tabulated(Impact):
     points: Sequence[tuple[float, float]]
 
     def __post_init__(self) -> None:
-        if not len(self.points) or self.points[0][0] != 0:
+        points = tuple((float(sold), float(price)) for sold, price in self.points)
+        object.__setattr__(self, "points", points)
+        if not points or points[0][0] != 0:
             raise ValueError("the first point must give the price at a quantity of 0")
+        if not points[-1][1] > 0:
+            raise ValueError("every price must be above zero")
         for (sold, price), (next_sold, next_price) in pairwise(self.points):
             if not (next_sold > sold and next_price <= price):
                 raise ValueError(
