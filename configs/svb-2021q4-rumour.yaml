@@ -1,0 +1,17 @@
+# From the SVB table of Feinstein, Hałaj and Søjmark, with unrealised losses recognised.
+name: svb-2021q4-rumour
+description: "The same books, pushed past their tipping point by a rumour."
+unit: USD bn
+market: {impact: linear, price: 1.0, slope: 0.0005}
+banks:
+  - name: SVB
+    cash: 23
+    afs: 27
+    htm: 102
+    nonmarketable: 62
+    insured: 24.9
+    uninsured: 164
+    max_leverage: 7.5
+    htm_recovery: 0.9
+events:
+  - {step: 0, kind: rumour, bank: SVB, amount: 55}

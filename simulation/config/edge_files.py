@@ -1,0 +1,45 @@
+"""Edge lists in files of their own. They are read into the config, so a run folder is whole."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..text import decode, read_bytes
+from .networks import MAX_LISTED_EDGES
+from .overrides import override
+from .parsing import MAX_BYTES
+
+
+def inline_edge_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Replace each `edges: PATH` by the pairs in that file, found from the config's folder."""
+    banks = data.get("banks")
+    for index, node in enumerate(banks if isinstance(banks, list) else []):
+        for key in "depositors", "network", "edges":
+            node = node.get(key) if isinstance(node, dict) else None
+        if isinstance(node, str | Path):
+            key = f"banks.{index}.depositors.network.edges"
+            data, _ = override(data, key, _read_edges(folder / node))
+    return data
+
+
+def _read_edges(path: Path) -> list[tuple[int, int]]:
+    """Two depositors' numbers a line. Titles, a header and further columns are passed over."""
+    edges = []
+    for number, line in enumerate(decode(read_bytes(path, MAX_BYTES), str(path)).split("\n"), 1):
+        cells = re.findall(r"""[^\s,;|"']+""", line.partition("#")[0])[:2]
+        ends = [cell for cell in cells if re.fullmatch(r"-?[0-9]{1,9}(\.0*)?", cell)]
+        if len(ends) == 2:
+            edges.append((int(float(ends[0])), int(float(ends[1]))))
+        elif cells and (edges or ends):
+            raise InputError(
+                f"{path}, line {number}: '{line[:40]}' does not name two depositors. "
+                "Give their numbers, counted from 0, as in 0,17."
+            )
+        if len(edges) > MAX_LISTED_EDGES:
+            raise InputError(f"{path}: past the limit of {MAX_LISTED_EDGES:,} edges. Use fewer.")
+    if not edges:
+        raise InputError(
+            f"{path}: holds no edges. Give two depositors' numbers a line, as in 0,17."
+        )
+    return edges

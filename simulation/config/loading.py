@@ -1,0 +1,111 @@
+"""From a path, a bundled name or a dictionary to a checked config."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ... import configs
+from ..data import svb
+from ..errors import InputError, suggest
+from ..text import decode, read_bytes
+from .edge_files import inline_edge_files
+from .messages import findings
+from .overrides import override
+from .parsing import MAX_BYTES, parse, spell
+from .parsing import Path as Field
+from .schema import Config
+
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
+
+BUNDLED = Path(configs.__file__).parent
+_MOST_FAULTS = 10
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Load a YAML or JSON file, a run folder's config, a bundled config or a dictionary.
+
+    `overrides` changes keys as `--set` does: {"market.slope": 0.001, "banks.0.cash": 30}.
+    Raises InputError.
+    """
+    if isinstance(source, Config) and not overrides:
+        return source
+    label, folder, data, lines = _read(source)
+    if not isinstance(data, dict):
+        raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
+    changed: dict[Field, str] = {}
+    for key, value in (overrides or {}).items():
+        try:
+            data, paths = override(data, key, value)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        changed |= dict.fromkeys(paths, key)
+    # A heading with nothing under it means its defaults.
+    data = {key: value for key, value in data.items() if value is not None}
+    try:
+        return Config.model_validate(inline_edge_files(data, folder))
+    except ValidationError as error:
+        faults = [
+            f"{label}{_place(path, lines, changed)}: {spell(path)}: {message}"
+            for path, message in findings(error)
+        ]
+        if len(faults) > _MOST_FAULTS:
+            faults[_MOST_FAULTS:] = [f"There are {len(faults) - _MOST_FAULTS:,} more faults."]
+        raise InputError("\n".join(faults)) from None
+
+
+def bundled_configs() -> dict[str, str]:
+    """The name and description of each bundled file. Every SVB quarter also runs by name."""
+    files = sorted(BUNDLED.glob("*.yaml"), key=lambda path: path.stem)
+    return {path.stem: _read_file(path)[0]["description"] for path in files}
+
+
+def _read(source: ConfigSource) -> tuple[str, Path, Any, dict[Field, int]]:
+    """A name for messages, the folder that paths start from, the data, and its line numbers."""
+    if isinstance(source, Config):
+        return source.name, Path(), source.model_dump(exclude_unset=True), {}
+    if isinstance(source, Mapping):
+        return "config", Path(), dict(source), {}
+    path, name = Path(source), os.fspath(source)
+    if not os.path.isfile(path):  # noqa: PTH113 (unlike Path.is_file, this never raises)
+        bundled = {file.stem: file for file in BUNDLED.glob("*.yaml")}
+        if name.lower() in bundled:
+            return name, BUNDLED, _read_file(bundled[name.lower()])[0], {}
+        if quarter := re.fullmatch(r"svb-(\d{4}q\d)(-hidden)?", name.lower()):
+            return name, BUNDLED, _svb_quarter(quarter[1], hidden=bool(quarter[2])), {}
+        if os.path.isdir(path):  # noqa: PTH112
+            path /= "config.yaml"
+        elif not path.suffix and len(path.parts) < 2:
+            raise InputError(
+                f"{name}: no such file or bundled config. {suggest(name, sorted(bundled))}"
+            )
+    data, lines = _read_file(path)
+    if isinstance(data, dict):
+        data = {"name": path.stem[:200].strip() or "run"} | data
+    return str(path), path.parent, data, lines
+
+
+def _read_file(path: Path) -> tuple[Any, dict[Field, int]]:
+    return parse(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
+
+
+def _svb_quarter(quarter: str, *, hidden: bool) -> dict[str, Any]:
+    """The paper's calibration, with another quarter's balance sheet."""
+    losses = "hidden" if hidden else "recognised"
+    data, _ = _read_file(BUNDLED / "svb-2021q4.yaml")
+    return data | {
+        "name": f"svb-{quarter}{'-hidden' * hidden}",
+        "description": f"SVB in {quarter.upper()}, with unrealised losses {losses}.",
+        "banks": [data["banks"][0] | svb.balance_sheet(quarter, losses)],
+    }
+
+
+def _place(path: Field, lines: dict[Field, int], changed: dict[Field, str]) -> str:
+    for setting, key in changed.items():
+        if path[: len(setting)] == setting or setting[: len(path)] == path:
+            return f", with {key} set"
+    prefixes = (path[:length] for length in range(len(path), 0, -1))
+    return next((f", line {lines[prefix]}" for prefix in prefixes if prefix in lines), "")

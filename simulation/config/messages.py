@@ -1,0 +1,127 @@
+"""Pydantic's findings in plain words: the field, what is wrong, and the cure."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ..errors import suggest
+from ..fields import FieldError
+from .parsing import Path
+from .schema import Config
+
+_BOUNDS = {
+    "greater_than": ("gt", "above {}"),
+    "greater_than_equal": ("ge", "of at least {}"),
+    "less_than": ("lt", "below {}"),
+    "less_than_equal": ("le", "of at most {}"),
+}
+_HINTS = {
+    "price": "Prices are per unit of book value, so 95 cents on the dollar is 0.95.",
+    "max_leverage": "It is assets over equity, such as 7.5.",
+    "speed": "It is the share of the gap that is closed in a step.",
+    "htm_recovery": "It is the share of the HtM book that survives re-marking.",
+    "fall": "A fall of 5% is 0.05.",
+}
+
+
+def findings(error: ValidationError) -> list[tuple[Path, str]]:
+    """Each fault once. A misspelt key is not also reported as missing."""
+    found = [(*_locate(details["loc"]), details) for details in error.errors(include_url=False)]
+    described = [_describe(*finding) for finding in found]
+    suggested = {
+        (*path[:-1], match[1])
+        for path, message in described
+        if (match := re.search(r"unknown key\. Did you mean '(\w+)'", message))
+    }
+    return [(path, message) for path, message in described if path not in suggested]
+
+
+def _describe(path: Path, keys: list[str], details: ErrorDetails) -> tuple[Path, str]:
+    kind, value, context = details["type"], details["input"], details.get("ctx", {})
+    shown = _show(value)
+    if isinstance(cause := context.get("error"), FieldError):
+        return (*path, *cause.path), str(cause)
+    if kind == "extra_forbidden":
+        return path, f"unknown key. {suggest(str(path[-1]), keys)}"
+    if kind == "missing":
+        return path, "is missing. Add it."
+    if kind == "union_tag_not_found":
+        return (*path, "kind"), f"is missing. {suggest('', _kinds(path))}"
+    if kind == "union_tag_invalid":
+        return (
+            *path,
+            "kind",
+        ), f"'{context['tag'][:60]}' is not known. {suggest(context['tag'], _kinds(path))}"
+    if kind == "literal_error":
+        choices = re.findall(r"'(\w+)'", context["expected"])
+        return path, f"{shown} is not known. {suggest(str(value), choices)}"
+    if kind in _BOUNDS:
+        key, wording = _BOUNDS[kind]
+        cure = f"Use a number {wording.format(f'{context[key]:,.9g}')}."
+        return path, f"{shown} is out of range. {cure} {_HINTS.get(str(path[-1]), '')}".strip()
+    if kind.startswith("float") or kind == "finite_number":
+        cure = "Write plain digits with a decimal point, such as 1250.5, with no unit, comma or %."
+        return path, f"{shown} is not a finite number. {cure}"
+    if kind.startswith("int"):
+        return path, f"{shown} is not a whole number. Write plain digits, such as 200."
+    if kind in {"model_type", "model_attributes_type", "dict_type"}:
+        return path, f"{shown} is not a section. Write its keys under it, each as key: value."
+    if kind in {"list_type", "tuple_type"}:
+        return path, f"{shown} is not a list. Start each item with a dash, or use [a, b]."
+    if kind == "too_long":
+        return path, f"has more than the limit of {context['max_length']:,} items. Use fewer."
+    if kind in {"too_short", "string_too_short"}:
+        return path, "is empty. Fill it in."
+    if kind == "string_type":
+        return path, f"{shown} is not text. Give some, in quotes if it has brackets or colons."
+    return path, details["msg"].rstrip(".") + "."
+
+
+def _show(value: Any) -> str:
+    if value is None:
+        return "a blank"
+    if isinstance(value, dict | list | tuple):
+        return "a section" if isinstance(value, dict) else "a list"
+    text = str(value)
+    return f"'{text[:40]}...'" if len(text) > 40 else f"'{text}'"
+
+
+def _locate(location: Path) -> tuple[Path, list[str]]:
+    """The path without the names of union members, and the keys valid at its end."""
+    path: list[str | int] = []
+    sections, keys = [Config], []
+    for part in location:
+        tagged = [section for section in sections if _tag(section) == part]
+        if tagged and len(sections) > 1:
+            sections = tagged
+        elif part != "list" or len(sections) < 2:
+            path.append(part)
+            if isinstance(part, str) and sections:
+                fields = sections[0].model_fields
+                keys = list(fields)
+                sections = list(_sections(fields[part].annotation)) if part in fields else []
+    return tuple(path), keys
+
+
+def _kinds(path: Path) -> list[str]:
+    sections = [Config]
+    for part in path:
+        if isinstance(part, str):
+            sections = list(_sections(sections[0].model_fields[part].annotation))
+    return [tag for section in sections if (tag := _tag(section))]
+
+
+def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    arguments = get_args(annotation)
+    for argument in arguments[:1] if get_origin(annotation) is Annotated else arguments:
+        yield from _sections(argument)
+
+
+def _tag(section: type[BaseModel]) -> str | None:
+    field = section.model_fields.get("kind") or section.model_fields.get("distribution")
+    return get_args(field.annotation)[0] if field else None
