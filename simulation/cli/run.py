@@ -1,0 +1,72 @@
+"""bankrun run"""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from .options import ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
+from .outcomes import cells, heading, shortlist
+from .terminal import print_json, print_table, say
+
+_VERDICTS = {
+    "match": "The agents stopped at {basis}, with an error of {error:.2g} of liabilities.",
+    "within_bounds": "The agents stopped within the bounds on {basis}.",
+    "no_prediction": "Theory does not say where this run ends: {basis}.",
+    "not_converged": "The run hit max_steps. Raise run.max_steps or run.speed.",
+    "mismatch": "The agents missed {basis} by {error:.1e} of liabilities.",
+}
+
+
+def command(
+    config: ConfigArgument,
+    settings: Settings = None,
+    out: OutFolder = None,
+    overwrite: Overwrite = False,
+    no_plots: NoPlots = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Show the steps as they happen.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Simulate a run, check it against theory, and save it."""
+    loaded = configure(config, settings)
+
+    from ..api import build_model, run
+    from ..folders.run_folder import FILES
+    from ..folders.staging import require_free
+    from ..views.story import story
+
+    if out:
+        require_free(out, overwrite=overwrite, own_files=FILES)
+    model = build_model(loaded)
+    if watch:
+        from .watch import watch_steps
+
+        watch_steps(model, to_stderr=as_json)
+    result = run(model)
+    folder = result.save(out, overwrite=overwrite, plots=not no_plots)
+    summary, failed = result.summary, result.check in {"not_converged", "mismatch"}
+    if as_json:
+        print_json(summary | {"folder": str(folder)})
+    else:
+        say(loaded.name, style="bold")
+        say(*story(loaded, summary))
+        _print_against_theory(summary)
+        verdict = _VERDICTS[result.check].format(**summary)
+        say(f"Check: {result.check}. {verdict}", style="bold red" if failed else "bold")
+        say(f"Saved in {folder}")
+    raise typer.Exit(int(failed))
+
+
+def _print_against_theory(summary: Mapping[str, Any]) -> None:
+    rows = []
+    for bank in shortlist(summary["banks"], "final"):
+        outcomes = {"simulated": bank["final"]}
+        if predicted := bank["predicted"]:
+            low, high = predicted["low"], predicted["high"]
+            outcomes |= {"predicted": low} if low == high else {"at least": low, "at most": high}
+        static = " before events" if summary["events"] else ""
+        outcomes |= {f"{name}{static}": bank[name] for name in ("minimal", "maximal")}
+        for index, (label, outcome) in enumerate(outcomes.items()):
+            rows.append(["" if index else bank["name"], label, *cells(outcome)])
+    headers = ["Bank", "", heading("Withdrawals", summary["unit"]), "Sold", "Stage"]
+    print_table(headers, rows, numeric={2, 3})

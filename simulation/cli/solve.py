@@ -1,0 +1,78 @@
+"""bankrun solve"""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..text import money
+from .options import ConfigArgument, Json, Settings, configure
+from .outcomes import cells, heading, shortlist
+from .terminal import print_json, print_table, say
+
+_MOST_EQUILIBRIA = 12
+
+
+def command(
+    config: ConfigArgument,
+    settings: Settings = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Walk through Algorithm 1 with this bank's numbers.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Find the exact clearing solutions, without simulating."""
+    from ..studies.statics import solve_config
+    from ..views.explanation import explanation
+
+    loaded = configure(config, settings)
+    if explain and len(loaded.banks) > 1:
+        raise InputError(f"{config}: banks: Algorithm 1 is for one bank. Leave out --explain.")
+    solved = solve_config(loaded)
+    walk = explanation(loaded) if explain else []
+    if as_json:
+        print_json(solved | ({"explanation": walk} if explain else {}))
+        return
+    say(loaded.name, style="bold")
+    say(*walk)
+    if len(loaded.banks) == 1:
+        _print_bank(solved["banks"][0], loaded.unit)
+    else:
+        rows = [
+            [bank["name"] if name == "minimal" else "", name, *cells(bank[name])]
+            for bank in shortlist(solved["banks"], "maximal")
+            for name in ("minimal", "maximal")
+        ]
+        headers = ["Bank", "", heading("Withdrawals", loaded.unit), "Sold", "Stage"]
+        print_table(headers, rows, numeric={2, 3})
+    if loaded.events or any(bank.depositors.awake < 1 for bank in loaded.banks):
+        say("These are for the opening books, before any event, with every depositor awake.")
+
+
+def _print_bank(bank: Mapping[str, Any], unit: str) -> None:
+    equilibria = bank["equilibria"]
+    labels = ["minimal", *["between"] * (len(equilibria) - 2), "maximal"]
+    rows = [
+        [label, *cells(found), "stable" if found["stable"] else "unstable"]
+        for label, found in zip(labels if equilibria[1:] else ["unique"], equilibria, strict=True)
+    ]
+    if len(rows) > _MOST_EQUILIBRIA:
+        rows[1:-1] = [[f"{len(rows) - 2:,} between"]]
+    headers = ["Equilibrium", heading("Withdrawals", unit), "Sold", "Stage", ""]
+    print_table(headers, rows, numeric={1, 2})
+    if (tipping := bank["tipping_point"]) is not None:
+        say(f"Tipping point: once more than {money(tipping, unit)} has left, the run feeds itself.")
+    say(_insolvency(bank["insolvency_sale"], unit))
+    if bank["assumption_holds"]:
+        say("The paper's assumption on the price curve holds.")
+    else:
+        say("The paper's assumption on the price curve does not hold; these are exact regardless.")
+
+
+def _insolvency(sale: float | None, unit: str) -> str:
+    if sale is None:
+        return "Insolvency: not even a full run makes the bank insolvent."
+    if sale == 0:
+        return "Insolvency: the bank is insolvent by its first sale."
+    return f"Insolvency: the bank turns insolvent once it has sold {money(sale, unit)}."

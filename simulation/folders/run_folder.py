@@ -1,0 +1,83 @@
+"""The files of a run folder."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..config import load_config
+from ..engine.books import Books
+from ..errors import InputError
+from ..tables import write_csv
+from ..text import decode, from_cell, read_bytes
+from .record import FORMAT, Record
+
+_TABLES = ("steps", "depositors", "depositor_steps", "network")
+_MAX_SUMMARY_BYTES = 200_000_000
+_CURE = "`bankrun run` on the folder's config.yaml makes the run again."
+
+FILES = (
+    "config.yaml",
+    "summary.json",
+    *(f"{name}.csv" for name in _TABLES),
+    "run.png",
+    "replay.html",
+    "contagion.csv",
+    "contagion.graphml",
+)
+
+
+def write_record(record: Record, folder: Path) -> None:
+    """Write the data of a run. A table with no rows gets no file."""
+    summary = json.dumps(record.summary, indent=2, allow_nan=False, ensure_ascii=False)
+    (folder / "config.yaml").write_text(record.config.to_yaml(), "utf-8", newline="\n")
+    (folder / "summary.json").write_text(summary + "\n", "utf-8", newline="\n")
+    for name in _TABLES:
+        if len(table := getattr(record, name)):
+            write_csv(table, folder / f"{name}.csv")
+
+
+def read_record(folder: Path) -> Record:
+    if not (folder / "summary.json").is_file():
+        raise InputError(
+            f"{folder}: this is not a run folder, as it has no summary.json. "
+            "Name a folder that `bankrun run` wrote."
+        )
+    summary = _read_summary(folder / "summary.json")
+    config = load_config(folder / "config.yaml")
+    tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
+    steps, path = tables["steps"], folder / "steps.csv"
+    for column in "step", *Books._fields:
+        if column not in steps or not pd.api.types.is_numeric_dtype(steps[column]):
+            raise InputError(f"{path}: the column '{column}' is missing or damaged. {_CURE}")
+    closing = steps.tail(len(config.banks))
+    whole = (closing.step == summary["steps"]).all() and closing.iloc[:, -1].notna().all()
+    names = [bank.name for bank in config.banks]
+    if not whole or "bank" not in closing or list(closing["bank"]) != names:
+        raise InputError(f"{path}: does not end with the last step of each bank. {_CURE}")
+    return Record(config, summary, **tables)
+
+
+def _read_summary(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, _MAX_SUMMARY_BYTES), str(path))
+    try:
+        summary = json.loads(text)
+        if summary["format_version"] <= FORMAT:
+            _ = summary["steps"], summary["check"], [bank["final"] for bank in summary["banks"]]
+            return summary
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}: this is not a run's summary, or is damaged. {_CURE}") from None
+    raise InputError(
+        f"{path}: format_version {summary['format_version']} is from a newer bankrun. Upgrade."
+    )
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    if not path.exists():
+        return pd.DataFrame()
+    try:
+        table = pd.read_csv(path, converters={"bank": from_cell}, float_precision="round_trip")
+    except (ValueError, OSError):
+        raise InputError(f"{path}: this table is damaged. {_CURE}") from None
+    return table
