@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from .api import run as run
     from .config import Config as Config
     from .config import load_config as load_config
+    from .data.reading import read_filings as read_filings
     from .engine.agents import Depositor as Depositor
     from .engine.model import BankRunModel as BankRunModel
-    from .data.reading import read_filings as read_filings
     from .errors import InputError as InputError
     from .result import Result as Result
     from .studies.statics import solve_config as solve_config

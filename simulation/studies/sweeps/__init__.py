@@ -1,0 +1,1 @@
+"""Many runs of one config, with some of its keys varied."""

@@ -1,0 +1,1 @@
+"""The replay and the dashboard, which share one set of Bokeh views."""
