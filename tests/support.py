@@ -3,10 +3,11 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from bankrun.model import Exponential, Linear, Tabulated
+from bankrun.simulation.studies.random_configs import random_bank as random_bank
+from bankrun.simulation.studies.random_configs import random_market as random_market
 
 ROOT = Path(__file__).parent.parent
 
@@ -43,32 +44,6 @@ def impact_of(market):
     return curve(price=market["price"], slope=market["slope"])
 
 
-def random_bank(rng, franchise=True):
-    """The keys of a bank whose threshold is near its leverage, with the odd empty account."""
-    shares = rng.dirichlet([1, 2, 3, 3]) * (rng.random(4) > [0.1, 0.1, 0.1, 0])
-    assets = 100 * shares / shares.sum()
-    leverage = rng.uniform(3, 14)
-    liabilities = 100 - 100 / leverage
-    uninsured = liabilities * rng.choice([rng.uniform(0.2, 1), 1, 0], p=[0.92, 0.05, 0.03])
-    values = *assets, liabilities - uninsured, uninsured, leverage * rng.uniform(0.7, 1.3)
-    return dict(zip(SHEET_KEYS, map(float, values), strict=True)) | {
-        "htm_recovery": float(rng.choice([1, rng.uniform(0.85, 1)])),
-        "franchise": float(rng.choice([0, 0, 0.03, 0.2]) * rng.random() * franchise),
-    }
-
-
-def random_market(rng, securities=100):
-    """The keys of a market that can absorb this many securities."""
-    price = float(rng.choice([1, rng.uniform(0.95, 1)]))
-    fall = float(rng.choice([0, 0.05, 0.15, 0.5], p=[0.1, 0.4, 0.3, 0.2]) * rng.random())
-    impact = str(rng.choice(["linear", "exponential", "table"]))
-    if impact != "table":
-        return {"impact": impact, "price": price, "slope": fall / securities}
-    sold = [0, *np.sort(rng.uniform(0, securities, 3)), securities]
-    prices = price * (1 - fall * np.array([0, *np.sort(rng.random(4))]))
-    return {"impact": impact, "table": np.transpose([sold, prices]).tolist()}
-
-
 def reference_systems():
     """The reference systems, with three maximal solutions corrected by hand.
 
@@ -85,3 +60,22 @@ def reference_systems():
         wanted = assets - bank["max_leverage"] * (assets - liabilities)
         entry["withdrawals"] = max(wanted, 0)
     return cases
+
+
+def one_bank(bank=SVB_2021Q4, slope=0.0005, depositors=None, events=(), **run):
+    """A config as data; by default SVB's 2021Q4 books, with a few depositors."""
+    return {
+        "market": {"slope": slope},
+        "banks": [{"name": "A", **bank, "depositors": {"count": 8} | (depositors or {})}],
+        "run": run,
+        "events": list(events),
+    }
+
+
+def invoke(*arguments):
+    """Run the command line in this process."""
+    from typer.testing import CliRunner
+
+    from bankrun.simulation.cli.app import app
+
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -41,7 +41,6 @@ class Bank(mesa.Agent):
         """The step at which a suspension ends."""
         self.movers = range(0)
         """The places in the queue of those whom this step's notice moves."""
-        self._in_turn = population.in_turn
         self._ahead: np.ndarray | None = None
 
     @property
@@ -57,24 +56,22 @@ class Bank(mesa.Agent):
     def suspended(self) -> bool:
         return self.model.steps < self.reopens
 
-    def publish(self, funding: float, capital: float, erosion: float, tolerance: float) -> None:
+    def publish(self, notice: Notice) -> None:
         """Post this step's notice, and see whom it moves."""
-        direction = 1 if self.ledger.settled else -1
-        speed = self.model.setup.speed
-        self.notice = Notice(funding, capital, erosion, tolerance, speed, direction, self._in_turn)
+        self.notice, direction = notice, notice.direction
         self.movers, self._ahead = range(0), None
         if self.suspended:
             return
         if self.grapevine and self.ledger.settled:
-            self.grapevine.herd(speed)
+            self.grapevine.herd(notice.speed)
         movers = self._find_movers()
         if not movers:
             return
         stakes = self.accounts.stakes(slice(movers.start, movers.stop))
-        self.notice.moving = float(stakes.sum())
-        if self.notice.moving > 0:
+        notice.moving = float(stakes.sum())
+        if notice.moving > 0:
             self.movers = movers
-        if self._in_turn:  # the most cautious withdraw first and cancel last
+        if notice.in_turn:  # the most cautious withdraw first and cancel last
             self._ahead = np.zeros(len(self.accounts))
             ahead = self._ahead[movers.start : movers.stop][::direction]
             np.cumsum(stakes[::direction][:-1], out=ahead[1:])
@@ -142,7 +139,7 @@ class Depositor(mesa.Agent):
     @property
     def worried(self) -> bool:
         """Whether leverage was above this depositor's threshold as the step began."""
-        return self.bank.notice.gap(self.threshold) > self.bank.notice.tolerance * self.threshold
+        return self.bank.notice.worries(self.threshold)
 
     @property
     def neighbours(self) -> list[Depositor]:

@@ -13,6 +13,7 @@ from .events import Effect
 from .history import History
 from .ledger import Carried, Ledger
 from .market import Market
+from .rule import notices
 from .setup import Setup
 
 REST = 1e-11
@@ -119,18 +120,8 @@ class BankRunModel(mesa.Model):
         return self.ledger.settled and sum(grapevine.spread() for grapevine in grapevines) > 0
 
     def _publish_books(self) -> None:
-        books, sheets, quote = self.ledger.books, self.ledger.sheets, self.market.quote
-        # In a pool, a unit sold fetches f̄ but was marked at f < f̄. That gain lowers leverage
-        # faster than a lone bank's sale would, and depositors who ignored it would overshoot.
-        windfall = 1 - quote.mark / quote.fetch if len(self.banks) > 1 else 0.0
-        figures = (
-            books.liabilities - books.unpaid,
-            books.equity + books.franchise_value,
-            sheets.franchise - windfall,
-            sheets.tolerance,
-        )
-        for bank, own in zip(self.banks, np.transpose(figures).tolist(), strict=True):
-            bank.publish(*own)
+        for bank, notice in zip(self.banks, notices(self.ledger, self.setup), strict=True):
+            bank.publish(notice)
 
     def _clear(self) -> bool:
         """Post the new requests. Returns whether they came to anything."""

@@ -1,0 +1,116 @@
+"""Random configs that reach the corners of the model, for holding the agents to the theory."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+Data = dict[str, Any]
+Choice = TypeVar("Choice")
+
+_ASSETS = 100.0
+_EVENT_KINDS = (
+    *("rumour", "price_shock", "threshold_shift", "recognition"),
+    *("guarantee", "injection", "suspension", "facility"),
+)
+
+
+def random_config(seed: int, case: int) -> Data:
+    """One bank or several, calm or in a panic, with any depositors and events but no herding.
+
+    A case depends on its two numbers alone, so it can be made again by itself.
+    """
+    rng = np.random.default_rng([seed, case])
+    banks = random_banks(rng, _pick(rng, 1, 1, 1, 2, 3, 6))
+    panic = rng.random() < 0.3
+    for bank in banks:
+        bank["depositors"] = random_depositors(rng, bank["max_leverage"], panic=panic)
+    market = random_market(rng, _ASSETS * len(banks))
+    eventful = not panic and rng.random() < 0.5
+    return {
+        "name": f"random-{seed}-{case}",
+        "seed": int(rng.integers(2**32)),
+        "market": market
+        | {"settlement": _pick(rng, "pooled", "pooled" if panic else "order_book")},
+        "banks": banks,
+        "run": {
+            "start": "panic" if panic else "calm",
+            "speed": _pick(rng, 1.0, rng.uniform(0.2, 1)),
+            "max_steps": 20_000,
+        },
+        "events": [random_event(rng, banks) for _ in range(_pick(rng, 1, 1, 2, 4) * eventful)],
+    }
+
+
+def random_banks(rng: Generator, count: int) -> list[Data]:
+    return [{"name": f"Bank {number + 1}"} | random_bank(rng) for number in range(count)]
+
+
+def random_bank(rng: Generator, franchise: bool = True) -> Data:
+    """A bank whose threshold is near its leverage, with the odd empty account."""
+    shares = rng.dirichlet([1, 2, 3, 3]) * (rng.random(4) > [0.1, 0.1, 0.1, 0])
+    cash, afs, htm, nonmarketable = (_ASSETS * shares / shares.sum()).tolist()
+    leverage = rng.uniform(3, 14)
+    liabilities = _ASSETS - _ASSETS / leverage
+    uninsured = liabilities * float(rng.choice([rng.uniform(0.2, 1), 1, 0], p=[0.92, 0.05, 0.03]))
+    return {
+        "cash": cash,
+        "afs": afs,
+        "htm": htm,
+        "nonmarketable": nonmarketable,
+        "insured": liabilities - uninsured,
+        "uninsured": uninsured,
+        "max_leverage": leverage * rng.uniform(0.7, 1.3),
+        "htm_recovery": _pick(rng, 1.0, rng.uniform(0.85, 1)),
+        "franchise": _pick(rng, 0.0, 0.0, 0.03, 0.2) * rng.random() * franchise,
+    }
+
+
+def random_market(rng: Generator, securities: float = _ASSETS) -> Data:
+    """A market that can absorb this many securities."""
+    price = _pick(rng, 1.0, rng.uniform(0.95, 1))
+    fall = float(rng.choice([0, 0.05, 0.15, 0.5], p=[0.1, 0.4, 0.3, 0.2]) * rng.random())
+    impact = _pick(rng, "linear", "exponential", "table")
+    if impact != "table":
+        return {"impact": impact, "price": price, "slope": fall / securities}
+    sold = [0, *np.sort(rng.uniform(0, securities, 3)), securities]
+    prices = price * (1 - fall * np.array([0, *np.sort(rng.random(4))]))
+    return {"impact": impact, "table": np.transpose([sold, prices]).tolist()}
+
+
+def random_depositors(rng: Generator, threshold: float, *, panic: bool = False) -> Data:
+    """Depositors around a threshold. In a panic, only such as theory has an answer for."""
+    depositors: Data = {"count": _pick(rng, 1, 3, 12, 12)}
+    if rng.random() < 0.3:
+        depositors["sizes"] = {"distribution": "pareto", "shape": rng.uniform(0.8, 3)}
+    if rng.random() < 0.3:
+        low, high = 0.95 * threshold, rng.uniform(1, 1.3) * threshold
+        depositors["thresholds"] = {"distribution": "uniform", "low": low, "high": high}
+        depositors["order"] = "most_cautious_first" if panic or rng.random() < 0.5 else "together"
+    if rng.random() < 0.2:
+        depositors["awake"] = rng.uniform(0.1, 0.9)
+        if not panic and depositors["count"] > 4:
+            kind = _pick(rng, "small_world", "scale_free", "random")
+            depositors["network"] = {"kind": kind, "wake_share": _pick(rng, 0.0, 0.5)}
+    return depositors
+
+
+def random_event(rng: Generator, banks: list[Data], kind: str | None = None) -> Data:
+    """An early event that one of these banks can bear."""
+    bank, size, kind = _pick(rng, *banks), rng.random(), kind or _pick(rng, *_EVENT_KINDS)
+    details: dict[str, Data] = {
+        "rumour": {"amount": size * bank["uninsured"]},
+        "price_shock": {"fall": size / 10},
+        "threshold_shift": {"change": (size - 0.6) * bank["max_leverage"] / 6},
+        "recognition": {"amount": _pick(rng, None, size * bank["htm"] / 10)},
+        "guarantee": {"share": _pick(rng, 1.0, size, size)},
+        "injection": {"amount": size * _ASSETS / 20},
+        "suspension": {"steps": int(rng.integers(1, 8))},
+        "facility": {"limit": size * _ASSETS / 2, "valuation": _pick(rng, "par", "market")},
+    }
+    target = {} if kind == "price_shock" else {"bank": bank["name"]}
+    return {"step": int(rng.integers(12)), "kind": kind} | target | details[kind]
+
+
+def _pick(rng: Generator, *choices: Choice) -> Choice:
+    return choices[rng.integers(len(choices))]
