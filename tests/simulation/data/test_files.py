@@ -4,7 +4,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from bankrun.simulation.data import files, grids, read_filings
+from bankrun.simulation import read_filings
+from bankrun.simulation.data import files, grids
 from bankrun.simulation.errors import InputError
 
 HEADER = "name,cash,afs,htm,nonmarketable,insured,uninsured\n"

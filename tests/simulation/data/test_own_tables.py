@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from bankrun.simulation.data import read_filings, svb
+from bankrun.simulation import read_filings
+from bankrun.simulation.data import svb
 from bankrun.simulation.errors import InputError
 from bankrun.simulation.tables import write_csv
 

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bankrun.simulation.data import read_filings
+from bankrun.simulation import read_filings
 from bankrun.simulation.errors import InputError
 
 HEADER = ["name", "date", "cash", "afs", "htm", "nonmarketable", "insured", "uninsured"]

@@ -3,7 +3,7 @@ import datetime
 import pandas as pd
 import pytest
 
-from bankrun.simulation.data import read_filings
+from bankrun.simulation import read_filings
 from bankrun.simulation.errors import InputError
 
 BANKS = [
