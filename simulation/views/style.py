@@ -32,6 +32,16 @@ MILESTONES = {
     "insolvent": "insolvent",
     "illiquid": "illiquid",
 }
+EVENT_NAMES = {
+    "rumour": "rumour",
+    "price_shock": "price shock",
+    "threshold_shift": "threshold shift",
+    "recognition": "losses recognised",
+    "guarantee": "guarantee",
+    "injection": "new capital",
+    "suspension": "suspension",
+    "facility": "central-bank line",
+}
 
 
 def state_colour(stage: int, solvent: bool) -> str:

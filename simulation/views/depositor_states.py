@@ -1,0 +1,101 @@
+"""Who is asleep, calm, withdrawing, out or left unpaid, and where to draw them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...model.arrays import ratio
+from ..engine.accounts import DUST
+from ..folders.record import Record
+
+STATES = {
+    "asleep": ("Asleep", "#d9d9d9"),
+    "calm": ("Calm", "#56b4e9"),
+    "withdrawing": ("Withdrawing", "#e69f00"),
+    "out": ("Out", "#009e73"),
+    "unpaid": ("Unpaid", "#1a1a1a"),
+}
+"""Each state's label and colour. A state's number is its place here."""
+ASLEEP, CALM, WITHDRAWING, OUT, UNPAID = range(len(STATES))
+
+
+@dataclass(frozen=True)
+class DepositorStates:
+    """One bank's groups of depositors, the most cautious first. Tables are steps by groups."""
+
+    counts: np.ndarray
+    """The depositors in each group."""
+    deposits: np.ndarray
+    """What each group held as the run began."""
+    states: np.ndarray
+    """Someone who took some money and then stopped is calm again."""
+    gone: np.ndarray
+    """The share of its deposits that a group has asked for."""
+
+    @property
+    def headcounts(self) -> np.ndarray:
+        """Steps by states: the depositors in each, with a group counted as a whole."""
+        return np.stack([(self.states == s) @ self.counts for s in range(len(STATES))], axis=1)
+
+
+def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> DepositorStates | None:
+    """The states at these steps, or as last recorded before them. None for a large system."""
+    if record.depositor_steps.empty:
+        return None
+    table = record.depositor_steps[record.depositor_steps.bank == bank]
+    groups = int(table.group.max()) + 1
+    recorded = table.step.to_numpy()[::groups]
+    now = np.searchsorted(recorded, steps, "right") - 1
+    balance, requested, unpaid, awake, count = (
+        table[name].to_numpy().reshape(-1, groups)
+        for name in ("balance", "requested", "unpaid", "awake", "count")
+    )
+    deposits = balance[0] + requested[0]
+    dust = DUST * deposits
+    asking = np.diff(requested, axis=0, prepend=0) > dust
+    asking[-1] &= not record.converged
+    # Until a panic is settled, a request is only a request: nobody is out, and nobody unpaid.
+    settled = record.steps.step[record.steps.settled]
+    pending = (recorded < (settled.iloc[0] if len(settled) else np.inf))[:, None]
+    has_asked = requested > dust
+    states = np.select(
+        [
+            pending & has_asked,
+            unpaid > dust,
+            has_asked & (balance <= dust),
+            asking,
+            2 * awake < count,
+        ],
+        [WITHDRAWING, UNPAID, OUT, WITHDRAWING, ASLEEP],
+        CALM,
+    )
+    return DepositorStates(count[0], deposits, states[now], ratio(requested, deposits)[now])
+
+
+def network_edges(record: Record, bank: str) -> np.ndarray:
+    """Pairs of groups that talk to each other. Empty unless each group is one depositor."""
+    if record.network.empty:
+        return np.empty((0, 2), int)
+    return record.network.loc[record.network.bank == bank, ["source", "target"]].to_numpy(int)
+
+
+def network_layout(count: int, edges: np.ndarray) -> np.ndarray:
+    """An (x, y) in the unit disc for each node, with neighbours close and no overlap."""
+    return _layout(count, tuple(map(tuple, edges.tolist()))).copy()
+
+
+@lru_cache(maxsize=32)
+def _layout(count: int, edges: tuple[tuple[int, int], ...]) -> np.ndarray:
+    import networkx
+    from scipy.optimize import linear_sum_assignment
+
+    graph = networkx.empty_graph(count)
+    graph.add_edges_from(edges)
+    sprung = np.array(list(networkx.spring_layout(graph, iterations=60, seed=0).values()))
+    # Springs bunch nodes up, so each moves to a seed of a sunflower head, which are evenly spread.
+    order = np.arange(count)
+    seeds = np.sqrt((order + 0.5) / count) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * order)
+    places = np.column_stack([seeds.real, seeds.imag])
+    return places[linear_sum_assignment(sprung @ places.T, maximize=True)[1]]

@@ -1,0 +1,124 @@
+"""Which steps and banks of a run to show, what to mark on the way, and what to say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..folders.record import Record
+from .narration import narrate
+from .story import event_phrase, has_failed, merge_events
+from .style import EVENT_NAMES, MILESTONES
+
+_VISIBLE = 1e-3
+"""Steps are run together until they make up this share of all that moves in a run."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A milestone or an event."""
+
+    step: int
+    kind: str
+    """A key of MILESTONES or of EVENT_NAMES, or "settled" for the end of a panic."""
+    label: str
+    """A word or two."""
+    detail: str
+
+    @property
+    def is_event(self) -> bool:
+        return self.kind in EVENT_NAMES
+
+
+def shown_banks(record: Record, most: int) -> list[str]:
+    """All the banks if they fit. Otherwise those that fail, then those with the largest runs."""
+    banks = record.summary["banks"]
+    if len(banks) > most:
+        banks = sorted(
+            banks, key=lambda b: (not has_failed(b["final"]), -b["final"]["withdrawals"])
+        )
+    return [bank["name"] for bank in banks[:most]]
+
+
+def marks(record: Record, bank: str | None = None) -> list[Mark]:
+    """A bank's milestones and the events that reach it, or without a bank, all events."""
+    unit = record.config.unit
+    events = merge_events(_events(record, bank))
+    found = [
+        Mark(event["step"], event["kind"], EVENT_NAMES[event["kind"]], event_phrase(event, unit))
+        for event in events
+    ]
+    settled = record.steps.step[record.steps.settled]
+    if record.config.run.start == "panic" and len(settled):
+        found.append(Mark(int(settled.iloc[0]), "settled", "settled", "the requests are settled"))
+    for entry in record.summary["banks"]:
+        if entry["name"] == bank:
+            found += [
+                Mark(step, kind, MILESTONES[kind], f"{bank}: {MILESTONES[kind]}")
+                for kind, step in entry["milestones"].items()
+                if step is not None
+            ]
+    return sorted(found, key=lambda mark: mark.step)
+
+
+def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = None) -> list[int]:
+    """At most `most` recorded steps, with the first, the last, events and milestones kept.
+
+    Steps in which next to nothing moves are left out, such as the long tail of a run that is
+    converging. Movement and milestones are those of `banks`, by default all of them.
+    """
+    count = len(record.config.banks)
+    steps = record.steps.step.to_numpy()[::count]
+    wanted = {bank.name for bank in record.config.banks} if banks is None else set(banks)
+    chosen = np.array([bank.name in wanted for bank in record.config.banks])
+
+    def changes(column: str) -> np.ndarray:
+        values = record.steps[column].to_numpy(float).reshape(-1, count)[:, chosen]
+        return np.abs(np.diff(values, axis=0, prepend=values[:1]))
+
+    marked = [event["step"] for event in record.summary["events"]]
+    for bank in record.summary["banks"]:
+        if bank["name"] in wanted:
+            marked += [step for step in bank["milestones"].values() if step is not None]
+    switches = np.flatnonzero((changes("settled") + changes("suspended")).any(axis=1))
+    notable = np.union1d(np.searchsorted(steps, marked), switches).astype(int)
+
+    moved = changes("withdrawals")
+    size = record.steps.liabilities.to_numpy().reshape(-1, count)[:, chosen].max(axis=0)
+    travel = np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
+    ticks = np.floor(travel / (_VISIBLE * travel[-1] or 1) + 0.5)
+    lively = np.flatnonzero(np.diff(ticks, prepend=0))
+
+    kept = np.unique([0, len(steps) - 1])
+    # The step before a notable one is kept, so that its sentence tells of that step alone.
+    for candidates in notable, np.maximum(notable - 1, 0), lively:
+        kept = np.union1d(kept, _evenly(np.setdiff1d(candidates, kept), most - len(kept)))
+    return steps[kept].tolist()
+
+
+def sentences(record: Record, bank: str, steps: Sequence[int]) -> list[str]:
+    """What to say at each of these steps about all that happened since the one before."""
+    table = record.steps
+    rows: list[Any] = table[table.step.isin(steps) & (table.bank == bank)].to_dict("records")  # pyright: ignore
+    events, end = _events(record, bank), record.summary["steps"]
+    said = []
+    for before, now in zip([None, *rows], rows, strict=False):
+        last = now["step"] == end
+        sentence = narrate(before, now, record.config.unit, events, last=last and record.converged)
+        if last and not record.converged:
+            sentence += " The run is cut off here, at max_steps."
+        elif before and not last and now["step"] > before["step"] + 1:
+            sentence = f"Steps {before['step'] + 1:,} to {now['step']:,}: {sentence}"
+        said.append(sentence)
+    return said
+
+
+def _events(record: Record, bank: str | None) -> list[dict[str, Any]]:
+    return [e for e in record.summary["events"] if bank is None or e["bank"] in (None, bank)]
+
+
+def _evenly(items: np.ndarray, most: int) -> np.ndarray:
+    if len(items) <= most:
+        return items
+    return items[np.linspace(0, len(items) - 1, max(most, 0)).round().astype(int)]

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+from bankrun.simulation import run
+from bankrun.simulation.views.depositor_states import (
+    ASLEEP,
+    CALM,
+    OUT,
+    UNPAID,
+    WITHDRAWING,
+    depositor_states,
+    network_edges,
+    network_layout,
+)
+
+
+def states_of(result, *steps):
+    return depositor_states(result, "SVB", [*steps, result.summary["steps"]])
+
+
+def test_in_a_partial_run_everyone_withdraws_and_then_calms_down():
+    found = states_of(run("svb-2021q4"), 0, 1)
+    assert found.headcounts[[0, 1, 2], [CALM, WITHDRAWING, CALM]].tolist() == [200] * 3
+    assert found.gone[-1] == pytest.approx(25.9987 / 164, abs=1e-6)
+
+
+def test_nobody_is_out_or_unpaid_while_a_panic_is_unsettled():
+    assert (states_of(run("svb-2021q4-panic"), 0).states[0] == WITHDRAWING).all()
+
+
+def test_the_last_states_agree_with_the_fates_in_the_summary():
+    result = run("svb-2022q1", {"banks.0.depositors.order": "most_cautious_first"})
+    fates, last = result.summary["banks"][0]["depositors"], states_of(result).headcounts[-1]
+    assert (last[OUT], last[UNPAID]) == (fates["out"], fates["unpaid"])
+    assert min(last[OUT], last[UNPAID]) > 0
+
+
+def test_many_depositors_are_grouped_and_all_counted():
+    found = states_of(run("svb-2021q4", {"banks.0.depositors.count": 5000}))
+    assert found.states.shape == (1, 400)
+    assert found.headcounts.sum() == 5000
+
+
+def test_a_network_is_laid_out_with_neighbours_close_and_no_overlap():
+    people = {"count": 100, "awake": 0.1, "network": {"kind": "small_world"}}
+    result = run("svb-2021q4", {"banks.0.depositors": people})
+    assert states_of(result, 0).headcounts[0, ASLEEP] == 90
+    edges = network_edges(result, "SVB")
+    places = network_layout(100, edges)
+    lengths = np.linalg.norm(places[edges[:, 0]] - places[edges[:, 1]], axis=1)
+    assert len(edges) == 200
+    assert lengths.mean() < pdist(places).mean() / 2
+    assert pdist(places).min() > 0.1
