@@ -1,0 +1,114 @@
+"""The look that the panels of a run share: ink, headings, scales and keys."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ...text import number, printable
+from .canvas import literal
+
+INK = "#1f2933"
+MUTED = "#5f6b76"
+FAINT = "#e4e7eb"
+BLUE = "#1f5fa8"
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#000000")
+"""Okabe and Ito's colours, which stay apart for colour-blind readers, with purple for yellow."""
+DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1.5, 1.5, 1.5)))
+HALO: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+"""A backing that keeps a label readable over lines."""
+
+_MULTIPLES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+
+
+def dress(axes: Axes, title: str, x: str = "", y: str = "") -> None:
+    """Title and label a panel, with room for one line of key under the title."""
+    axes.set_title(title, loc="left", y=1, pad=24, size=13, weight="bold", color=INK)
+    axes.set_xlabel(x, size=10.5, color=MUTED)
+    axes.set_ylabel(y, size=10.5, color=MUTED)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(MUTED)
+    axes.tick_params(colors=MUTED, labelsize=10, length=3)
+    axes.grid(axis="y", color=FAINT)
+    axes.set_axisbelow(True)
+    for axis in axes.xaxis, axes.yaxis:
+        scale(axis)
+
+
+def scale(axis: Axis, *, whole: bool = False) -> None:
+    """A few round ticks, written out with no offset or exponent in the corner."""
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
+
+
+def key(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 6) -> None:
+    """Name a panel's marks between its title and its data, where nothing can be covered."""
+    axes.legend(
+        handles=axes.get_legend_handles_labels()[0] if handles is None else handles,
+        loc="lower left",
+        bbox_to_anchor=(0, 1.005),
+        ncols=columns,
+        frameon=False,
+        fontsize=9.5,
+        labelcolor=INK,
+        borderpad=0,
+        borderaxespad=0.3,
+        handlelength=1.2,
+        handletextpad=0.35,
+        columnspacing=0.9,
+    )
+
+
+def remark(axes: Axes, text: str) -> None:
+    """Say why a panel has nothing to show."""
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 11, "color": MUTED}
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, bbox=HALO, zorder=9, **style)
+
+
+def write(
+    figure: Figure, depth: float, text: str, size: float, lines: int = 1, **style: Any
+) -> Artist:
+    """Set text across a figure, `depth` inches from the top, in at most this many lines."""
+    width, height = figure.get_size_inches()
+    letter = size / 72 * (0.6 if style.get("weight") == "bold" else 0.53)
+    wrapped = textwrap.wrap(
+        printable(text), int((width - 0.7) / letter), max_lines=lines, placeholder="…"
+    )
+    shown = "\n".join(map(literal, wrapped))
+    style = {"color": INK, "va": "top", "linespacing": 1.35} | style
+    return figure.text(0.35 / width, 1 - depth / height, shown, size=size, **style)
+
+
+def shorten(text: str, most: int = 24) -> str:
+    """A long name with its middle cut out, since names often differ only at the end."""
+    tail = (most - 1) // 3
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
+
+
+def label(text: str, most: int = 24) -> str:
+    """A user's name for something, fit to be drawn."""
+    return literal(shorten(printable(text), most))
+
+
+def measured(quantity: str, unit: str) -> str:
+    return f"{quantity} ({label(unit, 16)})" if unit else quantity
+
+
+def compact(amount: float) -> str:
+    """An amount in few letters: 26.0, 1,250, 26.0bn."""
+    for multiple, suffix in _MULTIPLES:
+        if abs(amount) >= multiple:
+            return f"{amount / multiple:,.1f}{suffix}"
+    return number(amount)
+
+
+def _tick(value: float) -> str:
+    for multiple, suffix in _MULTIPLES:
+        if abs(value) >= multiple:
+            return f"{value / multiple:,.8g}{suffix}"
+    return f"{value + 0.0:,.8g}".replace("-", "−")
