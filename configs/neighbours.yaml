@@ -2,32 +2,32 @@
 name: neighbours
 description: "Three banks, one market: a sound bank is sunk by its neighbour's sales."
 unit: USD bn
-market: {impact: linear, slope: 0.0008}
+market: {impact: linear, slope: 0.002}
 banks:
   - name: Aspen            # too leveraged from the start
     cash: 10
-    afs: 30
-    htm: 70
-    nonmarketable: 90
-    insured: 40
-    uninsured: 140
-    max_leverage: 7.5
-    htm_recovery: 0.9
-  - name: Birch            # sound, but with much of its book marked to market
-    cash: 5
-    afs: 35
+    afs: 20
+    htm: 80
+    nonmarketable: 130
+    insured: 68
+    uninsured: 156
+    max_leverage: 13
+    htm_recovery: 0.95
+  - name: Birch            # within its threshold, but short of cash
+    cash: 1
+    afs: 14
     htm: 10
-    nonmarketable: 50
+    nonmarketable: 75
     insured: 22
-    uninsured: 64
-    max_leverage: 7.5
-    htm_recovery: 0.9
-  - name: Cedar            # as leveraged as Birch, with more cash and fewer securities
-    cash: 25
-    afs: 10
-    htm: 15
-    nonmarketable: 50
+    uninsured: 70
+    max_leverage: 13
+    htm_recovery: 0.95
+  - name: Cedar            # Birch's twin, with 10 in cash instead of AfS
+    cash: 11
+    afs: 4
+    htm: 10
+    nonmarketable: 75
     insured: 22
-    uninsured: 64
-    max_leverage: 7.5
-    htm_recovery: 0.9
+    uninsured: 70
+    max_leverage: 13
+    htm_recovery: 0.95
