@@ -22,7 +22,7 @@ import numpy as np
 
 from .arrays import Real, plain, ratio
 from .balance_sheet import BalanceSheet, excess, require_valid
-from .impact import Impact, Linear
+from .impact import Exponential, Impact, Linear
 from .solver import clearing_solutions
 
 _NEXT_TO_NOTHING = 1e-12
@@ -67,7 +67,7 @@ def max_htm(bank: BalanceSheet, impact: Impact) -> Designation:
         raise ValueError("pledged securities cannot be designated")
     securities = bank.afs + bank.htm
     require_valid(bank, impact, securities)
-    broken = _broken_assumptions(bank, impact)
+    broken = broken_assumptions(bank, impact)
     numerical = reduce(np.logical_or, broken.values())
     sizes = afs_by_formula(bank, impact) if isinstance(impact, Linear) else (np.inf, np.inf)
     if np.any(numerical):
@@ -90,20 +90,21 @@ def max_htm(bank: BalanceSheet, impact: Impact) -> Designation:
     )
 
 
-def lowest_safe_price(bank: BalanceSheet, impact: Impact) -> float | None:
-    """The lowest p₁ at which one bank's actual HtM book is not re-marked: its risk tolerance.
+def lowest_safe_price(bank: BalanceSheet, impact: Impact) -> Real:
+    """The lowest p₁ at which a bank's actual HtM book is not re-marked: its risk tolerance.
 
-    It is 0 if no shock forces re-marking, and None if the book is re-marked even at a price of 1.
-    Only the shape of `impact` counts. A lower price only deepens a run, so bisection is sound.
+    It is 0 if no shock forces re-marking. If the book is re-marked even at a price of 1, it is
+    None, or NaN in an array. Only the shape of `impact` counts. A lower price only deepens a run,
+    so bisection is sound.
     """
     require_valid(bank, impact)
 
     def safe(price: Real) -> Real:
         return keeps_htm(bank, at_price(impact, price))
 
-    if not safe(1.0):
-        return None
-    return 0.0 if safe(_NEXT_TO_NOTHING) else float(_least(safe, _NEXT_TO_NOTHING, 1.0))
+    lowest = _least(safe, _NEXT_TO_NOTHING, 1.0)
+    lowest = np.where(safe(1.0), lowest * (lowest > _NEXT_TO_NOTHING), np.nan)
+    return None if lowest.ndim == 0 and np.isnan(lowest) else plain(lowest)
 
 
 def keeps_htm(bank: BalanceSheet, impact: Impact) -> Real:
@@ -113,8 +114,36 @@ def keeps_htm(bank: BalanceSheet, impact: Impact) -> Real:
 
 
 def at_price(impact: Impact, price: Real) -> Impact:
-    """The same curve, scaled to open at `price`. A tabulated curve takes one price at a time."""
-    return impact.resumed(0.0, price / impact.price_after(0.0))
+    """The same curve, scaled to open at `price`, which may be an array."""
+    if isinstance(impact, Linear | Exponential):
+        return replace(impact, price=price)
+    return _Reopened(impact, price)
+
+
+@dataclass(frozen=True)
+class _Reopened(Impact):
+    """Any `curve`, scaled to open at `price`."""
+
+    curve: Impact
+    price: Real
+
+    def price_after(self, sold: Real) -> Real:
+        return self.price * (self.curve.price_after(sold) / self.curve.price_after(0.0))
+
+    def proceeds(self, sold: Real) -> Real:
+        return self.price * (self.curve.proceeds(sold) / self.curve.price_after(0.0))
+
+    def quantity_for(self, cash: Real) -> Real:
+        return self.curve.quantity_for(cash / self.price * self.curve.price_after(0.0))
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        return self.curve.turning_points(weight, gearing, holdings)
+
+    def resumed(self, sold: float, factor: float = 1.0) -> Impact:
+        return self.curve.resumed(sold, factor * self.price / self.curve.price_after(0.0))
+
+    def steepness(self, holdings: Real) -> Real:
+        return self.curve.steepness(holdings)
 
 
 def afs_by_formula(bank: BalanceSheet, impact: Linear) -> tuple[Real, Real]:
@@ -157,7 +186,8 @@ def afs_by_search(bank: BalanceSheet, impact: Impact) -> tuple[Real, Real]:
     return partial, np.where(pays_all(full), full, np.inf)
 
 
-def _broken_assumptions(bank: BalanceSheet, impact: Impact) -> dict[str, Real]:
+def broken_assumptions(bank: BalanceSheet, impact: Impact) -> dict[str, Real]:
+    """Each reason why the paper's formula might not apply, and whether it holds."""
     steepness = impact.steepness(bank.afs + bank.htm)
     return {
         "the threshold is 2 or less": bank.max_leverage <= 2,

@@ -3,19 +3,59 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .folders.record import Record
 from .folders.run_folder import FILES, write_record
 from .folders.staging import new_folder, staged
+from .studies.contagion import Contagion
+from .views.contagion_story import contagion_story
+from .views.notebook import Page, summary_html
 from .views.story import story
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Result(Record):
     """Tables (`steps`, `final`, `depositors`), the verdict (`check`) and the `summary`."""
 
-    def __repr__(self) -> str:
-        return "\n".join([*story(self.config, self.summary), f"Check: {self.check}."])
+    @cached_property
+    def contagion(self) -> Contagion:
+        """Who hurt whom, and who would have survived alone."""
+        return Contagion(self)
+
+    @property
+    def story(self) -> list[str]:
+        """What happened, in a few sentences."""
+        lines = story(self.config, self.summary)
+        if len(self.config.banks) > 1:
+            lines += contagion_story(self.contagion, self.config.unit)
+        return lines
+
+    def plot(
+        self,
+        *,
+        bank: str | None = None,
+        step: int | None = None,
+        panels: str | Sequence[str] | None = None,
+    ) -> Figure:
+        """The figure of run.png, or only some `panels` of it, or the run up to a `step`.
+
+        Among several banks it follows `bank`, by default the one that fares worst.
+        """
+        from .views.figures.run_figure import run_figure
+
+        return run_figure(self, bank, step, panels)
+
+    def replay(self) -> Page:
+        """The text of replay.html. As the last line of a notebook's cell, it plays there."""
+        from .views.pages.page import replay_html
+
+        return Page(replay_html(self))
 
     def save(
         self,
@@ -28,4 +68,19 @@ class Result(Record):
         target = new_folder(self.config.name) if folder is None else Path(folder)
         with staged(target, overwrite=overwrite, own_files=FILES) as scratch:
             write_record(self, scratch)
+            if len(self.config.banks) > 1:
+                self.contagion.write(scratch)
+            if plots:
+                from .views.figures.canvas import save
+
+                save(self.plot(), scratch / "run.png")
+                (scratch / "replay.html").write_text(self.replay(), "utf-8", newline="\n")
         return target
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.story, f"Check: {self.check}."])
+
+    def _repr_html_(self) -> str:
+        from .views.figures.canvas import png
+
+        return summary_html(self.story, self.summary, png(self.plot()))

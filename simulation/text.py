@@ -60,6 +60,12 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def shorten(text: str, most: int = 24) -> str:
+    """A long name with its middle cut out, since names often differ only at the end."""
+    tail = (most - 1) // 3
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
+
+
 def slug(text: str) -> str:
     """A safe file name for any text."""
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()

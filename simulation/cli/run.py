@@ -9,14 +9,6 @@ from .options import ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settin
 from .outcomes import cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
-_VERDICTS = {
-    "match": "The agents stopped at {basis}, with an error of {error:.2g} of liabilities.",
-    "within_bounds": "The agents stopped within the bounds on {basis}.",
-    "no_prediction": "Theory does not say where this run ends: {basis}.",
-    "not_converged": "The run hit max_steps. Raise run.max_steps or run.speed.",
-    "mismatch": "The agents missed {basis} by {error:.1e} of liabilities.",
-}
-
 
 def command(
     config: ConfigArgument,
@@ -33,7 +25,7 @@ def command(
     from ..api import build_model, run
     from ..folders.run_folder import FILES
     from ..folders.staging import require_free
-    from ..views.story import story
+    from ..views.story import verdict
 
     if out:
         require_free(out, overwrite=overwrite, own_files=FILES)
@@ -49,10 +41,9 @@ def command(
         print_json(summary | {"folder": str(folder)})
     else:
         say(loaded.name, style="bold")
-        say(*story(loaded, summary))
+        say(*result.story)
         _print_against_theory(summary)
-        verdict = _VERDICTS[result.check].format(**summary)
-        say(f"Check: {result.check}. {verdict}", style="bold red" if failed else "bold")
+        say(f"Check: {result.check}. {verdict(summary)}", style="bold red" if failed else "bold")
         say(f"Saved in {folder}")
     raise typer.Exit(int(failed))
 

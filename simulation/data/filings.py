@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -42,7 +43,7 @@ class Filings:
         )
         if not wanted:
             raise InputError("No bank was asked for. Give a name or a certificate number.")
-        day = None if date is None else _read_date(date)
+        day = None if date is None else read_date(date)
         rows = self._all_rows()
         found = [_find(rows, str(bank).strip(), day) for bank in wanted]
         keys = pd.Series([bank.key.iloc[0] for bank in found])
@@ -72,6 +73,12 @@ def bank_keys(rows: pd.DataFrame) -> pd.Series:
     return rows.cert.astype(object).where(rows.cert.notna(), names)
 
 
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as JSON holds them: dates as text, and None for what is missing."""
+    table = table.assign(date=table.date.dt.strftime("%Y-%m-%d"))
+    return table.astype(object).where(table.notna(), None).to_dict("records")  # pyright: ignore[reportReturnType]
+
+
 def _words(name: str) -> str:
     """A name without its case, accents and punctuation, and with a space at each end."""
     letters = re.sub("[\u0300-\u036f.'’]", "", unicodedata.normalize("NFKD", name).casefold())
@@ -79,7 +86,7 @@ def _words(name: str) -> str:
     return f" {' '.join(words) or name} "
 
 
-def _read_date(date: object) -> pd.Timestamp:
+def read_date(date: object) -> pd.Timestamp:
     meanings = {day for day in readings(str(date)) if day}
     if len(meanings) != 1:
         fault = "can be read in two ways" if meanings else "is not a date"
@@ -142,7 +149,7 @@ def _latest_common_date(banks: list[pd.DataFrame]) -> pd.Timestamp | None:
         return None
     common = set.intersection(*(set(bank.date.dropna()) for bank in banks))
     if not common:
-        held = "; ".join(f"{_name(bank)} has {_dates(bank)}" for bank in banks[:_MAX_LISTED])
+        held = "; ".join(f"{_name(bank)} has {list_dates(bank)}" for bank in banks[:_MAX_LISTED])
         raise InputError(f"These banks have no date in common: {held}. Add a file that has one.")
     return max(common)
 
@@ -150,12 +157,12 @@ def _latest_common_date(banks: list[pd.DataFrame]) -> pd.Timestamp | None:
 def _row_at(bank: pd.DataFrame, day: pd.Timestamp | None) -> int:
     rows = bank if day is None else bank.loc[bank.date == day]
     if rows.empty:
-        raise InputError(f"{_name(bank)} has no row for {day:%Y-%m-%d}. It has {_dates(bank)}.")
+        raise InputError(f"{_name(bank)} has no row for {day:%Y-%m-%d}. It has {list_dates(bank)}.")
     first = rows.iloc[0]
     if pd.isna(first.reason):
         return int(rows.index[0])
     usable = bank.loc[bank.reason.isna()]
-    others = "" if usable.empty else f" It can be used for {_dates(usable)}."
+    others = "" if usable.empty else f" It can be used for {list_dates(usable)}."
     place = first.source if pd.isna(first.row) else f"{first.source}, row {first.row}"
     raise InputError(f"{place}: {_name(bank)} was skipped. {first.reason}{others}")
 
@@ -164,7 +171,7 @@ def _name(bank: pd.DataFrame) -> str:
     return quote(bank.name.iloc[0])
 
 
-def _dates(bank: pd.DataFrame) -> str:
+def list_dates(bank: pd.DataFrame) -> str:
     days = [f"{day:%Y-%m-%d}" for day in sorted(set(bank.date.dropna()))]
     if len(days) > _MAX_LISTED:
         return f"{len(days)} dates from {days[0]} to {days[-1]}"

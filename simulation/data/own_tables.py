@@ -68,8 +68,9 @@ def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     require(table, amounts, SHEET)
     table.reject_cells(amounts.total_assets <= 0, "total_assets", "which is not above zero")
     table.reject_cells(amounts.max_leverage <= 1, "max_leverage", "which is not above 1")
-    recovery = amounts.htm_recovery
-    table.reject_cells((recovery < 0) | (recovery > 1), "htm_recovery", "which is not from 0 to 1")
+    table.reject_cells(amounts.max_leverage > 1e6, "max_leverage", "which is above a million")
+    table.reject_cells(amounts.htm_recovery <= 0, "htm_recovery", "which is not above zero")
+    table.reject_cells(amounts.htm_recovery > 1, "htm_recovery", "which is above 1")
     table.reject_cells(amounts.franchise < 0, "franchise", "which is below zero")
 
     flags = table["uninsured_estimated"].map(lambda cell: as_text(cell).lower())

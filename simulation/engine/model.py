@@ -68,6 +68,8 @@ class BankRunModel(mesa.Model):
         self._fire_events()
         self._pay()
         self._record()
+        for bank, notice in zip(self.banks, notices(self.ledger, setup), strict=True):
+            bank.notice = notice
 
     def step(self) -> None:
         """Events fire, news spreads, depositors decide, banks sell and pay, books are recorded."""

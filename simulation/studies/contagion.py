@@ -1,13 +1,14 @@
 """Who hurt whom in a run of several banks, and who would have survived alone."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -18,6 +19,9 @@ from ..folders.record import Record
 from ..tables import write_csv
 from .alone import rerun_alone, solve_alone
 from .attribution import Attribution
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 GRAPH_BANKS = 50
 RERUNS = 25
@@ -78,6 +82,8 @@ class Contagion:
         Nodes carry their `losses`, `stage` and `solvent`. They are the `most` banks (by default
         50) that do and suffer most harm over the whole run, so they are the same at every step.
         """
+        import networkx as nx
+
         places = np.sort(self._by_involvement[: GRAPH_BANKS if most is None else most])
         blame, names = self._attribution.blame(step), self._names[places]
         books = self._record.steps.iloc[self._attribution.row(step) * len(self._names) + places]
@@ -94,6 +100,8 @@ class Contagion:
 
     def write(self, folder: str | os.PathLike[str], most: int | None = None) -> None:
         """Write the `table` as contagion.csv and the `graph` as contagion.graphml."""
+        import networkx as nx
+
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         write_csv(self.table.reset_index(), folder / "contagion.csv")

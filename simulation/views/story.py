@@ -5,11 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..config import Config
-from ..text import money
+from ..text import money, shorten
 from .style import state_name
 
 _MOST_NAMED = 6
 
+_VERDICTS = {
+    "match": "The agents stopped at {basis}, with an error of {error:.2g} of liabilities.",
+    "within_bounds": "The agents stopped within the bounds on {basis}.",
+    "no_prediction": "Theory does not say where this run ends: {basis}.",
+    "not_converged": "The run hit max_steps. Raise run.max_steps or run.speed.",
+    "mismatch": "The agents missed {basis} by {error:.1e} of liabilities.",
+}
 _EVENTS = {
     "rumour": "a rumour pulls {money} out of {bank}",
     "price_shock": "security prices fall by {percent}",
@@ -43,7 +50,7 @@ def headline(summary: Mapping[str, Any]) -> str:
     banks, steps = summary["banks"], summary["steps"]
     total = sum(bank["final"]["withdrawals"] for bank in banks)
     amount = money(total, summary["unit"])
-    who = banks[0]["name"] if len(banks) == 1 else f"{len(banks):,} banks"
+    who = shorten(banks[0]["name"], 60) if len(banks) == 1 else f"{len(banks):,} banks"
     if not summary["converged"]:
         return f"The run on {who} is still going at step {steps:,}, with {amount} requested."
     if len(banks) > 1:
@@ -55,6 +62,11 @@ def headline(summary: Mapping[str, Any]) -> str:
         return f"No money leaves {who}{'' if final['solvent'] else ', though it is insolvent'}."
     ending = state_name(final["stage"], final["solvent"])
     return f"The run on {who} stops at {amount}: {ending}."
+
+
+def verdict(summary: Mapping[str, Any]) -> str:
+    """How the run compares with theory."""
+    return _VERDICTS[summary["check"]].format(**summary)
 
 
 def has_failed(outcome: Mapping[str, Any]) -> bool:

@@ -77,13 +77,17 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
         values = record.steps[column].to_numpy(float).reshape(-1, count)[:, chosen]
         return np.abs(np.diff(values, axis=0, prepend=values[:1]))
 
-    marked = [event["step"] for event in record.summary["events"]]
-    for bank in record.summary["banks"]:
-        if bank["name"] in wanted:
-            marked += [step for step in bank["milestones"].values() if step is not None]
+    reached = [
+        step
+        for bank in record.summary["banks"]
+        if bank["name"] in wanted
+        for step in bank["milestones"].values()
+        if step is not None
+    ]
+    milestones = np.unique(np.searchsorted(steps, reached))
+    events = np.searchsorted(steps, [event["step"] for event in record.summary["events"]])
     switches = np.flatnonzero((changes("settled") + changes("suspended")).any(axis=1))
-    notable = np.union1d(np.searchsorted(steps, marked), switches).astype(int)
-
+    notable = np.unique([*milestones, *events, *switches]).astype(int)
     moved = changes("withdrawals")
     size = record.steps.liabilities.to_numpy().reshape(-1, count)[:, chosen].max(axis=0)
     travel = np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
@@ -92,7 +96,7 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
 
     kept = np.unique([0, len(steps) - 1])
     # The step before a notable one is kept, so that its sentence tells of that step alone.
-    for candidates in notable, np.maximum(notable - 1, 0), lively:
+    for candidates in milestones, notable, np.maximum(notable - 1, 0), lively:
         kept = np.union1d(kept, _evenly(np.setdiff1d(candidates, kept), most - len(kept)))
     return steps[kept].tolist()
 

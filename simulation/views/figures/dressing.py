@@ -4,21 +4,19 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from scipy.optimize import isotonic_regression
 
-from ...text import number, printable
+from ...text import number, printable, shorten
+from ..scene import Scene
+from ..style import FAINT, INK, MUTED
 from .canvas import literal
 
-INK = "#1f2933"
-MUTED = "#5f6b76"
-FAINT = "#e4e7eb"
-BLUE = "#1f5fa8"
-SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#000000")
-"""Okabe and Ito's colours, which stay apart for colour-blind readers, with purple for yellow."""
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1.5, 1.5, 1.5)))
 HALO: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 """A backing that keeps a label readable over lines."""
@@ -84,15 +82,21 @@ def write(
     return figure.text(0.35 / width, 1 - depth / height, shown, size=size, **style)
 
 
-def shorten(text: str, most: int = 24) -> str:
-    """A long name with its middle cut out, since names often differ only at the end."""
-    tail = (most - 1) // 3
-    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
+def spread(places: Sequence[float], gap: float, low: float, high: float) -> np.ndarray:
+    """Move ascending labels as little as will put `gap` between them, within `low` and `high`."""
+    room = gap * np.arange(len(places))
+    packed = isotonic_regression(np.subtract(places, room)).x
+    return np.clip(packed, low, high - room[-1]) + room
 
 
 def label(text: str, most: int = 24) -> str:
     """A user's name for something, fit to be drawn."""
     return literal(shorten(printable(text), most))
+
+
+def titled(scene: Scene, text: str) -> str:
+    """A panel's title, which among several banks must say whose it is."""
+    return f"{label(scene.name, 20)}: {text}" if scene.is_system else text[0].upper() + text[1:]
 
 
 def measured(quantity: str, unit: str) -> str:

@@ -1,0 +1,59 @@
+"""Arguments that the commands which read filings share."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Losses(StrEnum):
+    recognised = "recognised"
+    hidden = "hidden"
+
+
+Files = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="FILE...",
+        help="Your own table, FDIC BankFind data, or an FFIEC Call Report zip or folder.",
+    ),
+]
+LossesOption = Annotated[
+    Losses, typer.Option("--losses", help="Securities at fair value, or if hidden, at book value.")
+]
+UninsuredShare = Annotated[
+    float | None,
+    typer.Option(
+        "--uninsured-share",
+        metavar="S",
+        help="The share of deposits taken as uninsured where a filing has no figure, as in 0.4.",
+    ),
+]
+Unit = Annotated[
+    str | None,
+    typer.Option(
+        "--unit",
+        metavar="UNIT",
+        help="Of your own tables: dollars, thousands, millions or billions (the default).",
+    ),
+]
+MinAssets = Annotated[
+    float,
+    typer.Option("--min-assets", metavar="A", help="Leave out banks smaller than this, in USD bn."),
+]
+HtmRecovery = Annotated[
+    float | None,
+    typer.Option(
+        "--htm-recovery",
+        metavar="R",
+        help="The share of an HtM book that survives re-marking. Default: the table's, or 1.",
+    ),
+]
+Franchise = Annotated[
+    float | None,
+    typer.Option(
+        "--franchise",
+        metavar="D",
+        help="The value of each unit of funding that stays. Default: the table's, or 0.",
+    ),
+]

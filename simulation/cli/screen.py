@@ -1,0 +1,200 @@
+"""bankrun screen"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..text import number
+from .filing_options import (
+    Files,
+    Franchise,
+    HtmRecovery,
+    Losses,
+    LossesOption,
+    MinAssets,
+    UninsuredShare,
+    Unit,
+)
+from .options import Json, NoPlots, OutFolder, Overwrite
+from .outcomes import state
+from .terminal import Cell, print_json, print_table, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..studies.screen import Screening
+
+_FILES = ("screen.csv", "skipped.csv", "about.json", "screen.png", "over_time.png")
+
+
+def command(
+    files: Files,
+    slope: Annotated[
+        float | None,
+        typer.Option(
+            "--slope",
+            metavar="B",
+            help="The share of the price lost for each USD bn sold. Default: the paper's 0.0005.",
+        ),
+    ] = None,
+    min_assets: MinAssets = 0.0,
+    losses: LossesOption = Losses.recognised,
+    max_leverage: Annotated[
+        float | None,
+        typer.Option(
+            "--max-leverage",
+            metavar="L",
+            help="Add the outcomes, tipping point and excess HtM at this threshold.",
+        ),
+    ] = None,
+    date: Annotated[
+        str | None,
+        typer.Option("--date", metavar="D", help="One date, as in 2022Q4. Default: every date."),
+    ] = None,
+    price: Annotated[
+        float,
+        typer.Option(
+            "--price", metavar="P", help="The securities' opening price: 0.9 is a fall of 10%."
+        ),
+    ] = 1.0,
+    htm_recovery: HtmRecovery = None,
+    franchise: Franchise = None,
+    uninsured_share: UninsuredShare = None,
+    unit: Unit = None,
+    top: Annotated[
+        int, typer.Option("--top", metavar="N", min=1, help="How many banks to print.")
+    ] = 50,
+    out: OutFolder = None,
+    overwrite: Overwrite = False,
+    no_plots: NoPlots = False,
+    as_json: Json = False,
+) -> None:
+    """Rank the banks in filings by critical leverage, each taken alone."""
+    from ..data.filings import records
+    from ..data.reading import read_filings
+    from ..folders.staging import new_folder, require_free
+    from ..studies.assumptions import Assumptions
+    from ..studies.screen import screen_filings
+
+    assumptions = Assumptions.checked(
+        slope=slope,
+        price=price,
+        max_leverage=max_leverage,
+        htm_recovery=htm_recovery,
+        franchise=franchise,
+        min_assets=min_assets,
+    )
+    folder = out or new_folder("screen")
+    require_free(folder, overwrite=overwrite, own_files=_FILES)
+    filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
+    found = screen_filings(filings, assumptions, date)
+    about = {
+        "unit": "USD bn",
+        "assumptions": found.assumptions.model_dump()
+        | {"losses": losses.value, "uninsured_share": uninsured_share},
+        "notes": found.notes,
+    }
+    _save(found, about, folder, overwrite=overwrite, plots=not no_plots)
+    if as_json:
+        rows = {"banks": records(found.banks), "skipped": records(found.skipped)}
+        print_json(rows | about | {"folder": str(folder)})
+    else:
+        _print(found, top)
+        say(f"Saved in {folder}")
+
+
+def _save(
+    found: Screening, about: dict[str, Any], folder: Path, *, overwrite: bool, plots: bool
+) -> None:
+    from ..folders.staging import staged
+    from ..tables import write_csv
+
+    with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
+        write_csv(found.banks, scratch / "screen.csv")
+        write_csv(found.skipped, scratch / "skipped.csv")
+        (scratch / "about.json").write_text(json.dumps(about, indent=2) + "\n", newline="\n")
+        if plots:
+            from ..views.figures.canvas import save
+            from ..views.figures.screen import plot_screen
+            from ..views.figures.screen_over_time import plot_screen_over_time
+
+            save(plot_screen(found.banks), scratch / "screen.png")
+            if found.banks.date.nunique() > 1:
+                save(plot_screen_over_time(found.banks), scratch / "over_time.png")
+
+
+def _print(found: Screening, top: int) -> None:
+    from ..data.narrowing import list_skipped
+    from ..views.screen import distinct_names, headline, latest
+
+    banks = latest(found.banks)
+    shown = banks.assign(name=distinct_names(banks)).head(top)
+    say(f"{headline(banks)}.", style="bold")
+    _print_ranking(shown)
+    if "tipping_point" in shown:
+        _print_outcomes(shown.dropna(subset="max_leverage"))
+    if len(banks) > top:
+        say(f"These are the first {top:,}; screen.csv has them all.")
+    if others := len(found.banks) - len(banks):
+        say(f"This is the last date. screen.csv has {others:,} more rows; --date shows another.")
+    say(
+        "A bank fails if its depositors accept less leverage (assets / equity) than its critical "
+        f"leverage. The slope is {found.assumptions.slope:g}. A rank is not a forecast.",
+        "",
+        *found.notes,
+    )
+    if len(found.skipped):
+        say("Skipped, and listed in skipped.csv:", style="bold")
+        say(*(f"  {line}" for line in list_skipped(found.skipped)))
+
+
+def _print_ranking(banks: pd.DataFrame) -> None:
+    from ..data.filings import records
+    from ..views.screen import leverage
+
+    rows = [
+        [
+            str(bank["rank"]),
+            bank["name"] + " †" * bank["exhausts_market"],
+            leverage(bank["critical_leverage"], "insolvent"),
+            leverage(bank["marked_leverage"], "no equity"),
+            number(bank["total_assets"]),
+            "~" * bank["uninsured_estimated"] + number(bank["uninsured"]),
+        ]
+        for bank in records(banks)
+    ]
+    headers = ["Rank", "Bank", "Critical leverage", "Marked leverage", "Assets", "Uninsured"]
+    print_table(headers, rows, numeric={0, 2, 3, 4, 5})
+    keys = {
+        "Amounts are in USD bn, and marked leverage has all securities at market value.": True,
+        "insolvent: fails whatever the threshold.": banks.critical_leverage.isna().any(),
+        "1.00: survives a full run.": banks.critical_leverage.eq(1).any(),
+        "~: estimated.": banks.uninsured_estimated.any(),
+        "†: can drive the price to zero.": banks.exhausts_market.any(),
+    }
+    say(*(key for key, needed in keys.items() if needed))
+
+
+def _print_outcomes(banks: pd.DataFrame) -> None:
+    from ..data.filings import records
+
+    def fate(bank: dict[str, Any], solution: str) -> Cell:
+        return state({field: bank[f"{solution}_{field}"] for field in ("stage", "solvent")})
+
+    rows = [
+        [
+            bank["name"],
+            f"{bank['max_leverage']:g}",
+            fate(bank, "minimal"),
+            fate(bank, "maximal"),
+            "none" if bank["tipping_point"] is None else number(bank["tipping_point"]),
+            number(bank["excess_htm"]),
+        ]
+        for bank in records(banks)
+    ]
+    headers = ["Bank", "Threshold", "Minimal", "Maximal", "Tipping point", "Excess HtM"]
+    print_table(headers, rows, numeric={1, 4, 5})

@@ -1,0 +1,38 @@
+"""A balance sheet as two stacks of blocks, as in the paper's first figure."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model import BalanceSheet
+from ...model.arrays import Real
+from .style import ASSETS, CLAIMS, STAGE_COLOURS
+
+
+class Block(NamedTuple):
+    name: str
+    colour: str
+    amount: Real
+
+
+def opening_books(bank: BalanceSheet, price: float) -> dict[str, float]:
+    """Step 0 will not do: it comes after that step's events, and in a panic, after the requests."""
+    books = {name: getattr(bank, name, 0.0) for name in (*ASSETS, *CLAIMS, "remarked")}
+    books["afs"] *= price
+    books["equity"] = sum(books[name] for name in ASSETS) - bank.liabilities
+    return books
+
+
+def stacks(books: Any) -> tuple[list[Block], list[Block]]:
+    """Assets and claims from the bottom up, for one row of books or a table of them."""
+    remarked = books["afs"] * books["remarked"]
+    assets = [
+        Block(*ASSETS["nonmarketable"], books["nonmarketable"]),
+        Block(*ASSETS["htm"], books["htm"]),
+        Block("Re-marked", ASSETS["afs"][1], remarked),
+        Block(*ASSETS["afs"], books["afs"] - remarked),
+        Block(*ASSETS["cash"], books["cash"]),
+        Block("Deficit", STAGE_COLOURS[3], np.maximum(-books["equity"], 0)),
+    ]
+    order = sorted(CLAIMS, key=lambda name: name != "equity")
+    return assets, [Block(*CLAIMS[name], np.maximum(books[name], 0)) for name in order]

@@ -1,0 +1,79 @@
+"""Panels in which the run travels along a curve: the clearing diagram and the price."""
+
+import textwrap
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..clearing import Diagram
+from ..scene import Scene
+from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS
+from .dressing import HALO, dress, key, measured, titled
+
+_PATH = SERIES[1]
+
+
+def draw_clearing(axes: Axes, scene: Scene, step: int) -> None:
+    """What depositors want withdrawn against what has been, and the run's cobweb."""
+    x, y = measured("Withdrawals so far", scene.unit), measured("Wanted in all", scene.unit)
+    dress(axes, titled(scene, "clearing diagram"), x, y)
+    axes.grid(False)
+    reach = scene.bank.uninsured or 1
+    axes.set(xlim=(-0.03 * reach, 1.04 * reach), ylim=(-0.04 * reach, 1.06 * reach))
+    axes.plot([0, reach], [0, reach], color=MUTED, lw=0.9)
+
+    diagram = scene.clearing.diagram(step)
+    axes.plot(diagram.withdrawals, diagram.wanted, color=INK, lw=2, label="Wanted")
+    path = scene.clearing.cobweb([each for each in scene.lively if each < step] + [step])
+    axes.plot(*path, color=_PATH, lw=1.1, label="This run", zorder=3)
+    axes.plot(path[0][-2], path[1][-2], "o", ms=13, mfc="none", mec=_PATH, mew=1.8, zorder=6)
+    _mark_solutions(axes, diagram, reach)
+    if diagram.note:
+        style: dict[str, Any] = {"ha": "right", "va": "bottom", "size": 8.5, "color": MUTED}
+        note = textwrap.fill(diagram.note, 30)
+        axes.text(0.99, 0.07, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
+    key(axes)
+
+
+def draw_price(axes: Axes, scene: Scene, step: int) -> None:
+    """The price sliding along the inverse demand curve."""
+    sellers = " by all banks" * scene.is_system
+    x = measured(f"Securities sold{sellers}", scene.unit)
+    dress(axes, "Market price", x, "Price (par = 1)")
+    sold, price = scene.grid("sold").sum(axis=1), scene.grid("price")[:, 0]
+    amounts, curve = scene.demand
+    axes.plot(amounts, curve, color=MUTED, lw=1.2, label="Demand curve")
+    now = scene.place(step)
+    axes.plot(sold[: now + 1], price[: now + 1], color=BLUE, lw=2.4, label="This run")
+    axes.plot(sold[now], price[now], "o", color=BLUE, label=f"Price {price[now]:.4f}")
+    if not scene.is_system and scene.bank.htm:
+        axes.axvline(scene.bank.afs, color=STAGE_COLOURS[3], lw=1, ls=":", label="AfS gone")
+    low, high = min(curve.min(), price.min()), max(curve.max(), price.max())
+    margin = 0.08 * max(high - low, 0.01)
+    axes.set(xlim=(-0.03 * amounts[-1], 1.03 * amounts[-1]), ylim=(low - margin, high + margin))
+    key(axes)
+
+
+def _mark_solutions(axes: Axes, diagram: Diagram, reach: float) -> None:
+    if diagram.jump:
+        cliff, *sides = diagram.jump
+        if abs(sides[1] - sides[0]) > 0.01 * reach:
+            axes.plot([cliff, cliff], sides, color=STAGE_COLOURS[3], lw=1.4, ls=":")
+            early = cliff < 0.4 * reach
+            axes.annotate(
+                "HtM re-marked",
+                (cliff, max(sides)),
+                (4, 5) if early else (-4, 5),
+                textcoords="offset points",
+                ha="left" if early else "right",
+                size=9,
+                color=STAGE_COLOURS[3],
+                bbox=HALO,
+            )
+    stable = [level for level, is_stable in diagram.equilibria if is_stable]
+    tipping = [level for level, is_stable in diagram.equilibria if not is_stable]
+    if diagram.tipping_point is not None:
+        tipping.append(diagram.tipping_point)
+    for levels, name, face in (stable, "Equilibrium", INK), (tipping, "Tipping point", "white"):
+        if levels:
+            axes.plot(levels, levels, "o", mfc=face, mec=INK, ms=6.5, label=name, zorder=5)

@@ -1,0 +1,84 @@
+"""Each bank's critical leverage from date to date, in a small panel of its own."""
+
+import math
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from ...data.filings import bank_keys
+from ...errors import InputError
+from ...text import shorten
+from ..screen import distinct_names, leverage
+from ..style import INK, MUTED
+from .canvas import drawing, new_figure
+from .dressing import DASHES, dress, label, write
+from .screen import CRITICAL, MARKED, LeverageScale
+
+MOST_BANKS = 20
+_COLUMNS = 4
+
+
+@drawing()
+def plot_screen_over_time(table: pd.DataFrame) -> Figure:
+    """Draw a table from `screen` that has several dates: at most its 20 largest banks."""
+    if table.date.nunique() < 2:
+        raise InputError("A chart over time needs two dates or more. Screen more filings.")
+    rows = table.dropna(subset="date").sort_values("date")
+    rows["key"] = pd.factorize(bank_keys(rows))[0]
+    rows["level"] = rows.critical_leverage.fillna(math.inf)
+    every = rows.drop_duplicates("key", keep="last").set_index("key")
+    every = every.assign(name=distinct_names(every), peak=rows.groupby("key").level.max())
+    shown = every.nlargest(MOST_BANKS, "total_assets").sort_values("peak", ascending=False)
+    rows = rows.loc[rows.key.isin(shown.index)]
+
+    columns = min(len(shown), _COLUMNS)
+    lines = math.ceil(len(shown) / columns)
+    height = 1.5 + max(1.9 * lines, 3.2)
+    figure = new_figure(12.5, height)
+    write(figure, 0.2, _headline(rows, shown.name), 12.5, weight="bold")
+    which = "Banks" if len(shown) == len(every) else f"The {len(shown)} largest of {len(every):,}"
+    caption = (
+        f"{which}, in order of their peak. At 1 a bank survives a full run; at ∞ it has no equity."
+    )
+    write(figure, 0.5, caption, 10, color=MUTED)
+    figure.set_layout_engine("constrained", rect=(0.015, 0.005, 0.97, 1 - 0.9 / height))
+    scale, margin = LeverageScale.of(rows), (table.date.max() - table.date.min()) / 25
+    for place, (bank, name) in enumerate(shown.name.items(), 1):
+        axes = figure.add_subplot(lines, columns, place)
+        _draw_bank(axes, rows.loc[rows.key == bank], name, scale)
+        axes.set_xlim(table.date.min() - margin, table.date.max() + margin)
+    figure.supylabel("Assets / equity (log scale)", size=10.5, color=MUTED)
+    figure.legend(
+        handles=figure.axes[0].get_legend_handles_labels()[0],
+        loc="center right",
+        bbox_to_anchor=(0.99, 1 - 0.57 / height),
+        ncols=2,
+        frameon=False,
+        fontsize=9.5,
+    )
+    return figure
+
+
+def _headline(rows: pd.DataFrame, names: pd.Series) -> str:
+    peak = rows.iloc[int(rows.level.argmax())]
+    name, day = shorten(names[peak.key], 40), f"{peak.date:%Y-%m-%d}"
+    if peak.level == 1:
+        return "Each of these banks survives a full run at every date"
+    if math.isinf(peak.level):
+        return f"{name} is the first to fail whatever the threshold, at {day}"
+    return f"Critical leverage peaks at {leverage(peak.level, '')}, for {name} at {day}"
+
+
+def _draw_bank(axes: Axes, rows: pd.DataFrame, name: str, scale: LeverageScale) -> None:
+    dress(axes, "")
+    axes.set_title(label(name, 32), loc="left", pad=4, size=9, weight="bold", color=INK)
+    scale.draw(axes, axes.yaxis, 5)
+    axes.plot(rows.date, scale.place(rows.critical_leverage), **CRITICAL | {"ms": 3.5})
+    marked = MARKED | {"ms": 4.5, "linewidth": 0.8, "linestyle": DASHES[2]}
+    axes.plot(rows.date, scale.place(rows.marked_leverage), **marked)
+    locator = AutoDateLocator(minticks=2, maxticks=6)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.tick_params(labelsize=8.5)

@@ -1,0 +1,29 @@
+"""A bank's state as a fill, with a pattern so that colour is not the only cue."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from ..style import STATES, State
+
+
+def fill(state: State) -> dict[str, Any]:
+    return {"facecolor": state.colour, "hatch": state.hatch, "edgecolor": "white", "lw": 0}
+
+
+def spells(
+    steps: Sequence[int], places: np.ndarray, end: float
+) -> Iterator[tuple[float, float, State]]:
+    """When each of one bank's states began, and how long it had lasted by `end`."""
+    firsts = np.flatnonzero(np.diff(places, prepend=-1))
+    starts = [steps[first] for first in firsts]
+    for first, start, stop in zip(firsts, starts, [*starts[1:], end], strict=True):
+        if start < end:
+            yield start, min(stop, end) - start, STATES[places[first]]
+
+
+def swatches(places: np.ndarray) -> list[Patch]:
+    """A key to the states that occur."""
+    return [Patch(label=STATES[place].name, **fill(STATES[place])) for place in np.unique(places)]

@@ -1,0 +1,145 @@
+"""Panels of several banks at once: how each fares, when it turned, and who hurt whom."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+
+from ...text import money
+from ..scene import Scene
+from ..style import INK, MUTED, STATES
+from ..timeline import shown_banks
+from .canvas import literal
+from .dressing import HALO, compact, dress, key, label, remark, scale
+from .states import fill, spells, swatches
+from .time_axis import time_axis
+
+_MOST_LISTED = 8
+_MOST_IN_GRAPH = 6
+_MOST_AMOUNTS = 4
+
+
+def draw_banks(axes: Axes, scene: Scene, step: int) -> None:
+    """Each bank's withdrawals beside its static solutions."""
+    listed, count = _listed(scene), len(scene.names)
+    title = "The banks" if len(listed) == count else f"{len(listed)} hard-hit banks of {count:,}"
+    dress(axes, title, "Requested, as a share of uninsured deposits (%)")
+    now = scene.place(step)
+    current, requested = scene.states[now], scene.grid("withdrawals")[now]
+    solutions = {"minimal": ">", "maximal": "<"}
+    for row, bank in enumerate(listed):
+        state, whole = STATES[current[bank]], scene.record.config.banks[bank].uninsured or 1
+        axes.barh(row, 100, 0.36, color="#f1f3f5")
+        axes.barh(row, 100 * requested[bank] / whole, 0.36, **fill(state))
+        for name, marker in solutions.items():
+            share = 100 * scene.record.summary["banks"][bank][name]["withdrawals"] / whole
+            axes.plot(share, row, marker, mfc="white", mec=INK, clip_on=False, zorder=4)
+        outcome = literal(f"{money(requested[bank], scene.unit[:12])}, {state.name}")
+        axes.text(100, row - 0.22, outcome, ha="right", va="bottom", size=9, color=MUTED)
+    axes.set_xlim(0, 100)
+    _name_rows(axes, scene, listed, 20)
+    before = " before events" * bool(scene.record.summary["events"])
+    style: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK}
+    names = {">": "Minimal", "<": f"Maximal solution{before}"}
+    key(axes, [Line2D([], [], marker=m, label=name, **style) for m, name in names.items()])
+
+
+def draw_stages(axes: Axes, scene: Scene, step: int) -> None:
+    """The state of each bank through the run or, if they are many, the number in each state."""
+    places, listed, count = scene.states, _listed(scene), len(scene.names)
+    if len(listed) == count:
+        time_axis(axes, scene, "When each bank turned", "")
+        for row, bank in enumerate(listed):
+            for start, length, state in spells(scene.steps, places[:, bank], step + 0.5):
+                axes.barh(row, length, 0.36, start, **fill(state))
+        _name_rows(axes, scene, listed, 40)
+    else:
+        time_axis(axes, scene, f"All {count:,} banks", "Number of banks")
+        shown, floor = scene.place(step) + 1, 0
+        for place in reversed(np.unique(places)):
+            ceiling = floor + (places[:shown] == place).sum(axis=1)
+            axes.fill_between(scene.steps[:shown], floor, ceiling, **fill(STATES[place]))
+            floor = ceiling
+        axes.set_ylim(0, count)
+        scale(axes.yaxis, whole=True)
+    key(axes, swatches(places))
+
+
+def draw_contagion(axes: Axes, scene: Scene, step: int) -> None:
+    """An arrow from each seller to each bank that its sales have cost equity."""
+    graph = scene.contagion.graph(step, _MOST_IN_GRAPH)
+    some = f": the {len(graph)} most involved" * (len(graph) < len(scene.names))
+    dress(axes, f"Who hurt whom{some}")
+    axes.axis("off")
+    axes.set(xlim=(-1.35, 1.35), ylim=(-1.3, 1.35))
+    angles = np.pi / 2 + 2 * np.pi * (np.arange(len(graph)) + 0.5 * (len(graph) == 2)) / len(graph)
+    points = dict(zip(graph, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
+    current = scene.states[scene.place(step)]
+    for name, (x, y) in points.items():
+        state = STATES[current[scene.names.index(name)]]
+        axes.scatter(x, y, 330, zorder=3, **fill(state))
+        above = y > 0.01
+        axes.annotate(
+            f"{label(name, 18)}\n{state.name}",
+            (x, y),
+            (0, 11 if above else -11),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if above else "top",
+            size=9,
+            color=INK,
+            bbox=HALO,
+        )
+    edges = sorted(graph.edges(data="loss"), key=lambda edge: -edge[2])
+    for rank, (seller, hurt, loss) in enumerate(edges):
+        amount = compact(loss) if rank < _MOST_AMOUNTS else ""
+        _arrow(axes, points[seller], points[hurt], loss / edges[0][2], amount)
+    if not edges:
+        remark(axes, "No bank has hurt another")
+    unit = f" ({label(scene.unit, 16)})" * bool(scene.unit)
+    text = f"Equity lost to the other's sales{unit}"
+    key(axes, [Line2D([], [], color=MUTED, marker=">", label=text)])
+
+
+def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, weight: float, amount: str) -> None:
+    bend = 0.14
+    arrow = FancyArrowPatch(
+        tuple(start),
+        tuple(end),
+        connectionstyle=f"arc3,rad={bend}",
+        arrowstyle="-|>",
+        mutation_scale=9 + 9 * weight,
+        shrinkA=12,
+        shrinkB=12,
+        lw=0.5 + 3.5 * weight,
+        color=MUTED,
+        alpha=0.35 + 0.65 * weight,
+    )
+    axes.add_patch(arrow)
+    if amount:
+        # The arc is bent on the page, so its label is placed there too.
+        start, end = axes.transData.transform([start, end])
+        along = end - start
+        middle = start + 0.4 * along + 0.48 * bend * np.array([along[1], -along[0]])
+        x, y = axes.transData.inverted().transform(middle)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "size": 9, "weight": "bold"}
+        axes.text(x, y, amount, color=INK, bbox=HALO | {"alpha": 1}, **style)
+
+
+def _listed(scene: Scene) -> list[int]:
+    """The places of the banks to name, among them the selected one."""
+    names = shown_banks(scene.record, _MOST_LISTED)
+    if scene.name not in names:
+        names[-1] = scene.name
+    return [scene.names.index(name) for name in names]
+
+
+def _name_rows(axes: Axes, scene: Scene, listed: list[int], most: int) -> None:
+    axes.set(ylim=(len(listed) - 0.6, -0.7), yticks=[])
+    axes.spines["left"].set_visible(False)
+    for row, bank in enumerate(listed):
+        name = scene.names[bank]
+        weight = "bold" if name == scene.name else "normal"
+        axes.text(0, row - 0.22, label(name, most), va="bottom", size=9.5, color=INK, weight=weight)

@@ -1,0 +1,134 @@
+"""One bank in one run: what figures and pages draw from, worked out once for all frames."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, suggest
+from ..folders.record import Record
+from .clearing import Clearing
+from .depositor_states import DepositorStates, depositor_states
+from .style import state_index
+from .timeline import Mark, marks, shown_banks, shown_steps
+
+if TYPE_CHECKING:
+    from ..studies.contagion import Contagion
+
+
+class Scene:
+    """Without a `bank`, it is the one that fares worst."""
+
+    def __init__(self, record: Record, bank: str | None = None) -> None:
+        self.record, self.unit = record, record.config.unit
+        self.names = [each.name for each in record.config.banks]
+        self.name = shown_banks(record, 1)[0] if bank is None else bank
+        if self.name not in self.names:
+            raise InputError(f"bank: there is no bank '{bank}'. {suggest(self.name, self.names)}")
+        place = self.names.index(self.name)
+        self.is_system = len(self.names) > 1
+        self.bank = record.config.banks[place]
+        self.summary: dict[str, Any] = record.summary["banks"][place]
+        self.rows: pd.DataFrame = record.steps.iloc[place :: len(self.names)].set_index("step")
+        self.steps: list[int] = self.rows.index.tolist()
+
+    def recorded(self, step: int | None) -> int:
+        """The last recorded step up to this one. A very long run keeps only some."""
+        if step is None:
+            return self.steps[-1]
+        if not 0 <= step <= self.steps[-1]:
+            raise InputError(
+                f"step: this run has no step {step:,}. Choose from 0 to {self.steps[-1]:,}."
+            )
+        return self.steps[self.place(step)]
+
+    def place(self, step: int) -> int:
+        return bisect_right(self.steps, step) - 1
+
+    def until(self, step: int) -> pd.DataFrame:
+        """The bank's books up to a step."""
+        return self.rows.iloc[: self.place(step) + 1]
+
+    def grid(self, column: str) -> np.ndarray:
+        """A column of the books, as recorded steps by banks."""
+        return self.record.steps[column].to_numpy().reshape(-1, len(self.names))
+
+    @cached_property
+    def lively(self) -> list[int]:
+        """The steps in which something can be seen to happen, and the last."""
+        return shown_steps(self.record, len(self.steps))
+
+    @cached_property
+    def horizon(self) -> int:
+        """Where time axes end: short of the long tail in which a run only gains decimals."""
+        end = max(self.steps[-1], 1)
+        if not self.record.converged or len(self.lively) < 2:
+            return end
+        return min(end, int(1.15 * self.lively[-2]) + 2)
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        """Recorded steps by banks: places in `style.STATES`."""
+        return state_index(self.grid("stage"), self.grid("solvent")) * self.grid("settled")
+
+    @cached_property
+    def levels(self) -> dict[float, str]:
+        """Levels of withdrawals, ascending, each with the names of the solutions that lie there."""
+        bank = self.summary
+        named = {
+            "minimal": bank["minimal"]["withdrawals"],
+            "tipping point": bank.get("tipping_point"),
+            "maximal": bank["maximal"]["withdrawals"],
+        }
+        if (predicted := bank["predicted"]) and predicted["low"] == predicted["high"]:
+            named["predicted"] = predicted["low"]["withdrawals"]
+        names: dict[float, list[str]] = {}
+        for name, level in named.items():
+            if level is not None:
+                same = (seen for seen in names if abs(seen - level) <= 1e-6 * self.bank.uninsured)
+                names.setdefault(next(same, level), []).append(name)
+        labels = {}
+        for level, found in sorted(names.items()):
+            if not self.clearing.phases:
+                labels[level] = " = ".join([name for name in found if name != "predicted"] or found)
+            else:
+                labels[level] = "predicted" if "predicted" in found else f"{found[-1]}, no events"
+        return labels
+
+    @cached_property
+    def leverage_range(self) -> tuple[float, float]:
+        """Leverage runs off to infinity on the way to insolvency, which would flatten all else."""
+        seen = self.rows[["leverage", "lowest_threshold", "highest_threshold"]].to_numpy()
+        bottom, top = np.nanmin(seen), min(np.nanmax(seen), 4 * np.nanmax(seen[0, :2]))
+        margin = 0.1 * max(top - bottom, 0.05 * top)
+        return bottom - margin, top + margin
+
+    @cached_property
+    def demand(self) -> tuple[np.ndarray, np.ndarray]:
+        """Quantities and prices along the opening curve, as far as all banks could sell."""
+        config = self.record.config
+        saleable = sum(bank.balance_sheet().saleable for bank in config.banks)
+        amounts = np.linspace(0, saleable or 1, 120)
+        return amounts, config.market.curve().price_after(amounts) + 0 * amounts
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        return marks(self.record, self.name)
+
+    @cached_property
+    def clearing(self) -> Clearing:
+        return Clearing(self.record, self.name)
+
+    @cached_property
+    def depositors(self) -> DepositorStates | None:
+        return depositor_states(self.record, self.name, self.steps)
+
+    @cached_property
+    def contagion(self) -> Contagion:
+        from ..studies.contagion import Contagion
+
+        return Contagion(self.record)
