@@ -36,6 +36,16 @@ class Diagram:
     note: str
     """What the curve assumes. Empty where it is the paper's own."""
 
+    @property
+    def stable(self) -> list[float]:
+        return [level for level, stable in self.equilibria if stable]
+
+    @property
+    def tipping(self) -> list[float]:
+        """The unstable equilibria, and the tipping point, which at a jump is not one."""
+        unstable = [level for level, stable in self.equilibria if not stable]
+        return unstable if self.tipping_point is None else [*unstable, self.tipping_point]
+
 
 class Clearing:
     """The diagrams of one bank in a run, and the run's path across them."""

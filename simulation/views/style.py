@@ -72,7 +72,7 @@ STATES = (
 
 
 def state_index(stage: Any, solvent: Any) -> Any:
-    """The place in STATES of an outcome, or of arrays of them: its stage, unless it is insolvent."""
+    """The place in STATES of an outcome, or of arrays of them. Illiquid outranks insolvent."""
     return stage + (5 - stage) * (1 - solvent) * (stage != 4)
 
 

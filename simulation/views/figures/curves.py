@@ -31,7 +31,7 @@ def draw_clearing(axes: Axes, scene: Scene, step: int) -> None:
     if diagram.note:
         style: dict[str, Any] = {"ha": "right", "va": "bottom", "size": 8.5, "color": MUTED}
         note = textwrap.fill(diagram.note, 30)
-        axes.text(0.99, 0.07, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
+        axes.text(0.99, 0.12, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
     key(axes)
 
 
@@ -56,24 +56,11 @@ def draw_price(axes: Axes, scene: Scene, step: int) -> None:
 
 def _mark_solutions(axes: Axes, diagram: Diagram, reach: float) -> None:
     if diagram.jump:
-        cliff, *sides = diagram.jump
-        if abs(sides[1] - sides[0]) > 0.01 * reach:
-            axes.plot([cliff, cliff], sides, color=STAGE_COLOURS[3], lw=1.4, ls=":")
-            early = cliff < 0.4 * reach
-            axes.annotate(
-                "HtM re-marked",
-                (cliff, max(sides)),
-                (4, 5) if early else (-4, 5),
-                textcoords="offset points",
-                ha="left" if early else "right",
-                size=9,
-                color=STAGE_COLOURS[3],
-                bbox=HALO,
-            )
-    stable = [level for level, is_stable in diagram.equilibria if is_stable]
-    tipping = [level for level, is_stable in diagram.equilibria if not is_stable]
-    if diagram.tipping_point is not None:
-        tipping.append(diagram.tipping_point)
-    for levels, name, face in (stable, "Equilibrium", INK), (tipping, "Tipping point", "white"):
+        cliff, red = diagram.jump[0], STAGE_COLOURS[3]
+        axes.plot([cliff, cliff], [0, max(diagram.jump)], color=red, lw=1.4, ls=":")
+        side = "left" if cliff < 0.7 * reach else "right"
+        axes.text(cliff, 0, " HtM re-marked ", ha=side, va="bottom", size=9, color=red)
+    dots = (diagram.stable, "Equilibrium", INK), (diagram.tipping, "Tipping point", "white")
+    for levels, name, face in dots:
         if levels:
             axes.plot(levels, levels, "o", mfc=face, mec=INK, ms=6.5, label=name, zorder=5)

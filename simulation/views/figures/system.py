@@ -73,7 +73,7 @@ def draw_contagion(axes: Axes, scene: Scene, step: int) -> None:
     some = f": the {len(graph)} most involved" * (len(graph) < len(scene.names))
     dress(axes, f"Who hurt whom{some}")
     axes.axis("off")
-    axes.set(xlim=(-1.35, 1.35), ylim=(-1.3, 1.35))
+    axes.set(xlim=(-1.35, 1.35), ylim=(-1.3, 1.7))
     angles = np.pi / 2 + 2 * np.pi * (np.arange(len(graph)) + 0.5 * (len(graph) == 2)) / len(graph)
     points = dict(zip(graph, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
     current = scene.states[scene.place(step)]

@@ -20,7 +20,7 @@ _LABEL = 1.6
 def time_axis(axes: Axes, scene: Scene, title: str, y: str) -> None:
     """Dress a panel that runs over the steps, with a line at each milestone and event."""
     end = scene.steps[-1]
-    tail = f" (next to nothing moves from here to the last, {end:,})" * (end > scene.horizon)
+    tail = f" (of {end:,}; the rest barely move)" * (end > scene.horizon)
     dress(axes, title, f"Step{tail}", y)
     scale(axes.xaxis, whole=True)
     axes.set_xlim(0, scene.horizon)

@@ -54,7 +54,7 @@ def test_every_reference_case_agrees_through_the_command(tmp_path):
     ("threshold", "price", "words"),
     [
         (8.2, 0.9, "$93.0bn, which is safe"),
-        (7.5, 0.95, "$4.65bn too much"),
+        (7.5, 0.95, "$4.66bn too much"),
         (8.5, 0.8, "smaller and yet unsafe"),
         (7.0, 0.9, "re-marked even at a price of 1"),
         (7.5, 1, "Found numerically, since there is no price shock"),

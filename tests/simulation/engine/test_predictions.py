@@ -45,7 +45,8 @@ def test_a_very_slow_run_still_gets_there():
 def test_a_rumour_ends_at_the_resting_point():
     for rng, bank, market, sheet, impact in random_cases(2):
         amount = rng.uniform(0, bank["uninsured"])
-        result, found = simulate(bank, market, events=[dict(step=0, kind="rumour", amount=amount)])
+        rumour = {"step": 0, "kind": "rumour", "amount": amount}
+        result, found = simulate(bank, market, events=[rumour])
         assert (found, result.check) == (near(resting_point(sheet, impact, amount)), "match")
 
 
@@ -59,7 +60,12 @@ def test_a_rumour_fizzles_below_the_tipping_point_and_feeds_itself_above(amount,
 def test_the_most_cautious_going_first_reach_the_solution_for_their_queue(start, solution):
     for rng, bank, market, sheet, impact in random_cases(3):
         thresholds, sizes = bank["max_leverage"] * rng.uniform(0.9, 1.3, 9), rng.random(9)
-        depositors = dict(count=9, thresholds=thresholds, sizes=sizes, order="most_cautious_first")
+        depositors = {
+            "thresholds": thresholds,
+            "sizes": sizes,
+            "count": 9,
+            "order": "most_cautious_first",
+        }
         result, found = simulate(bank, market, depositors, start=start)
         queue = Queue.of(thresholds, sizes * bank["uninsured"] / sizes.sum())
         expected = getattr(solve(sheet, impact, queue), solution)

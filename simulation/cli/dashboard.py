@@ -1,0 +1,41 @@
+"""bankrun dashboard"""
+
+import threading
+import webbrowser
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from .options import ConfigArgument, Settings, configure
+from .terminal import say
+
+
+def command(
+    config: ConfigArgument = "svb-2021q4",
+    settings: Settings = None,
+    port: Annotated[
+        int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")
+    ] = 5006,
+    host: Annotated[
+        str,
+        typer.Option("--host", metavar="ADDRESS", help="0.0.0.0 lets in anyone on your network."),
+    ] = "127.0.0.1",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only serve.")] = False,
+) -> None:
+    """Move sliders in a browser, and watch the run and the theory follow."""
+    opening = configure(config, settings)
+
+    from ..config import bundled_configs, load_config
+    from ..views.pages.server import DashboardServer
+
+    others = {name: load_config(name) for name in bundled_configs()}
+    name = opening.name
+    if others.get(name, opening) != opening:  # an edited copy must not hide its original
+        name += " (yours)"
+    with DashboardServer({name: opening} | others, host, port) as server:
+        say(f"The dashboard is at {server.url}", "Press Ctrl-C to stop it.")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+        with suppress(KeyboardInterrupt):
+            server.serve_forever()
