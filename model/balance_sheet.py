@@ -164,6 +164,11 @@ def outcome(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Outcome:
     return Outcome(plain(withdrawals), plain(sold), plain(stage), plain(capital > bank.tolerance))
 
 
+def fails(stage: Real, solvent: Real) -> Real:
+    """Whether an outcome is illiquid or insolvent."""
+    return (stage == Stage.ILLIQUID) | (solvent == 0)
+
+
 def meets_assumption(bank: BalanceSheet, impact: Impact) -> Real:
     """Whether the paper's Assumption 2.6 holds: each sale, re-marking aside, eases the excess."""
     steepness = impact.steepness(marked(bank, True))

@@ -21,20 +21,40 @@ if TYPE_CHECKING:
     from .engine.model import BankRunModel as BankRunModel
     from .errors import InputError as InputError
     from .result import Result as Result
+    from .studies.contagion import Contagion as Contagion
+    from .studies.designation import assess_htm as assess_htm
+    from .studies.importing import import_banks as import_banks
+    from .studies.screen import screen as screen
     from .studies.statics import solve_config as solve_config
+    from .studies.sweeps.results import Sweep as Sweep
+    from .studies.sweeps.running import sweep as sweep
+    from .views.figures.compare import compare as compare
+    from .views.figures.screen import plot_screen as plot_screen
+    from .views.figures.screen_over_time import plot_screen_over_time as plot_screen_over_time
+    from .views.figures.sweep import plot_sweep as plot_sweep
 
 _HOMES = {
     "BankRunModel": ".engine.model",
     "Config": ".config",
+    "Contagion": ".studies.contagion",
     "Depositor": ".engine.agents",
     "InputError": ".errors",
     "Result": ".result",
+    "Sweep": ".studies.sweeps.results",
+    "assess_htm": ".studies.designation",
     "build_model": ".api",
+    "compare": ".views.figures.compare",
+    "import_banks": ".studies.importing",
     "load_config": ".config",
     "load_run": ".api",
+    "plot_screen": ".views.figures.screen",
+    "plot_screen_over_time": ".views.figures.screen_over_time",
+    "plot_sweep": ".views.figures.sweep",
     "read_filings": ".data.reading",
     "run": ".api",
+    "screen": ".studies.screen",
     "solve_config": ".studies.statics",
+    "sweep": ".studies.sweeps.running",
 }
 __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 

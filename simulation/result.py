@@ -12,6 +12,7 @@ from .folders.record import Record
 from .folders.run_folder import FILES, write_record
 from .folders.staging import new_folder, staged
 from .studies.contagion import Contagion
+from .text import write_text
 from .views.contagion_story import contagion_story
 from .views.notebook import Page, summary_html
 from .views.story import story
@@ -74,7 +75,7 @@ class Result(Record):
                 from .views.figures.canvas import save
 
                 save(self.plot(), scratch / "run.png")
-                (scratch / "replay.html").write_text(self.replay(), "utf-8", newline="\n")
+                write_text(self.replay(), scratch / "replay.html")
         return target
 
     def __repr__(self) -> str:

@@ -1,10 +1,10 @@
-"""Tables on their way to disk."""
+"""Tables on their way to disk and back."""
 
 from pathlib import Path
 
 import pandas as pd
 
-from .text import to_cell
+from .text import from_cell, to_cell
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -13,6 +13,11 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
         safe[name] = safe[name].map(_guard)
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Read back a table of ours, in which a bank's name is text whatever it looks like."""
+    return pd.read_csv(path, converters={"bank": from_cell}, float_precision="round_trip")
 
 
 def _guard(value: object) -> object:

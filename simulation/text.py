@@ -1,6 +1,7 @@
 """Users' text on its way in and out: decoded once, and never mistaken for code."""
 
 import codecs
+import json
 import re
 import unicodedata
 from pathlib import Path
@@ -32,6 +33,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
             f"{path}: larger than the limit of {limit / 1e6:g} MB. Use a smaller file."
         )
     return data
+
+
+def write_text(text: str, path: Path) -> None:
+    """Write the same bytes on every system."""
+    path.write_text(text, "utf-8", newline="\n")
+
+
+def write_json(data: object, path: Path) -> None:
+    write_text(json.dumps(data, indent=2, allow_nan=False, ensure_ascii=False) + "\n", path)
 
 
 def decode(data: bytes, source: str) -> str:

@@ -1,17 +1,30 @@
 """The commands, and what their failures look like."""
 
 import functools
-import importlib
-import pkgutil
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
+from . import (
+    compare,
+    contagion,
+    dashboard,
+    htm,
+    import_,
+    init,
+    list_,
+    replay,
+    reproduce,
+    run,
+    screen,
+    solve,
+    sweep,
+    verify,
+)
 from .terminal import complain
 
 app = typer.Typer(
@@ -57,11 +70,16 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-    if _module.name != "app":
-        _found = importlib.import_module(f".{_module.name}", __package__)
-        if hasattr(_found, "command"):
-            app.command(_module.name.rstrip("_"))(_without_tracebacks(_found.command))
+_GROUPS = {
+    "Simulate": (run, solve, list_, init),
+    "Watch": (dashboard, replay, compare, contagion),
+    "Real banks": (screen, import_, htm),
+    "Research": (sweep, verify, reproduce),
+}
+for _group, _modules in _GROUPS.items():
+    for _module in _modules:
+        _name = _module.__name__.rpartition(".")[2].rstrip("_")
+        app.command(_name, rich_help_panel=_group)(_without_tracebacks(_module.command))
 
 
 def main() -> None:

@@ -57,3 +57,11 @@ Franchise = Annotated[
         help="The value of each unit of funding that stays. Default: the table's, or 0.",
     ),
 ]
+Slope = Annotated[
+    float | None,
+    typer.Option(
+        "--slope",
+        metavar="B",
+        help="The share of the price lost for each USD bn sold. Default: the paper's 0.0005.",
+    ),
+]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError, suggest
-from ..text import number
+from ..text import number, write_json
 from ..views.designation import BINDINGS, account, fate, tolerance
-from .options import ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
+from .options import Bank, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
 from .outcomes import MOST_BANKS, heading
 from .terminal import print_json, print_table, say
 
@@ -33,10 +32,7 @@ def command(
         ),
     ] = None,
     settings: Settings = None,
-    bank: Annotated[
-        str | None,
-        typer.Option("--bank", metavar="NAME", help="The bank to plot. Default: the most exposed."),
-    ] = None,
+    bank: Bank = None,
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
@@ -95,8 +91,7 @@ def _save(
     from ..tables import write_csv
 
     with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
-        report = json.dumps(assessed, indent=2, allow_nan=False, ensure_ascii=False)
-        (scratch / "htm.json").write_text(report + "\n", "utf-8", newline="\n")
+        write_json(assessed, scratch / "htm.json")
         table = htm_map(config, bank, assessed["price"])
         write_csv(table.assign(bank=bank["name"])[["bank", *table]], scratch / "htm.csv")
         if plots:

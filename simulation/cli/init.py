@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
 from .options import Overwrite
 from .terminal import say
 
@@ -16,9 +15,8 @@ def command(
 ) -> None:
     """Write a commented config to start from."""
     from ..config.loading import BUNDLED
+    from ..folders.staging import staged_file
 
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Name another file, or pass --overwrite.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes((BUNDLED / "starter.yaml").read_bytes())
+    with staged_file(path, overwrite=overwrite) as scratch:
+        scratch.write_bytes((BUNDLED / "starter.yaml").read_bytes())
     say(f"Wrote {path}. Edit it, then: bankrun run {path}")

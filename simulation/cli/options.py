@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..config import Config
+    from ..result import Result
 
 ConfigArgument = Annotated[
     str,
@@ -28,6 +30,17 @@ OutFolder = Annotated[
     typer.Option("--out", metavar="DIR", help="Where to write. Default: a new folder in runs/."),
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier output.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, max=256, help="Processes. Default: one per core."),
+]
+Bank = Annotated[
+    str | None,
+    typer.Option("--bank", metavar="NAME", help="The bank to show. Default: the hardest hit."),
+]
+RunArgument = Annotated[
+    str, typer.Argument(metavar="RUN", help="A run folder, or a config to be run now.")
+]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Write the data alone.")]
 
 
@@ -37,3 +50,10 @@ def configure(source: str, settings: list[str] | None) -> Config:
     from ..config.overrides import parse_overrides
 
     return load_config(source, parse_overrides(settings or []))
+
+
+def open_run(source: str) -> Result:
+    """The run that RUN describes."""
+    from ..api import load_run, run
+
+    return load_run(source) if os.path.isdir(source) else run(source)  # noqa: PTH112 (never raises)

@@ -16,26 +16,25 @@ def command(
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
-    watch: Annotated[bool, typer.Option("--watch", help="Show the steps as they happen.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Play the steps in the terminal.")] = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a run, check it against theory, and save it."""
     loaded = configure(config, settings)
 
-    from ..api import build_model, run
+    from ..api import run
     from ..folders.run_folder import FILES
     from ..folders.staging import require_free
     from ..views.story import verdict
 
     if out:
         require_free(out, overwrite=overwrite, own_files=FILES)
-    model = build_model(loaded)
-    if watch:
-        from .watch import watch_steps
-
-        watch_steps(model, to_stderr=as_json)
-    result = run(model)
+    result = run(loaded)
     folder = result.save(out, overwrite=overwrite, plots=not no_plots)
+    if watch:
+        from .watch import play
+
+        play(result, to_stderr=as_json)
     summary, failed = result.summary, result.check in {"not_converged", "mismatch"}
     if as_json:
         print_json(summary | {"folder": str(folder)})

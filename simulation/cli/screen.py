@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..text import number
+from ..text import number, write_json
 from .filing_options import (
     Files,
     Franchise,
@@ -16,6 +15,7 @@ from .filing_options import (
     Losses,
     LossesOption,
     MinAssets,
+    Slope,
     UninsuredShare,
     Unit,
 )
@@ -33,14 +33,7 @@ _FILES = ("screen.csv", "skipped.csv", "about.json", "screen.png", "over_time.pn
 
 def command(
     files: Files,
-    slope: Annotated[
-        float | None,
-        typer.Option(
-            "--slope",
-            metavar="B",
-            help="The share of the price lost for each USD bn sold. Default: the paper's 0.0005.",
-        ),
-    ] = None,
+    slope: Slope = None,
     min_assets: MinAssets = 0.0,
     losses: LossesOption = Losses.recognised,
     max_leverage: Annotated[
@@ -116,7 +109,7 @@ def _save(
     with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
         write_csv(found.banks, scratch / "screen.csv")
         write_csv(found.skipped, scratch / "skipped.csv")
-        (scratch / "about.json").write_text(json.dumps(about, indent=2) + "\n", newline="\n")
+        write_json(about, scratch / "about.json")
         if plots:
             from ..views.figures.canvas import save
             from ..views.figures.screen import plot_screen
@@ -128,8 +121,9 @@ def _save(
 
 
 def _print(found: Screening, top: int) -> None:
+    from ..data.filings import distinct_names
     from ..data.narrowing import list_skipped
-    from ..views.screen import distinct_names, headline, latest
+    from ..views.screen import headline, latest
 
     banks = latest(found.banks)
     shown = banks.assign(name=distinct_names(banks)).head(top)

@@ -64,6 +64,7 @@ def _print_bank(bank: Mapping[str, Any], unit: str) -> None:
     if (tipping := bank["tipping_point"]) is not None:
         say(f"Tipping point: once more than {money(tipping, unit)} has left, the run feeds itself.")
     say(_insolvency(bank["insolvency_sale"], unit))
+    say(_critical(bank["critical_leverage"]), _band(bank["multiple_equilibria_band"]))
     if bank["assumption_holds"]:
         say("The paper's assumption on the price curve holds.")
     else:
@@ -76,3 +77,17 @@ def _insolvency(sale: float | None, unit: str) -> str:
     if sale == 0:
         return "Insolvency: the bank is insolvent by its first sale."
     return f"Insolvency: the bank turns insolvent once it has sold {money(sale, unit)}."
+
+
+def _critical(leverage: float | None) -> str:
+    if leverage is None:
+        return "Critical leverage: none, as the bank fails whatever the threshold."
+    if leverage == 1:
+        return "Critical leverage: 1, as the bank survives even a full run."
+    return f"Critical leverage: {leverage:,.2f}. At any lower threshold, the bank fails."
+
+
+def _band(band: list[list[Any]]) -> str:
+    spans = [f"{low:,.2f} " + (f"to {high:,.2f}" if high else "up") for low, high in band]
+    where = f"at thresholds from {' and from '.join(spans)}" if spans else "at no threshold"
+    return f"Several equilibria: {where}."

@@ -16,10 +16,10 @@ from ..text import printable
 Cell = str | Text
 
 
-def console() -> Console:
+def console(*, stderr: bool = False) -> Console:
     # A file or a pipe has no width to fit, so tables are not squeezed into 80 columns.
-    width = None if sys.stdout.isatty() else 160
-    return Console(markup=False, highlight=False, emoji=False, width=width)
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 160
+    return Console(markup=False, highlight=False, emoji=False, width=width, stderr=stderr)
 
 
 def say(*lines: str, style: str | None = None) -> None:
@@ -50,10 +50,13 @@ def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[Cell]], numeric: Collection[int] = ()
 ) -> None:
     """Print a table, with the columns numbered in `numeric` aligned to the right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
         justify = "right" if index in numeric else "left"
         table.add_column(Text(printable(header)), justify=justify, overflow="fold")
     for row in rows:
         table.add_row(*(cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row))
-    console().print(table)
+    out = console()
+    out.line()
+    out.print(table)
+    out.line()

@@ -73,6 +73,12 @@ def bank_keys(rows: pd.DataFrame) -> pd.Series:
     return rows.cert.astype(object).where(rows.cert.notna(), names)
 
 
+def distinct_names(banks: pd.DataFrame) -> pd.Series:
+    """Names, with the certificate number where two of these rows share one."""
+    shared = banks.name.duplicated(keep=False) & banks.cert.notna()
+    return banks.name.mask(shared, banks.name + " (" + banks.cert.astype(str) + ")")
+
+
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as JSON holds them: dates as text, and None for what is missing."""
     table = table.assign(date=table.date.dt.strftime("%Y-%m-%d"))

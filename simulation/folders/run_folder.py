@@ -9,8 +9,8 @@ import pandas as pd
 from ..config import load_config
 from ..engine.books import Books
 from ..errors import InputError
-from ..tables import write_csv
-from ..text import decode, from_cell, read_bytes
+from ..tables import read_csv, write_csv
+from ..text import decode, read_bytes, write_json, write_text
 from .record import FORMAT, Record
 
 _TABLES = ("steps", "depositors", "depositor_steps", "network")
@@ -30,9 +30,8 @@ FILES = (
 
 def write_record(record: Record, folder: Path) -> None:
     """Write the data of a run. A table with no rows gets no file."""
-    summary = json.dumps(record.summary, indent=2, allow_nan=False, ensure_ascii=False)
-    (folder / "config.yaml").write_text(record.config.to_yaml(), "utf-8", newline="\n")
-    (folder / "summary.json").write_text(summary + "\n", "utf-8", newline="\n")
+    write_text(record.config.to_yaml(), folder / "config.yaml")
+    write_json(record.summary, folder / "summary.json")
     for name in _TABLES:
         if len(table := getattr(record, name)):
             write_csv(table, folder / f"{name}.csv")
@@ -77,7 +76,6 @@ def _read_table(path: Path) -> pd.DataFrame:
     if not path.exists():
         return pd.DataFrame()
     try:
-        table = pd.read_csv(path, converters={"bank": from_cell}, float_precision="round_trip")
+        return read_csv(path)
     except (ValueError, OSError):
         raise InputError(f"{path}: this table is damaged. {_CURE}") from None
-    return table

@@ -1,9 +1,10 @@
-"""Folders that appear whole or not at all."""
+"""Folders and files that appear whole or not at all."""
 
+import fnmatch
 import shutil
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -25,7 +26,9 @@ def require_free(target: Path, *, overwrite: bool, own_files: Collection[str]) -
     if not target.is_dir():
         raise InputError(f"{target}: this is a file. Name a folder that does not exist yet.")
     names = {path.name for path in target.iterdir()}
-    if foreign := sorted(names - {*own_files, ".DS_Store", "Thumbs.db"}):
+    patterns = *own_files, ".DS_Store", "Thumbs.db"
+    ours = {name for own in patterns for name in fnmatch.filter(names, own)}
+    if foreign := sorted(names - ours):
         raise InputError(
             f"{target}: holds {foreign[0]}, which is not ours to replace. Name another folder."
         )
@@ -50,6 +53,27 @@ def staged(target: Path, *, overwrite: bool, own_files: Collection[str]) -> Iter
         ) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def staged_file(target: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Give a scratch file with the same suffix, which becomes `target` if nothing goes wrong."""
+    if target.is_dir():
+        raise InputError(f"{target}: this is a folder. Name a file.")
+    if target.exists() and not overwrite:
+        raise InputError(f"{target}: already exists. Name another file, or pass --overwrite.")
+    scratch = target.with_name(f".partial-{uuid.uuid4().hex}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot be written ({error.strerror}). Name another file."
+        ) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def _swap(new: Path, target: Path) -> None:

@@ -13,6 +13,7 @@ from ..fields import Amount, Fraction, Number, Section, Threshold
 
 PAPER_SLOPE = 0.0005
 """b in the paper's study of SVB, for each USD bn sold."""
+PAPER_THRESHOLD = 7.5
 
 
 class Assumptions(Section):

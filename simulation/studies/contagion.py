@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...model import Stage
+from ...model.balance_sheet import fails
 from ..engine.agents import Depositor
 from ..errors import InputError, suggest
 from ..folders.record import Record
@@ -134,7 +134,7 @@ class Contagion:
 
 
 def _fails(ends: pd.DataFrame) -> pd.Series:
-    return (ends.stage == Stage.ILLIQUID) | ~ends.solvent.astype(bool)
+    return fails(ends.stage, ends.solvent)
 
 
 def _xml_text(text: str) -> str:

@@ -32,9 +32,11 @@ class WorkerDied(RuntimeError):
     """Every worker that was given an item died before it had finished."""
 
 
-def usable_cores() -> int:
+def worthwhile_jobs(items: int) -> int:
+    """One for each core, as long as each has enough items to repay the second it takes to start."""
     affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(min(cores, items // 12), 1)
 
 
 def ordered_map(

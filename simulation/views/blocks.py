@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model import BalanceSheet
 from ...model.arrays import Real
 from .style import ASSETS, CLAIMS, STAGE_COLOURS
 
@@ -13,14 +12,6 @@ class Block(NamedTuple):
     name: str
     colour: str
     amount: Real
-
-
-def opening_books(bank: BalanceSheet, price: float) -> dict[str, float]:
-    """Step 0 will not do: it comes after that step's events, and in a panic, after the requests."""
-    books = {name: getattr(bank, name, 0.0) for name in (*ASSETS, *CLAIMS, "remarked")}
-    books["afs"] *= price
-    books["equity"] = sum(books[name] for name in ASSETS) - bank.liabilities
-    return books
 
 
 def stacks(books: Any) -> tuple[list[Block], list[Block]]:

@@ -13,7 +13,7 @@ from ..errors import InputError, suggest
 from ..folders.record import Record
 from .clearing import Clearing
 from .depositor_states import DepositorStates, depositor_states
-from .style import state_index
+from .style import ASSETS, CLAIMS, state_index
 from .timeline import Mark, marks, shown_banks, shown_steps
 
 if TYPE_CHECKING:
@@ -106,6 +106,15 @@ class Scene:
         bottom, top = np.nanmin(seen), min(np.nanmax(seen), 4 * np.nanmax(seen[0, :2]))
         margin = 0.1 * max(top - bottom, 0.05 * top)
         return bottom - margin, top + margin
+
+    @cached_property
+    def opening(self) -> dict[str, float]:
+        """The books before step 0's events and, in a panic, before the requests."""
+        books = {name: getattr(self.bank, name, 0.0) for name in (*ASSETS, *CLAIMS, "remarked")}
+        books["afs"] *= float(self.record.config.market.curve().price_after(0.0))
+        owed = self.bank.insured + self.bank.uninsured
+        books["equity"] = sum(books[name] for name in ASSETS) - owed
+        return books
 
     @cached_property
     def demand(self) -> tuple[np.ndarray, np.ndarray]:

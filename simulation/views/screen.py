@@ -26,9 +26,3 @@ def headline(banks: pd.DataFrame) -> str:
 
 def leverage(value: float, missing: str) -> str:
     return missing if pd.isna(value) else f"{value:,.2f}"
-
-
-def distinct_names(banks: pd.DataFrame) -> pd.Series:
-    """Names, with the certificate number where two of these rows share one."""
-    shared = banks.name.duplicated(keep=False) & banks.cert.notna()
-    return banks.name.mask(shared, banks.name + " (" + banks.cert.astype(str) + ")")

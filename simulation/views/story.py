@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from ...model.balance_sheet import fails
 from ..config import Config
 from ..text import money, shorten
 from .style import state_name
@@ -70,7 +71,7 @@ def verdict(summary: Mapping[str, Any]) -> str:
 
 
 def has_failed(outcome: Mapping[str, Any]) -> bool:
-    return outcome["stage"] == 4 or not outcome["solvent"]
+    return fails(outcome["stage"], outcome["solvent"])
 
 
 def event_phrase(event: Mapping[str, Any], unit: str) -> str:

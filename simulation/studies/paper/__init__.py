@@ -1,1 +1,1 @@
-"""The paper's figures and claims, computed."""
+"""The results of Feinstein, Hałaj and Søjmark (arXiv 2407.03285), computed afresh."""

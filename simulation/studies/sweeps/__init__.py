@@ -1,1 +1,1 @@
-"""Many runs of one config, with some of its keys varied."""
+"""A config run over a grid of values: planned, run, written down and summed up."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..blocks import Block, opening_books, stacks
+from ..blocks import Block, stacks
 from ..scene import Scene
 from ..style import INK, ink_on
 from .dressing import compact, dress, measured, titled
@@ -17,7 +17,7 @@ _LINE = 0.15
 def draw_balance_sheet(axes: Axes, scene: Scene, step: int) -> None:
     dress(axes, titled(scene, "balance sheet"), y=measured("Value", scene.unit))
     axes.grid(False)
-    opening = opening_books(scene.bank.balance_sheet(), scene.demand[1][0])
+    opening = scene.opening
     now = scene.rows.loc[step].to_dict()
     columns = [*stacks(opening), *stacks(now)]
     opened = sum(amount for _, _, amount in columns[0])

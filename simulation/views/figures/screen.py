@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from ..screen import distinct_names, headline, latest, leverage
+from ...data.filings import distinct_names
+from ..screen import headline, latest, leverage
 from ..style import BLUE, FAINT, INK, MUTED, SERIES
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, key, label, write

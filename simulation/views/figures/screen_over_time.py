@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from ...data.filings import bank_keys
+from ...data.filings import bank_keys, distinct_names
 from ...errors import InputError
 from ...text import shorten
-from ..screen import distinct_names, leverage
+from ..screen import leverage
 from ..style import INK, MUTED
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, label, write

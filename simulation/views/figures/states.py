@@ -8,6 +8,9 @@ from matplotlib.patches import Patch
 
 from ..style import STATES, State
 
+MARKERS = (".", "o", "^", "s", "X", "D")
+"""For each of STATES."""
+
 
 def fill(state: State) -> dict[str, Any]:
     return {"facecolor": state.colour, "hatch": state.hatch, "edgecolor": "white", "lw": 0}

@@ -85,7 +85,7 @@ def _sheet() -> Chart:
     chart.plot.xaxis.ticker = FixedTicker(ticks=[0, 1])
     chart.plot.xaxis.formatter = CustomJSTickFormatter(code='return ["Assets", "Claims"][tick]')
     chart.plot.ygrid.visible = False
-    chart.layer("opening", "segment", "At step 0", color=MUTED, line_dash="dashed")
+    chart.layer("opening", "segment", "Opening size", color=MUTED, line_dash="dashed")
     chart.layer("blocks", "quad", fill_color=Field("colour"), line_color="white")
     chart.text("names", "center", "middle", text_color=Field("ink"), text_line_height=1)
     return chart

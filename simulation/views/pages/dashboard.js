@@ -119,7 +119,7 @@ byId("download").onclick = () => {
 }
 
 player.onchange = () => {
-  byId("intervene").textContent = `Intervene after step ${player.step.toLocaleString("en")}`
+  byId("intervene").textContent = `Act after step ${player.step.toLocaleString("en")}`
 }
 player.load(DATA.reply.film, Infinity)
 showSettings()

@@ -12,7 +12,7 @@ from ..blocks import stacks
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..scene import Scene
 from ..story import headline, verdict
-from ..style import LOSSES, ink_on
+from ..style import ASSETS, LOSSES, ink_on
 from ..timeline import sentences, shown_banks, shown_steps
 
 MOST_STEPS = 300
@@ -66,13 +66,14 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray) -> dict[str, Any]:
         "name": printable(scene.name),
         "label": shorten(printable(scene.name), 16),
         "afs": scene.bank.afs if scene.bank.htm and not scene.is_system else None,
+        "opening": sum(scene.opening[name] for name in ASSETS),
         "uninsured": scene.bank.uninsured,
         "books": {column: _numbers(rows[column]) for column in _COLUMNS},
         "states": scene.states[places, scene.names.index(scene.name)].tolist(),
         "sentences": [printable(said) for said in sentences(scene.record, scene.name, steps)],
         "marks": [
             {"step": mark.step, "label": mark.label, "isEvent": mark.is_event}
-            for mark in sorted(marks, key=lambda mark: mark.step)
+            for mark in sorted(marks, key=scene.marks.index)
         ],
         "levels": [{"level": level, "label": label} for level, label in scene.levels.items()],
         "leverageRange": _numbers(scene.leverage_range),

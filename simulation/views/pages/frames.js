@@ -46,10 +46,11 @@ const FRAMES = {
   sheet({ bank, at, size }) {
     const height = (stack, index) => total(stack.map((block) => block.amounts[index]))
     const heights = bank.states.map((_, index) => height(bank.stacks[1], index))
-    const top = 1.02 * Math.max(...heights) || 1
+    const top = 1.02 * Math.max(bank.opening, ...heights) || 1
     const line = (top * size.line) / (size.height - 2 * size.line)
     const letters = (size.width - 3.5 * size.line) / size.line
-    const layers = { blocks: [], names: [], opening: [{ x0: -1, x1: 2, y0: heights[0], y1: heights[0] }] }
+    const opening = [{ x0: -1, x1: 2, y0: bank.opening, y1: bank.opening }]
+    const layers = { blocks: [], names: [], opening }
     bank.stacks.forEach((stack, x) => {
       let bottom = 0
       for (const { name, colour, ink, amounts } of stack) {
@@ -223,7 +224,8 @@ const FRAMES = {
       const [tail, head, weight] = [point(0.2, 0.08), point(length - 0.3, 0.08), loss / greatest]
       layers.arrows.push({ x0: tail.x, y0: tail.y, x1: head.x, y1: head.y, width: 1 + 5 * weight })
       layers.heads.push({ ...head, size: 8 + 9 * weight, angle: Math.atan2(dy, dx) - Math.PI / 2 })
-      if (rank < (count > 3 ? 2 : 4)) layers.names.push({ ...point(length / 2, 0.3), text: brief(loss) })
+      const text = brief(Number(loss.toPrecision(2)))
+      if (rank < 3 && weight > 0.1) layers.names.push({ ...point(0.33 * length, 0.14), text })
     })
     return { ...round(size, 1.45), layers }
   },

@@ -17,11 +17,11 @@ from .film import MOST_STEPS, film
 MAX_BYTES = 2_900_000
 
 
-def replay_html(record: Record) -> str:
+def replay_html(record: Record, bank: str | None = None) -> str:
     """The replay of a run, thinned until it fits in MAX_BYTES."""
     most_steps = MOST_STEPS
     while True:
-        page = _page(record.config.name, {"film": film(record, most_steps)}, "replay.js")
+        page = _page(record.config.name, {"film": film(record, most_steps, bank)}, "replay.js")
         if len(page.encode()) <= MAX_BYTES:
             return page
         most_steps //= 2

@@ -1,0 +1,101 @@
+"""bankrun contagion"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..text import number
+from .options import Json, Overwrite, RunArgument, open_run
+from .outcomes import MOST_BANKS, heading
+from .terminal import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from ..studies.contagion import Contagion
+
+_FILES = ("contagion.csv", "contagion.graphml", "contagion_matrix.csv")
+_LOSSES = {
+    "by_own_sales": "By own sales",
+    "by_others_sales": "By others'",
+    "by_outside_events": "By events",
+    "harm_to_others": "Harm done",
+}
+
+
+def command(
+    run: RunArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Write the table and the GraphML here."),
+    ] = None,
+    matrix: Annotated[
+        bool, typer.Option("--matrix", help="With --out, also write every seller by every bank.")
+    ] = False,
+    nodes: Annotated[
+        int | None,
+        typer.Option("--nodes", metavar="N", min=2, help="Banks in the graph. Default: 50."),
+    ] = None,
+    reruns: Annotated[
+        int | None,
+        typer.Option("--reruns", metavar="N", min=0, help="Banks to simulate alone. Default: 25."),
+    ] = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Show who hurt whom in a run of several banks, and who would have survived alone."""
+    from ..folders.staging import staged
+    from ..studies.contagion import RERUNS, Contagion
+    from ..tables import write_csv
+    from ..views.contagion_story import contagion_story
+
+    if matrix and not out:
+        raise InputError("--matrix writes a file. Add --out DIR.")
+    result = open_run(run)
+    if len(result.config.banks) == 1:
+        raise InputError(
+            f"{run}: banks: there is only one. Name a run of several, like neighbours."
+        )
+    contagion = Contagion(result, reruns=RERUNS if reruns is None else reruns)
+    if out:
+        with staged(out, overwrite=overwrite, own_files=_FILES) as scratch:
+            contagion.write(scratch, nodes)
+            if matrix:
+                table = contagion.matrix().reset_index(allow_duplicates=True)
+                write_csv(table, scratch / "contagion_matrix.csv")
+    if as_json:
+        print_json({"victims": contagion.victims, "banks": _banks(contagion)})
+        return
+    say(result.config.name, style="bold")
+    _print(contagion, result.config.unit)
+    say(*contagion_story(contagion, result.config.unit), *[f"Saved in {out}"] * bool(out))
+
+
+def _banks(contagion: Contagion) -> list[Any]:
+    table = contagion.table.rename_axis("name").reset_index()
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _print(contagion: Contagion, unit: str) -> None:
+    banks = _banks(contagion)
+    if len(banks) > MOST_BANKS:
+        say(f"The {MOST_BANKS} most hurt by others, of {len(banks):,} banks; --json has them all.")
+        banks = sorted(banks, key=lambda bank: -bank["by_others_sales"])[:MOST_BANKS]
+    fates = {True: "fails", False: "survives", None: "not known"}
+    rows = [
+        [
+            bank["name"],
+            *(number(bank[column]) for column in ("equity_lost", *_LOSSES)),
+            *(fates[bank[column]] for column in ("fails", "fails_alone")),
+        ]
+        for bank in banks
+    ]
+    headers = ["Bank", heading("Equity lost", unit), *_LOSSES.values(), "Together", "Alone"]
+    print_table(headers, rows, numeric=range(1, 6))
+    if len(contagion.table) <= 6:
+        losses = contagion.matrix()
+        rows = [[str(seller), *map(number, row)] for seller, row in losses.iterrows()]
+        headers = ["Sales by", *(f"cost {name}" for name in losses.columns)]
+        print_table(headers, rows, numeric=range(1, 7))

@@ -1,0 +1,84 @@
+"""bankrun import"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..text import write_text
+from .filing_options import (
+    Files,
+    Franchise,
+    HtmRecovery,
+    Losses,
+    LossesOption,
+    MinAssets,
+    Slope,
+    UninsuredShare,
+    Unit,
+)
+from .options import Overwrite
+from .terminal import say
+
+
+def command(
+    files: Files,
+    banks: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--bank", metavar="NAME_OR_CERT", help="Repeat it for several banks in one market."
+        ),
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Every bank, in one market.")] = False,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="D", help="As in 2022Q4. Default: the latest.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Default: named after the bank.")
+    ] = None,
+    max_leverage: Annotated[
+        float | None,
+        typer.Option("--max-leverage", metavar="L", help="Default: the table's, or 7.5."),
+    ] = None,
+    slope: Slope = None,
+    losses: LossesOption = Losses.recognised,
+    min_assets: MinAssets = 0.0,
+    htm_recovery: HtmRecovery = None,
+    franchise: Franchise = None,
+    uninsured_share: UninsuredShare = None,
+    unit: Unit = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a commented config for one or more banks in a filing."""
+    from ..data.narrowing import list_skipped
+    from ..data.reading import read_filings
+    from ..folders.staging import staged_file
+    from ..studies.assumptions import Assumptions
+    from ..studies.importing import choose, commented, config_of
+
+    if banks and (every or min_assets):
+        raise InputError("--bank names the banks itself. Leave out --all and --min-assets.")
+    assumptions = Assumptions.checked(
+        slope=slope,
+        max_leverage=max_leverage,
+        htm_recovery=htm_recovery,
+        franchise=franchise,
+        min_assets=min_assets,
+    )
+    filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
+    chosen = choose(filings, banks or None, date, min_assets)
+    if len(chosen.banks) > 1 and not (banks or every or min_assets):
+        raise InputError(
+            f"{files[0]}: has {len(chosen.banks):,} banks. Name one with --bank, or pass --all."
+        )
+    config = config_of(chosen.banks, assumptions)
+    target = out or Path(f"{config.name}.yaml")
+    with staged_file(target, overwrite=overwrite) as scratch:
+        write_text(commented(config, chosen.banks, losses.value), scratch)
+    say(*chosen.notes, *(f"Skipped: {line}" for line in list_skipped(chosen.skipped)))
+    say(
+        f"The threshold ({config.banks[0].max_leverage:g}) and the slope "
+        f"({config.market.slope:g}) are assumptions, not in any filing."
+    )
+    say(f"Wrote {target}. Edit it, then: bankrun run {target}", style="bold")

@@ -1,0 +1,63 @@
+"""bankrun replay"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..text import write_text
+from .options import Bank, Overwrite
+from .terminal import say
+
+
+def command(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE", help="The page. Default: replay.html in the folder."),
+    ] = None,
+    gif: Annotated[
+        Path | None, typer.Option("--gif", metavar="FILE", help="Write an animated GIF instead.")
+    ] = None,
+    frames: Annotated[
+        Path | None,
+        typer.Option("--frames", metavar="DIR", help="Write a 16:9 PNG for each step instead."),
+    ] = None,
+    steps: Annotated[
+        list[int] | None,
+        typer.Option("--step", metavar="N", help="Only this step in pictures. May be repeated."),
+    ] = None,
+    panels: Annotated[
+        list[str] | None,
+        typer.Option("--panel", metavar="NAME", help="A panel for pictures. May be repeated."),
+    ] = None,
+    bank: Bank = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Rebuild a saved run's replay, or export it as a GIF or as slides."""
+    from ..folders.run_folder import read_record
+    from ..folders.staging import staged, staged_file
+
+    if (steps or panels) and not (gif or frames):
+        raise InputError("--step and --panel are for pictures. Add --frames DIR or --gif FILE.")
+    record = read_record(run)
+    if out or not (gif or frames):
+        from ..views.pages.page import replay_html
+
+        page = out or run / "replay.html"
+        with staged_file(page, overwrite=overwrite or not out) as scratch:
+            write_text(replay_html(record, bank), scratch)
+        say(f"Wrote {page}")
+    if gif or frames:
+        from ..views.figures.slides import Slides
+
+        slides = Slides(record, bank, steps, panels)
+        if frames:
+            with staged(frames, overwrite=overwrite, own_files=["step-*.png"]) as scratch:
+                slides.write_frames(scratch)
+            say(f"Wrote {len(slides.steps)} PNG{'s' * (len(slides.steps) > 1)} in {frames}")
+        if gif:
+            with staged_file(gif, overwrite=overwrite) as scratch:
+                slides.write_gif(scratch)
+            say(f"Wrote {gif}")

@@ -1,0 +1,99 @@
+"""bankrun sweep"""
+
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, suggest
+from .options import (
+    Bank,
+    ConfigArgument,
+    Jobs,
+    Json,
+    NoPlots,
+    OutFolder,
+    Overwrite,
+    Settings,
+    configure,
+)
+from .terminal import complain, print_json, say
+
+
+def command(
+    config: ConfigArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary",
+            metavar="KEY=VALUES",
+            help="LOW:HIGH:N, LOW:HIGH:N:log, or A,B,C. Repeat it for a grid.",
+        ),
+    ] = None,
+    replications: Annotated[
+        int, typer.Option("--replications", metavar="N", min=1, help="Seeds for each cell.")
+    ] = 1,
+    static: Annotated[
+        bool, typer.Option("--static", help="Solve the opening books instead of simulating.")
+    ] = False,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+    ] = None,
+    out: OutFolder = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish the sweep that was begun in --out.")
+    ] = False,
+    overwrite: Overwrite = False,
+    bank: Bank = None,
+    no_plots: NoPlots = False,
+    as_json: Json = False,
+) -> None:
+    """Run a config over a grid of values, and draw the bifurcation or phase diagram."""
+    from ..folders.staging import new_folder
+    from ..studies.sweeps.plan import parse_vary
+    from ..studies.sweeps.running import sweep
+    from .progress import progress_bar
+
+    loaded, axes = configure(config, settings), parse_vary(vary or [])
+    names = [each.name for each in loaded.banks]
+    if bank is not None and bank not in names:
+        raise InputError(f"--bank: there is no bank '{bank}'. {suggest(bank, names)}")
+    folder = out if out or resume else new_folder(f"sweep-{loaded.name}")
+    try:
+        with progress_bar("Runs") as progress:
+            done = sweep(
+                loaded,
+                axes,
+                replications=replications,
+                static=static,
+                out=folder,
+                resume=resume,
+                overwrite=overwrite,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        complain(f"Stopped. To finish, repeat the command with: --out {folder} --resume")
+        raise typer.Exit(130) from None
+
+    summary, drawable = done.summary, len(axes) in {1, 2}
+    if drawable and not no_plots:
+        from ..views.figures.canvas import save
+        from ..views.figures.sweep import plot_sweep
+
+        save(plot_sweep(done, bank), done.folder / "sweep.png")
+    if as_json:
+        print_json(summary | {"folder": str(folder)})
+    else:
+        counts = [f"{count:,} {check}" for check, count in sorted(summary["checks"].items())]
+        say(f"{summary['runs']:,} runs: {', '.join(counts) or 'solved, not simulated'}.")
+        if summary["failed"]:
+            say(f"{summary['failed']:,} gave no result. The first: {summary['problem']}")
+        if static and (loaded.events or any(b.depositors.awake < 1 for b in loaded.banks)):
+            say("--static takes the opening books, before any event, with every depositor awake.")
+        if not drawable:
+            say("There is a figure only when one or two keys vary.")
+        say(f"Saved in {folder}")
+    raise typer.Exit(int(bool(summary["checks"].keys() & {"mismatch", "not_converged"})))

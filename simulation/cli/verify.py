@@ -1,0 +1,50 @@
+"""bankrun verify"""
+
+from typing import Annotated
+
+import typer
+
+from ..text import write_text
+from .options import Jobs, Json, OutFolder, Overwrite
+from .terminal import print_json, say
+
+_FILES = ["random-*.yaml"]
+
+
+def command(
+    cases: Annotated[
+        int, typer.Option("--cases", metavar="N", min=1, help="How many random configs.")
+    ] = 500,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Which ones.")] = 0,
+    jobs: Jobs = None,
+    out: OutFolder = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Hold the agents to the theory on random banks and systems. Misses are saved as configs."""
+    from ..config import load_config
+    from ..folders.staging import new_folder, require_free, staged
+    from ..studies.verification import verify
+    from ..studies.workers import worthwhile_jobs
+    from .progress import progress_bar
+
+    folder = out or new_folder("verify")
+    require_free(folder, overwrite=overwrite, own_files=_FILES)
+    with progress_bar("Cases") as progress:
+        report = verify(cases, seed, jobs or worthwhile_jobs(cases // 4), progress)
+    missed, worst = report["missed"], report["worst"]
+    if missed:
+        with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
+            for miss in missed:
+                config = load_config(miss["config"])
+                write_text(config.to_yaml(), scratch / f"{config.name}.yaml")
+                miss["file"] = str(folder / f"{config.name}.yaml")
+    if as_json:
+        print_json(report)
+    else:
+        counts = ", ".join(f"{n:,} {check}" for check, n in sorted(report["checks"].items()))
+        say(f"{cases:,} random cases from seed {seed}: {counts}.")
+        say(f"The worst error is {worst['error']:.1e} of liabilities, in case {worst['case']}.")
+        say(*(f"{miss['check']}: bankrun run {miss['file']}" for miss in missed))
+        say(f"Missed: {len(missed):,}." if missed else "None missed.", style="bold")
+    raise typer.Exit(int(bool(missed)))

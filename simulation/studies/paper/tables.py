@@ -1,0 +1,123 @@
+"""The data of each of the paper's results figures, with the agents' end points beside it."""
+
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....model import clearing_solutions
+from ...api import run
+from ...config import Config, load_config
+from ...data import svb
+from ..designation import designations
+
+STYLISED = ("stylised-no-run", "stylised-afs", "stylised-htm", "stylised-htm-steep")
+SLOPES = (0.0001, 0.0002, 0.001, 0.002)
+RECOVERIES = (1.0, 0.98, 0.96, 0.94)
+THRESHOLDS = (7.1, 7.3, 7.5, 7.7, 7.9)
+
+_STARTS = {"minimal": "calm", "maximal": "panic"}
+_QUICK = {"banks.0.depositors.count": 10, "run.speed": 0.8}
+_KEYS = {
+    "slope": "market.slope",
+    "max_leverage": "banks.0.max_leverage",
+    "htm_recovery": "banks.0.htm_recovery",
+}
+_SHOCKED_PRICES = np.arange(70, 100) / 100
+
+
+def stylised_sheets() -> pd.DataFrame:
+    """The stylised bank's closing books in its four scenarios."""
+    books = ["cash", "afs", "htm", "nonmarketable", "insured", "uninsured", "equity", "remarked"]
+    rows = []
+    for config in map(load_config, STYLISED):
+        closing = run(config).final.iloc[0]
+        rows.append(_scenario(config) | _cleared(config, "minimal") | closing[books].to_dict())
+    return pd.DataFrame(rows)
+
+
+def svb_by_price_impact() -> pd.DataFrame:
+    """The paper gives no α for this figure. It brings in dead-weight loss only for the next."""
+    return _svb(svb.QUARTERS, ["minimal"], slope=SLOPES, htm_recovery=[1.0])
+
+
+def svb_by_deadweight_loss() -> pd.DataFrame:
+    varied = {"htm_recovery": RECOVERIES, "max_leverage": THRESHOLDS, "slope": [0.0002]}
+    return _svb(svb.QUARTERS, ["minimal"], **varied)
+
+
+def solutions_by_quarter() -> pd.DataFrame:
+    return _svb(svb.QUARTERS, _STARTS)
+
+
+def solutions_by_threshold() -> pd.DataFrame:
+    """A fine grid for the curves. The agents are run at every half."""
+    rows = []
+    for solution, hundredths in product(_STARTS, range(200, 1401, 2)):
+        config = load_config("svb-2021q4", {_KEYS["max_leverage"]: hundredths / 100})
+        cleared = _cleared(config, solution, simulate=hundredths % 50 == 0)
+        rows.append({"max_leverage": hundredths / 100} | cleared)
+    return pd.DataFrame(rows)
+
+
+def stylised_htm() -> pd.DataFrame:
+    parts = [
+        _designations(config, [config.banks[0].max_leverage]).assign(slope=config.market.slope)
+        for config in map(load_config, STYLISED)
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def svb_htm() -> pd.DataFrame:
+    """At book values, for thresholds around the leverage that the bank reported."""
+    parts = []
+    for quarter in "2021q4", "2022q4":
+        table = _designations(load_config(f"svb-{quarter}-hidden"), np.arange(72, 95) / 10)
+        reported = svb.reported(quarter)["tier1_leverage"]
+        parts.append(table.assign(quarter=quarter.upper(), reported_leverage=reported))
+    return pd.concat(parts, ignore_index=True)
+
+
+TABLES = {
+    table.__name__: table
+    for table in (
+        stylised_sheets,
+        svb_by_price_impact,
+        svb_by_deadweight_loss,
+        solutions_by_quarter,
+        solutions_by_threshold,
+        stylised_htm,
+        svb_htm,
+    )
+}
+
+
+def _scenario(config: Config) -> dict[str, Any]:
+    return {"max_leverage": config.banks[0].max_leverage, "slope": config.market.slope}
+
+
+def _svb(quarters: Iterable[str], solutions: Iterable[str], **varied: Iterable[float]) -> Any:
+    rows = []
+    for quarter, values, solution in product(quarters, product(*varied.values()), solutions):
+        settings = dict(zip(varied, values, strict=True))
+        config = load_config(f"svb-{quarter}", {_KEYS[key]: v for key, v in settings.items()})
+        rows.append({"quarter": quarter.upper()} | settings | _cleared(config, solution))
+    return pd.DataFrame(rows)
+
+
+def _cleared(config: Config, solution: str, *, simulate: bool = True) -> dict[str, Any]:
+    solved = clearing_solutions(config.banks[0].balance_sheet(), config.market.curve())
+    row = {"solution": solution} | vars(solved[solution == "maximal"])
+    if not simulate:
+        return row
+    result = run(config, _QUICK | {"run.start": _STARTS[solution]})
+    end: Mapping[str, Any] = result.summary["banks"][0]["final"]
+    agents = {f"agents_{field}": end[field] for field in ("withdrawals", "sold")}
+    return row | agents | {"check": result.check}
+
+
+def _designations(config: Config, thresholds: Any) -> pd.DataFrame:
+    bank, curve = config.banks[0].balance_sheet(), config.market.curve()
+    return designations(bank, curve, _SHOCKED_PRICES, thresholds)

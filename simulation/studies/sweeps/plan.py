@@ -1,0 +1,124 @@
+"""What a sweep will run. Run number n always means the same config, wherever it is run."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...config import Config, load_config
+from ...config.parsing import parse
+from ...errors import InputError
+
+MAX_RUNS = 1_000_000
+MAX_ROWS = 20_000_000
+
+_STATIC_BATCH = 250
+_SAMPLE = 64
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Runs are numbered through the grid, the last key fastest, and then by replication."""
+
+    config: Config
+    vary: Mapping[str, list[Any]]
+    replications: int = 1
+    static: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.vary.values()))
+
+    @property
+    def runs(self) -> int:
+        return math.prod(self.shape) * self.replications
+
+    @property
+    def batch(self) -> int:
+        """Runs done in one go. It is fixed, so that results never depend on the workers."""
+        return _STATIC_BATCH if self.static and len(self.config.banks) == 1 else 1
+
+    def settings(self, run: int) -> dict[str, Any]:
+        """The keys that a run overrides. Every cell of the grid gets the same seeds."""
+        cell, replication = divmod(run, self.replications)
+        chosen = {}
+        for key, values in reversed(list(self.vary.items())):
+            cell, place = divmod(cell, len(values))
+            chosen[key] = values[place]
+        seed = chosen.get("seed", self.config.seed)
+        return {key: chosen[key] for key in self.vary} | {"seed": seed + replication}
+
+    def config_of(self, run: int) -> Config:
+        return load_config(self.config, self.settings(run))
+
+    def require_runnable(self) -> None:
+        """Refuse a grid past the limits, or one that fails wherever it is sampled."""
+        if self.replications < 1 or not all(self.shape):
+            raise InputError("Every key needs at least one value, and one replication.")
+        if not self.vary and self.replications == 1:
+            raise InputError("Nothing varies. Add --vary KEY=LOW:HIGH:N or --replications N.")
+        if self.runs > MAX_RUNS or self.runs * len(self.config.banks) > MAX_ROWS:
+            raise InputError(
+                f"--vary: {self.runs:,} runs are past the limit of {MAX_RUNS:,} runs and "
+                f"{MAX_ROWS:,} rows. Use fewer values or replications."
+            )
+        if "banks" in self.vary or not all(isinstance(s, int) for s in self.vary.get("seed", [])):
+            raise InputError("--vary: the list of banks cannot vary, and seeds are whole numbers.")
+        sample = np.random.default_rng(0).choice(self.runs, min(self.runs, _SAMPLE), replace=False)
+        errors = []
+        for run in [0, self.runs - 1, *sample.tolist()]:
+            try:
+                self.config_of(run)
+            except InputError as error:
+                errors.append(error)
+            else:
+                return
+        raise errors[0]
+
+
+def parse_vary(options: Iterable[str]) -> dict[str, list[Any]]:
+    """Read each KEY=LOW:HIGH:N, KEY=LOW:HIGH:N:log or KEY=A,B,C."""
+    vary = {}
+    for option in options:
+        key, _, text = (part.strip() for part in option.partition("="))
+        if not (key and text):
+            raise _malformed(option)
+        if key in vary:
+            raise InputError(f"--vary {key}: given twice. List all its values in one option.")
+        if ":" in text and not re.search(r"[{\[]", text):
+            vary[key] = _grid(option, *text.split(":"))
+        else:
+            vary[key] = [_number(value) for value in parse(f"[{text}]", f"--vary {key}")[0]]
+    return vary
+
+
+def _grid(option: str, *parts: str) -> list[Any]:
+    try:
+        low, high, count = float(parts[0]), float(parts[1]), int(parts[2])
+        spaced = {(): np.linspace, ("log",): np.geomspace}[parts[3:]]
+    except (ValueError, LookupError):
+        raise _malformed(option) from None
+    if not 1 <= count <= MAX_RUNS:
+        raise InputError(f"--vary {option}: N must be from 1 to the limit of {MAX_RUNS:,} runs.")
+    if not math.isfinite(high - low) or (parts[3:] and min(low, high) <= 0):
+        raise InputError(f"--vary {option}: use finite ends, and for log, ends above zero.")
+    return [_number(f"{value:.12g}") for value in spaced(low, high, count)]
+
+
+def _number(value: Any) -> Any:
+    """Text as the number that it spells, if it spells one."""
+    for kind in int, float:
+        try:
+            return kind(value) if math.isfinite(kind(value)) else value
+        except (ValueError, TypeError, OverflowError):
+            continue
+    return value
+
+
+def _malformed(option: str) -> InputError:
+    return InputError(
+        f"--vary {option}: write KEY=LOW:HIGH:N or KEY=A,B,C, as in market.slope=0:0.002:21."
+    )

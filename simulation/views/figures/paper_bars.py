@@ -1,0 +1,102 @@
+"""The paper's figures of SVB quarter by quarter: bars for theory, and rings for the agents."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..style import INK, MUTED, STATES, state_index
+from .canvas import drawing, new_figure
+from .dressing import dress, key, write
+from .states import fill, swatches
+
+AGENTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 5, "mfc": "white", "mec": INK, "zorder": 5}
+
+
+def titled_figure(title: str, caption: str, width: float, height: float) -> Figure:
+    figure = new_figure(width, height)
+    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, 1 - 0.9 / height))
+    write(figure, 0.18, title, 15, weight="bold")
+    write(figure, 0.55, caption, 10.5, color=MUTED)
+    return figure
+
+
+def first_failure(table: Any) -> str:
+    """The first quarter in which every row is illiquid."""
+    illiquid = table.groupby("quarter").stage.min() == 4
+    return illiquid.idxmax()
+
+
+@drawing()
+def svb_by_price_impact(table: pd.DataFrame) -> Figure:
+    slopes = ", ".join(f"{slope:g}" for slope in table.slope.unique())
+    title = f"From {first_failure(table)}, SVB is illiquid whatever the price impact"
+    caption = (
+        f"Minimal solutions at λmax = 7.5 and α = 1. In each quarter, from the left, b = {slopes}."
+    )
+    figure = titled_figure(title, caption, 12, 5.6)
+    axes = figure.subplots()
+    _bars(axes, table, "withdrawals", "")
+    _key(axes, table)
+    return figure
+
+
+@drawing()
+def svb_by_deadweight_loss(table: pd.DataFrame) -> Figure:
+    thresholds = ", ".join(f"{threshold:g}" for threshold in table.max_leverage.unique())
+    title = "Dead-weight loss deepens the run on SVB, but does not bring it forward"
+    caption = (
+        f"Minimal solutions at b = 0.0002. In each quarter, from the left, λmax = {thresholds}."
+    )
+    figure = titled_figure(title, caption, 12, 11)
+    panels = figure.subplots(table.htm_recovery.nunique(), sharey=True)
+    for axes, (recovery, rows) in zip(
+        panels, table.groupby("htm_recovery", sort=False), strict=True
+    ):
+        _bars(axes, rows, "withdrawals", f"α = {recovery:.2f}")
+        _key(axes, rows)
+    return figure
+
+
+@drawing()
+def solutions_by_quarter(table: pd.DataFrame) -> Figure:
+    several = table.groupby("quarter").stage.nunique().loc[lambda count: count > 1].index
+    title = f"From {several[0]} to {several[-1]}, SVB could meet a small run or a large one"
+    caption = "In each quarter the minimal solution is on the left and the maximal on the right. "
+    figure = titled_figure(title, caption + "λmax = 7.5, b = 0.0005, α = 0.9.", 12, 8)
+    for axes, column in zip(figure.subplots(2), ("withdrawals", "sold"), strict=True):
+        _bars(axes, table, column, "")
+        _key(axes, table)
+    return figure
+
+
+def _bars(axes: Axes, table: Any, column: str, title: str) -> None:
+    """A group of bars for each quarter. A stub below zero shows the state of an empty bar."""
+    dress(axes, title, y=f"{column.capitalize()} (USD bn)")
+    quarter, names = pd.factorize(table.quarter)
+    size = len(table) // len(names)
+    x = quarter + (np.arange(len(table)) % size - (size - 1) / 2) * 0.84 / size
+    stub = 0.03 * table[column].max()
+    for place, height, state in zip(x, table[column], _states(table), strict=True):
+        axes.bar(place, height + stub, 0.76 / size, -stub, **fill(STATES[state]))
+    insolvent = (table.stage == 4) & ~table.solvent
+    axes.plot(x[insolvent], table[column][insolvent] / 2, "x", color="white", ms=5)
+    axes.plot(x, table[f"agents_{column}"], **AGENTS)
+    axes.set_xticks(range(len(names)), names)
+    axes.set(xlim=(-0.55, len(names) - 0.45), ylim=(-stub, None))
+
+
+def _states(table: Any) -> np.ndarray:
+    return state_index(table.stage.to_numpy(), table.solvent.to_numpy())
+
+
+def _key(axes: Axes, table: Any) -> None:
+    handles: list[Patch | Line2D] = [*swatches(_states(table))]
+    if ((table.stage == 4) & ~table.solvent).any():
+        cross: dict[str, Any] = {"marker": "x", "mec": "white", "ms": 5, "lw": 8, "color": "black"}
+        handles.append(Line2D([], [], label="illiquid, insolvent", solid_capstyle="butt", **cross))
+    key(axes, [*handles, Line2D([], [], label="where the agents stop", **AGENTS)], columns=8)

@@ -1,0 +1,59 @@
+"""A run as 16:9 pictures: one file a step, or an animated GIF."""
+
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ...folders.record import Record
+from ..scene import Scene
+from ..timeline import shown_steps
+from .canvas import save
+from .run_figure import default_panels, frame, known_panels
+
+MOST_FRAMES = 30
+
+_FRAME_MILLISECONDS = 900
+_LAST_MILLISECONDS = 4000
+
+
+class Slides:
+    """Without `steps`, those in which most happens; without `panels`, the figure's first six."""
+
+    def __init__(
+        self,
+        record: Record,
+        bank: str | None = None,
+        steps: Sequence[int] | None = None,
+        panels: Sequence[str] | None = None,
+    ) -> None:
+        self._scene = scene = Scene(record, bank)
+        self._panels = known_panels(panels) if panels else default_panels(scene)[:6]
+        if steps:
+            self.steps = sorted(set(map(scene.recorded, steps)))
+            self._since = [scene.steps[max(scene.place(step) - 1, 0)] for step in self.steps]
+        else:
+            self.steps = shown_steps(record, MOST_FRAMES, [scene.name])
+            self._since = [0, *self.steps[:-1]]
+
+    def write_frames(self, folder: Path) -> None:
+        digits = len(str(self._scene.steps[-1]))
+        for step, figure in zip(self.steps, self._figures(), strict=True):
+            save(figure, folder / f"step-{step:0{digits}}.png", dpi=1920 / figure.get_figwidth())
+
+    def write_gif(self, path: Path) -> None:
+        first, *rest = map(_image, self._figures())
+        durations = [_FRAME_MILLISECONDS] * len(rest) + [_LAST_MILLISECONDS]
+        first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
+
+    def _figures(self) -> Iterator[Figure]:
+        for step, since in zip(self.steps, self._since, strict=True):
+            yield frame(self._scene, step, self._panels, since, slide=True)
+
+
+def _image(figure: Figure) -> Image.Image:
+    file = io.BytesIO()
+    save(figure, file, dpi=1280 / figure.get_figwidth(), format="png")
+    return Image.open(file).convert("RGB").quantize(dither=Image.Dither.NONE)
