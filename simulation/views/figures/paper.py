@@ -33,7 +33,7 @@ def stylised_sheets(table: pd.DataFrame) -> Figure:
         panels, table.assign(unpaid=0, borrowed=0).to_dict("records"), strict=True
     ):
         ending = state_name(row["stage"], row["solvent"])
-        x = f"{ending}\nWithdrawn {row['agents_withdrawals']:.4f}\nIn theory {row['withdrawals']:.4f}"
+        x = f"{ending}\nAsked {row['agents_withdrawals']:.4f}\nTheory {row['withdrawals']:.4f}"
         dress(axes, _scenario(row["max_leverage"], row["slope"]), x, "Value" * (axes is panels[0]))
         axes.grid(False)
         for place, blocks in enumerate(stacks(row)):
@@ -53,7 +53,8 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
     for axes, column in zip(figure.subplots(2), ("withdrawals", "sold"), strict=True):
         dress(axes, "", "Accepted leverage, λmax", f"{column.capitalize()} (USD bn)")
         axes.axvspan(low, high, color=FAINT, zorder=0, label="several equilibria")
-        axes.axvline(7.5, color=INK, ls=":", lw=1, label="7.5")
+        axes.set_xticks(range(2, 15))
+        axes.axvline(7.5, color=INK, ls=":", lw=1, label="λmax = 7.5")
         for place, rows in table.groupby(states):
             state = STATES[int(str(place))]
             for number, (_, line) in enumerate(rows.groupby("solution")):
@@ -63,7 +64,7 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
                 }
                 axes.plot(line.max_leverage, line[column], lw=3, **style)
         axes.plot(table.max_leverage, table[f"agents_{column}"], label="the agents", **AGENTS)
-        for solution, threshold in ("minimal", 7.2), ("maximal", 9.5):
+        for solution, threshold in ("minimal", 7.8), ("maximal", 9.5):
             point = table[(table.solution == solution) & (table.max_leverage == threshold)]
             where = threshold, point[column].item()
             axes.annotate(solution, where, (10, 8), textcoords="offset points", color=INK)
@@ -90,9 +91,7 @@ def stylised_htm(table: pd.DataFrame) -> Figure:
 @drawing()
 def svb_htm(table: pd.DataFrame) -> Figure:
     title = "By the end of 2022, SVB's HtM book needed more tolerant depositors"
-    caption = (
-        "The largest safe HtM book for each price after a shock, at book values and b = 0.0005."
-    )
+    caption = "The largest safe HtM book after each shock, at book values and b = 0.0005."
     figure = titled_figure(title, caption, 11, 8.5)
     panels = figure.subplots(2)
     for axes, (quarter, rows) in zip(panels, table.groupby("quarter"), strict=True):

@@ -25,19 +25,16 @@ def titled_figure(title: str, caption: str, width: float, height: float) -> Figu
     return figure
 
 
-def first_failure(table: Any) -> str:
-    """The first quarter in which every row is illiquid."""
-    illiquid = table.groupby("quarter").stage.min() == 4
-    return illiquid.idxmax()
+def _first_quarter(table: Any, stage: int) -> str:
+    """The first in which every row has reached this stage."""
+    return (table.groupby("quarter").stage.min() >= stage).idxmax()
 
 
 @drawing()
 def svb_by_price_impact(table: pd.DataFrame) -> Figure:
     slopes = ", ".join(f"{slope:g}" for slope in table.slope.unique())
-    title = f"From {first_failure(table)}, SVB is illiquid whatever the price impact"
-    caption = (
-        f"Minimal solutions at λmax = 7.5 and α = 1. In each quarter, from the left, b = {slopes}."
-    )
+    title = f"From {_first_quarter(table, 4)}, SVB is illiquid whatever the price impact"
+    caption = f"Minimal solutions at λmax = 7.5 and α = 1. From the left, b = {slopes}."
     figure = titled_figure(title, caption, 12, 5.6)
     axes = figure.subplots()
     _bars(axes, table, "withdrawals", "")
@@ -48,10 +45,8 @@ def svb_by_price_impact(table: pd.DataFrame) -> Figure:
 @drawing()
 def svb_by_deadweight_loss(table: pd.DataFrame) -> Figure:
     thresholds = ", ".join(f"{threshold:g}" for threshold in table.max_leverage.unique())
-    title = "Dead-weight loss deepens the run on SVB, but does not bring it forward"
-    caption = (
-        f"Minimal solutions at b = 0.0002. In each quarter, from the left, λmax = {thresholds}."
-    )
+    title = f"Whatever the dead-weight loss, SVB must re-mark from {_first_quarter(table, 3)}"
+    caption = f"Minimal solutions at b = 0.0002. From the left, λmax = {thresholds}."
     figure = titled_figure(title, caption, 12, 11)
     panels = figure.subplots(table.htm_recovery.nunique(), sharey=True)
     for axes, (recovery, rows) in zip(
@@ -87,7 +82,7 @@ def _bars(axes: Axes, table: Any, column: str, title: str) -> None:
     axes.plot(x[insolvent], table[column][insolvent] / 2, "x", color="white", ms=5)
     axes.plot(x, table[f"agents_{column}"], **AGENTS)
     axes.set_xticks(range(len(names)), names)
-    axes.set(xlim=(-0.55, len(names) - 0.45), ylim=(-stub, None))
+    axes.set(xlim=(-0.55, len(names) - 0.45), ylim=(-stub, 1.12 * table[column].max()))
 
 
 def _states(table: Any) -> np.ndarray:

@@ -29,7 +29,7 @@ def plot_screen_over_time(table: pd.DataFrame) -> Figure:
     rows["key"] = pd.factorize(bank_keys(rows))[0]
     rows["level"] = rows.critical_leverage.fillna(math.inf)
     every = rows.drop_duplicates("key", keep="last").set_index("key")
-    every = every.assign(name=distinct_names(every), peak=rows.groupby("key").level.max())
+    every = every.assign(name=distinct_names(every), peak=rows.groupby("key")["level"].max())
     shown = every.nlargest(MOST_BANKS, "total_assets").sort_values("peak", ascending=False)
     rows = rows.loc[rows.key.isin(shown.index)]
 

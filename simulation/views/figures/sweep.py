@@ -85,9 +85,7 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
     write(figure, 0.2, f"{shorten(name, 36)} fails in {counts}", 16, weight="bold")
     method = "Static solutions" if plan.static else "Where the agents stop"
     seeds = f", over {plan.replications:,} seeds" * replicated
-    caption = (
-        f"{shorten(plan.config.name, 36)}. {method}{seeds}. To fail is to be illiquid or insolvent."
-    )
+    caption = f"{shorten(plan.config.name, 36)}. {method}{seeds}. Failed: illiquid or insolvent."
     write(figure, 0.58, caption, 10.5, color=MUTED)
     panels = figure.subplots(1, 1 + replicated, squeeze=False)[0]
     if len(scales) == 1:
@@ -155,7 +153,7 @@ def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray) -> N
         row, column = _deepest(states == place)
         style: dict[str, Any] = {"ha": "center", "va": "center", "weight": "bold", "zorder": 5}
         backing = {"facecolor": colour, "edgecolor": "none", "pad": 2}
-        if (states == place).mean() > 0.03:
+        if place and (states == place).mean() > 0.03:
             x, y = across.places[column], up.places[row]
             axes.text(x, y, name, color=ink_on(colour), bbox=backing, **style)
     if cells["multiple"].any():
@@ -169,7 +167,8 @@ def _deepest(region: np.ndarray) -> tuple[Any, ...]:
     from scipy.ndimage import distance_transform_edt
 
     depth = np.asarray(distance_transform_edt(np.pad(region, 1), 1 / np.array(region.shape)))
-    return np.unravel_index(depth[1:-1, 1:-1].argmax(), region.shape)
+    deepest = np.argwhere(depth[1:-1, 1:-1] >= 0.999 * depth.max())
+    return tuple(deepest[len(deepest) // 2])
 
 
 def _mark_region(axes: Axes, xs: np.ndarray, ys: np.ndarray, region: np.ndarray) -> None:
