@@ -93,7 +93,7 @@ def _save(
     with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
         write_json(assessed, scratch / "htm.json")
         table = htm_map(config, bank, assessed["price"])
-        write_csv(table.assign(bank=bank["name"])[["bank", *table]], scratch / "htm.csv")
+        write_csv(table.assign(bank=bank["name"]), scratch / "htm.csv")
         if plots:
             from ..views.figures.canvas import save
             from ..views.figures.htm import htm_figure

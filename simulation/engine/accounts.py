@@ -3,6 +3,9 @@
 Individual agents and crowds both act on these, so events, payouts and records are written once.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ...model.arrays import Real, clip, ratio
@@ -28,7 +31,10 @@ class Accounts:
         """Net requests that the bank has not yet collected."""
         self._untouched = True
         self._latest = np.zeros(len(population))
-        self._latest_span = 0
+        """This step's requests, unless it is `_stale`: then there are none, whatever it holds."""
+        self._stale = False
+        self._left: tuple[slice, float] | None = None
+        """What a compiled loop left in the accounts that it moved, until anything else moves."""
 
     def __len__(self) -> int:
         return len(self.balances)
@@ -50,14 +56,27 @@ class Accounts:
             stakes = np.maximum(self.deposits[who] - self.firm[who] - stakes, 0)
         return stakes * self.awake[who] if self.sleepers else stakes
 
+    def total_stakes(self, who: slice) -> float:
+        if self._all_at_stake and self._left and self._left[0] == who:
+            return self._left[1]
+        return float(self.stakes(who).sum())
+
     def lodge(self, who: int | slice, amounts: Real) -> None:
         """Take requests, or with amounts below zero, cancel them."""
-        many = isinstance(who, slice)
-        self.flow += float(amounts.sum() if many else amounts)
+        self._freshen()
         self._latest[who] += amounts
         self.balances[who] -= amounts
-        self._latest_span = max(self._latest_span, (who.stop or len(self)) if many else who + 1)
-        self._untouched = False
+        self._note(amounts.sum() if isinstance(who, slice) else amounts)
+
+    def lodge_with(self, loop: Callable[..., Any], notice: Any, who: slice, ahead: Real) -> None:
+        """Let a compiled `rule.lodge_all` work out these depositors' requests and take them."""
+        stakes = None if self._all_at_stake else self.stakes(who)
+        keep = 0.0 if self._stale else 1.0  # the loop wipes as it goes, which saves a pass
+        self._freshen(but=who)
+        arrays = self.thresholds[who], stakes, ahead, self.balances[who], self._latest[who]
+        total, left = loop(notice, *arrays, keep)
+        self._note(total)
+        self._left = who, left
 
     def collect(self) -> float:
         flow, self.flow = self.flow, 0.0
@@ -94,7 +113,7 @@ class Accounts:
         if self.firm is not None:
             self.lodge(slice(None), -share * (self.requested - self.firm))
         self.deposits = self.deposits - covered
-        self.balances = np.maximum(self.balances - covered, 0)
+        self.balances, self._left = np.maximum(self.balances - covered, 0), None
         return float(covered.sum())
 
     def pay(self, shortfall: float) -> None:
@@ -104,6 +123,7 @@ class Accounts:
         elif self.firm is not None:
             self.unpaid = self.requested * ratio(shortfall, self.requested.sum())
         else:
+            self._freshen()
             claims = self._latest.copy() if self.unpaid is None else self.unpaid + self._latest
             total = claims.sum()
             if shortfall > total * (1 + DUST):  # pooled sales were repriced after they paid out
@@ -112,5 +132,17 @@ class Accounts:
             else:
                 claims *= shortfall / total
             self.unpaid = claims
-        self._latest[: self._latest_span] = 0
-        self._latest_span = 0
+        self._stale = True
+
+    @property
+    def _all_at_stake(self) -> bool:
+        return not self.sleepers and self.firm is None
+
+    def _freshen(self, but: slice = slice(0, 0)) -> None:
+        if self._stale:
+            self._latest[: but.start] = self._latest[but.stop :] = 0
+            self._stale = False
+
+    def _note(self, total: float) -> None:
+        self.flow += float(total)
+        self._untouched, self._left = False, None

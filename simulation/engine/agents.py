@@ -12,9 +12,10 @@ import numpy as np
 from ...model.arrays import Real
 from .accounts import Accounts
 from .books import Books
+from .compiled import COMPILE_ABOVE, compiled_loop
 from .grapevine import Grapevine
 from .ledger import Ledger
-from .rule import Notice
+from .rule import Notice, request
 from .setup import Population
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ class Bank(mesa.Agent):
         """The step at which a suspension ends."""
         self.movers = range(0)
         """The places in the queue of those whom this step's notice moves."""
-        self._ahead: np.ndarray | None = None
+        self.ahead: np.ndarray | None = None
+        """Where the most cautious go first, the stakes ahead of each mover."""
 
     @property
     def ledger(self) -> Ledger:
@@ -59,7 +61,7 @@ class Bank(mesa.Agent):
     def publish(self, notice: Notice) -> None:
         """Post this step's notice, and see whom it moves."""
         self.notice, direction = notice, notice.direction
-        self.movers, self._ahead = range(0), None
+        self.movers, self.ahead = range(0), None
         if self.suspended:
             return
         if self.grapevine and self.ledger.settled:
@@ -67,22 +69,18 @@ class Bank(mesa.Agent):
         movers = self._find_movers()
         if not movers:
             return
-        stakes = self.accounts.stakes(slice(movers.start, movers.stop))
-        notice.moving = float(stakes.sum())
-        if notice.moving > 0:
-            self.movers = movers
+        who = slice(movers.start, movers.stop)
+        if (moving := self.accounts.total_stakes(who)) > 0:
+            self.notice, self.movers = notice._replace(moving=moving), movers
         if notice.in_turn:  # the most cautious withdraw first and cancel last
-            self._ahead = np.zeros(len(self.accounts))
-            ahead = self._ahead[movers.start : movers.stop][::direction]
-            np.cumsum(stakes[::direction][:-1], out=ahead[1:])
+            self.ahead = np.zeros(len(self.accounts))
+            stakes, ahead = self.accounts.stakes(who)[::direction], self.ahead[who][::direction]
+            np.cumsum(stakes[:-1], out=ahead[1:])
 
     def request_of(self, who: int | slice) -> Real:
         """What the standard rule has these movers withdraw, or if below zero, cancel."""
-        ahead = 0.0 if self._ahead is None else self._ahead[who]
-        amount = self.notice.request(
-            self.accounts.thresholds[who], self.accounts.stakes(who), ahead
-        )
-        return amount if self.notice.direction > 0 else -amount
+        ahead = 0.0 if self.ahead is None else self.ahead[who]
+        return request(self.notice, self.accounts.thresholds[who], self.accounts.stakes(who), ahead)
 
     def _find_movers(self) -> range:
         """The worried are at the front of the queue, and the reassured at the back."""
@@ -153,9 +151,15 @@ class Crowd(mesa.Agent):
     def __init__(self, model: BankRunModel, bank: Bank) -> None:
         super().__init__(model)
         self.bank = bank
+        self._loop = compiled_loop() if len(bank.accounts) > COMPILE_ABOVE else None
 
     def step(self) -> None:
-        bank = self.bank
-        for start in bank.movers[::_CHUNK]:
-            who = slice(start, min(start + _CHUNK, bank.movers.stop))
+        bank, movers = self.bank, self.bank.movers
+        if self._loop and movers:
+            who = slice(movers.start, movers.stop)
+            ahead = None if bank.ahead is None else bank.ahead[who]
+            bank.accounts.lodge_with(self._loop, bank.notice, who, ahead)
+            return
+        for start in movers[::_CHUNK]:
+            who = slice(start, min(start + _CHUNK, movers.stop))
             bank.accounts.lodge(who, bank.request_of(who))

@@ -6,18 +6,17 @@ most 1 and further sales only add to leverage, they cannot jump past an equilibr
 is unsettled the rule runs in reverse: those with leverage to spare cancel.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Real, clip, ratio
+from ...model.arrays import Real, clip
 from ...model.balance_sheet import excess_leverage
 from .ledger import Ledger
 from .setup import Setup
 
 
-@dataclass(slots=True)
-class Notice:
+class Notice(NamedTuple):
     """What a bank's depositors can see at the start of a step."""
 
     funding: float
@@ -46,23 +45,55 @@ class Notice:
         excess = excess_leverage(self.funding, self.capital, threshold)
         return self.direction * excess > self.tolerance * threshold
 
-    def gap(self, threshold: Real) -> Real:
-        """X/(1 − κ). Where withdrawing does not lower leverage, nothing short of all will do."""
-        gap = excess_leverage(self.funding, self.capital, threshold)
-        if self.erosion:
-            relief = np.maximum(1 - (threshold - 1) * self.erosion, 0)
-            gap = ratio(gap, relief, np.sign(gap) * (self.funding + abs(self.capital)))
-        if self.credit:
-            beyond = self.direction * gap > self.before_credit + self.tolerance * threshold
-            gap = gap + self.direction * self.credit * beyond
-        return gap
 
-    def request(self, threshold: Real, stake: Real, ahead: Real) -> Real:
-        """How much of their `stake` a depositor moves, behind stakes of `ahead` in the queue."""
-        pace = self.direction * self.speed
-        if self.in_turn:
-            return clip(pace * self.gap(threshold) - ahead, 0, stake)
-        return stake * np.minimum(pace / self.moving * self.gap(threshold), 1)
+def gap(notice: Notice, threshold: Real) -> Real:
+    """X/(1 − κ). Where withdrawing does not lower leverage, nothing short of all will do."""
+    size = excess_leverage(notice.funding, notice.capital, threshold)
+    if notice.erosion:
+        relief = np.maximum(1 - (threshold - 1) * notice.erosion, 1e-30)
+        everything = notice.funding + abs(notice.capital)
+        size = clip(size / relief, -everything, everything)
+    if notice.credit:
+        beyond = notice.direction * size > notice.before_credit + notice.tolerance * threshold
+        size = size + notice.direction * notice.credit * beyond
+    return size
+
+
+def request(notice: Notice, threshold: Real, stake: Real, ahead: Real) -> Real:
+    """What a mover withdraws of their `stake`, behind stakes of `ahead`. Below zero, cancels."""
+    pace = notice.direction * notice.speed
+    if notice.in_turn:
+        return notice.direction * clip(pace * gap(notice, threshold) - ahead, 0.0, stake)
+    share = np.minimum(pace / notice.moving * gap(notice, threshold), 1.0)
+    return notice.direction * share * stake
+
+
+def lodge_all(
+    notice: Notice,
+    thresholds: Real,
+    stakes: Real,
+    ahead: Real,
+    balances: Real,
+    latest: Real,
+    keep: float,
+) -> tuple[float, float]:
+    """`request` and `Accounts.lodge` in one pass, for Numba. Returns what is asked for and left.
+
+    `stakes` is None where they are the balances, and `ahead` where depositors move together.
+    """
+    total = left = 0.0
+    for start in range(0, len(balances), 4096):  # sums of sums lose fewer digits
+        asked = kept = 0.0
+        for i in range(np.uint64(start), np.uint64(min(start + 4096, len(balances)))):
+            stake = balances[i] if stakes is None else stakes[i]
+            amount = request(notice, thresholds[i], stake, 0.0 if ahead is None else ahead[i])
+            balances[i] -= amount
+            latest[i] = keep * latest[i] + amount
+            asked += amount
+            kept += balances[i]
+        total += asked
+        left += kept
+    return total, left
 
 
 def notices(ledger: Ledger, setup: Setup) -> list[Notice]:

@@ -105,7 +105,8 @@ class Contagion:
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         write_csv(self.table.reset_index(), folder / "contagion.csv")
-        graph: Any = nx.relabel_nodes(self.graph(most=most), _xml_text)
+        graph: Any = self.graph(most=most)
+        graph = nx.relabel_nodes(graph, {name: _xml_text(name) for name in graph})
         graph.graph["unit"] = _xml_text(graph.graph["unit"])
         nx.write_graphml_xml(graph, folder / "contagion.graphml", named_key_ids=True)
 
@@ -127,7 +128,7 @@ class Contagion:
         if self._depositor is None and "rule of your own" in self._record.summary["basis"]:
             return rerun_alone(config, [], None)
         solved = rerun_alone(config, [], None) if self._depositor else solve_alone(config)
-        failed = _fails(final)
+        failed = _fails(final).to_dict()
         rest = [bank for bank in config.banks if bank.name not in solved.index]
         rest.sort(key=lambda bank: (not failed[bank.name], -bank.insured - bank.uninsured))
         return pd.concat([solved, rerun_alone(config, rest[: self._reruns], self._depositor)])

@@ -49,7 +49,7 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
     recorded = table.step.to_numpy()[::groups]
     now = np.searchsorted(recorded, steps, "right") - 1
     balance, requested, unpaid, awake, count = (
-        table[name].to_numpy().reshape(-1, groups)
+        np.asarray(table[name]).reshape(-1, groups)
         for name in ("balance", "requested", "unpaid", "awake", "count")
     )
     deposits = balance[0] + requested[0]

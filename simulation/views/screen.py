@@ -16,8 +16,8 @@ def headline(banks: pd.DataFrame) -> str:
     safe = int(banks.critical_leverage.eq(1).sum())
     fates = (
         (doomed, "fail{s} whatever the threshold"),
-        (len(banks) - doomed - safe, "fail{s} if depositors are cautious enough"),
-        (safe, "survive{s} even a full run"),
+        (len(banks) - doomed - safe, "fail{s} at a low one"),
+        (safe, "survive{s} a full run"),
     )
     parts = [f"{count:,} {fate.format(s='s' * (count == 1))}" for count, fate in fates if count]
     day = "" if banks.date.isna().all() else f" at {banks.date.max():%Y-%m-%d}"

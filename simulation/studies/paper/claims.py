@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -132,7 +133,7 @@ def _sensitivity(by_impact: Any, by_loss: Any) -> Iterator[Claim]:
         "A larger dead-weight loss brings insolvency a quarter earlier.",
         f"From α = 1 to 0.94, insolvency moves from {' to '.join(insolvent)}, "
         f"and illiquidity from {' to '.join(dry)}.",
-        "never" not in insolvent and pd.Period(insolvent[0]) - 1 == pd.Period(insolvent[1]),
+        tuple(reversed(insolvent)) in set(pairwise(by_loss.quarter.unique())),
     )
 
 

@@ -38,7 +38,7 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, target: Path | Any, dpi: int = 110, **options: Any) -> None:
+def save(figure: Figure, target: Path | Any, dpi: float = 110, **options: Any) -> None:
     """Write a figure to a path or an open file."""
     with drawing():
         figure.savefig(target, dpi=dpi, **options)

@@ -1,6 +1,7 @@
 """Several runs laid over one another."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -72,7 +73,7 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
 def _totals(steps: pd.DataFrame) -> pd.DataFrame:
     """The banks as one. Leverage is that of their combined books."""
     by_step = steps.groupby("step")
-    sums = by_step[["withdrawals", "equity", "franchise_value", "liabilities", "unpaid"]].sum()
+    sums: Any = by_step[["withdrawals", "equity", "franchise_value", "liabilities", "unpaid"]].sum()
     capital = sums.equity + sums.franchise_value
     leverage = 1 + (sums.liabilities - sums.unpaid) / capital.where(capital > 0)
     return sums.assign(leverage=leverage, price=by_step.price.first())

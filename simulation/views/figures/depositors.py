@@ -24,7 +24,7 @@ def draw_depositors(axes: Axes, scene: Scene, step: int) -> None:
         return
     counts, shown = scene.depositors.headcounts, scene.place(step) + 1
     ceilings = np.cumsum(counts[:shown, ::-1], axis=1)[:, ::-1]
-    for state in np.flatnonzero(counts.any(axis=0)):
+    for state in np.flatnonzero(counts.any(axis=0)).tolist():
         ceiling = ceilings[:, state]
         floor = ceiling - counts[:shown, state]
         axes.fill_between(scene.steps[:shown], floor, ceiling, **_fill(state))
@@ -69,7 +69,8 @@ def draw_network(axes: Axes, scene: Scene, step: int) -> None:
     for state in np.unique(states):
         name, colour = list(STATES.values())[state]
         style: dict[str, Any] = {"marker": _MARKERS[state], "edgecolor": "#4d4d4d", "lw": 0.3}
-        axes.scatter(*places[states == state].T, size, colour, label=name, zorder=3, **style)
+        x, y = places[states == state].T
+        axes.scatter(x, y, size, colour, label=name, zorder=3, **style)
     axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
     key(axes)
 

@@ -96,7 +96,7 @@ def label(text: str, most: int = 24) -> str:
 
 def titled(scene: Scene, text: str) -> str:
     """A panel's title, which among several banks must say whose it is."""
-    return f"{label(scene.name, 20)}: {text}" if scene.is_system else text[0].upper() + text[1:]
+    return f"{label(scene.name, 16)}: {text}" if scene.is_system else text[0].upper() + text[1:]
 
 
 def measured(quantity: str, unit: str) -> str:

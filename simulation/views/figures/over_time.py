@@ -79,7 +79,7 @@ def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
         return
     floor = np.zeros(len(rows))
     for (column, (name, colour)), hatch in zip(LOSSES.items(), _LOSS_HATCHES, strict=True):
-        if scene.rows[column].any():
+        if np.any(scene.rows[column]):
             style: dict[str, Any] = {"facecolor": colour, "edgecolor": "white", "hatch": hatch}
             ceiling = floor + rows[column].to_numpy()
             axes.fill_between(rows.index, floor, ceiling, label=name, lw=0, **style)

@@ -48,7 +48,7 @@ def svb_by_deadweight_loss(table: pd.DataFrame) -> Figure:
     title = f"Whatever the dead-weight loss, SVB must re-mark from {_first_quarter(table, 3)}"
     caption = f"Minimal solutions at b = 0.0002. From the left, λmax = {thresholds}."
     figure = titled_figure(title, caption, 12, 11)
-    panels = figure.subplots(table.htm_recovery.nunique(), sharey=True)
+    panels = figure.subplots(len(set(table.htm_recovery)), sharey=True, squeeze=False).flat
     for axes, (recovery, rows) in zip(
         panels, table.groupby("htm_recovery", sort=False), strict=True
     ):

@@ -63,7 +63,7 @@ def plot_screen_over_time(table: pd.DataFrame) -> Figure:
 
 def _headline(rows: pd.DataFrame, names: pd.Series) -> str:
     peak = rows.iloc[int(rows.level.argmax())]
-    name, day = shorten(names[peak.key], 40), f"{peak.date:%Y-%m-%d}"
+    name, day = shorten(str(names[peak.key]), 40), f"{peak.date:%Y-%m-%d}"
     if peak.level == 1:
         return "Each of these banks survives a full run at every date"
     if math.isinf(peak.level):
@@ -73,9 +73,9 @@ def _headline(rows: pd.DataFrame, names: pd.Series) -> str:
 
 def _draw_bank(axes: Axes, rows: pd.DataFrame, name: str, scale: LeverageScale) -> None:
     dress(axes, "")
-    axes.set_title(label(name, 32), loc="left", pad=4, size=9, weight="bold", color=INK)
+    axes.set_title(label(name, 25), loc="left", pad=4, size=9, weight="bold", color=INK)
     scale.draw(axes, axes.yaxis, 5)
-    axes.plot(rows.date, scale.place(rows.critical_leverage), **CRITICAL | {"ms": 3.5})
+    axes.plot(rows.date, scale.place(rows.critical_leverage), **CRITICAL)
     marked = MARKED | {"ms": 4.5, "linewidth": 0.8, "linestyle": DASHES[2]}
     axes.plot(rows.date, scale.place(rows.marked_leverage), **marked)
     locator = AutoDateLocator(minticks=2, maxticks=6)

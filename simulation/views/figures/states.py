@@ -20,7 +20,7 @@ def spells(
     steps: Sequence[int], places: np.ndarray, end: float
 ) -> Iterator[tuple[float, float, State]]:
     """When each of one bank's states began, and how long it had lasted by `end`."""
-    firsts = np.flatnonzero(np.diff(places, prepend=-1))
+    firsts = np.flatnonzero(np.diff(places, prepend=-1)).tolist()
     starts = [steps[first] for first in firsts]
     for first, start, stop in zip(firsts, starts, [*starts[1:], end], strict=True):
         if start < end:

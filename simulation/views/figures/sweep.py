@@ -91,7 +91,7 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
     if len(scales) == 1:
         _draw_bifurcation(panels[0], scales[0], cells, plan.config.unit)
     else:
-        _draw_phases(panels[0], *scales, cells)
+        _draw_phases(panels[0], scales[0], scales[1], cells)
     if replicated:
         _draw_probabilities(panels[1], scales, cells)
     for axes in panels:
@@ -154,7 +154,7 @@ def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray) -> N
         style: dict[str, Any] = {"ha": "center", "va": "center", "weight": "bold", "zorder": 5}
         backing = {"facecolor": colour, "edgecolor": "none", "pad": 2}
         if place and (states == place).mean() > 0.03:
-            x, y = across.places[column], up.places[row]
+            x, y = across.places.item(column), up.places.item(row)
             axes.text(x, y, name, color=ink_on(colour), bbox=backing, **style)
     if cells["multiple"].any():
         _mark_region(axes, across.edges, up.edges, cells["multiple"].T)

@@ -44,7 +44,7 @@ class Chart:
     def layer(self, name: str, glyph: str, key: str = "", **style: Any) -> None:
         """Add a layer. One with a `key` is named beside the title while it has data."""
         style |= {coordinate: Field(coordinate) for coordinate in _COORDINATES[glyph]}
-        columns = {value.field: [] for value in style.values() if isinstance(value, Field)}
+        columns: Any = {value.field: [] for value in style.values() if isinstance(value, Field)}
         getattr(self.plot, glyph)(source=ColumnDataSource(columns, name=name), **style)
         if key:
             shape = "dashes" if "line_dash" in style else style.get("marker", glyph)

@@ -33,6 +33,19 @@ def test_a_crowd_moved_in_chunks_follows_the_same_path(monkeypatch, start, order
     pd.testing.assert_frame_equal(chunked.steps, whole.steps, rtol=1e-9, atol=1e-9)
 
 
+def test_a_compiled_crowd_follows_the_same_path_as_individuals(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setattr("bankrun.simulation.engine.agents.COMPILE_ABOVE", 0)
+    herd = {"count": 30, "awake": 0.2, "network": {"kind": "scale_free", "herding": 0.3}}
+    ruined = one_bank(SVB_2021Q4 | {"max_leverage": 4}, depositors={"count": 5000}, speed=0.9)
+    for config in one_bank(depositors=herd), ruined, *(random_config(7, n) for n in range(40)):
+        crowd, individuals = (run(config, {"run.crowd": crowd}) for crowd in (True, False))
+        for table in "steps", "depositors":
+            pd.testing.assert_frame_equal(
+                getattr(crowd, table), getattr(individuals, table), rtol=1e-9, atol=1e-9
+            )
+
+
 @pytest.mark.parametrize(("count", "agents"), [(1_000, 1_001), (1_001, 2)])
 def test_a_crowd_is_chosen_for_large_counts(count, agents):
     assert len(build_model(one_bank(depositors={"count": count})).agents) == agents
