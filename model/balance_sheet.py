@@ -84,6 +84,15 @@ class BalanceSheet:
         return (self.max_leverage - 1) * self.franchise
 
     @cached_property
+    def has_franchise(self) -> bool:
+        return bool(np.any(self.franchise))
+
+    @cached_property
+    def has_credit(self) -> bool:
+        """For arrays, whether any bank has. Formulas skip the terms that none needs."""
+        return bool(np.any(self.credit_line))
+
+    @cached_property
     def tolerance(self) -> Real:
         """Rounding error in this bank's unit of money."""
         return ROUNDING * (self.cash + self.afs + self.htm + self.nonmarketable + self.liabilities)
@@ -104,7 +113,7 @@ class Outcome:
 
 def borrowed(bank: BalanceSheet, withdrawals: Real) -> Real:
     """What the bank draws on its credit line."""
-    if not np.any(bank.credit_line):
+    if not bank.has_credit:
         return 0.0
     return clip(withdrawals - bank.cash, 0, bank.credit_line)
 
@@ -132,14 +141,18 @@ def equity(bank: BalanceSheet, prices: Prices, sold: Real, remarked: Real = None
     """E(γ), without franchise value. Pass `remarked` to look just past the jump at γ = s."""
     if remarked is None:
         remarked = sold > bank.afs
+    return prices.proceeds(sold) + equity_less_proceeds(bank, prices, sold, remarked)
+
+
+def equity_less_proceeds(bank: BalanceSheet, prices: Prices, sold: Real, remarked: Real) -> Real:
+    """E(γ) − P(γ), for callers that have P(γ) already."""
     unmarked = bank.cash + bank.htm + bank.nonmarketable - bank.liabilities - remarked * bank.htm
-    unsold = marked(bank, remarked) - sold
-    return unmarked + prices.proceeds(sold) + unsold * prices.price_after(sold)
+    return unmarked + (marked(bank, remarked) - sold) * prices.price_after(sold)
 
 
 def going_concern(bank: BalanceSheet, funding: Real, equity: Real) -> Real:
     """Equity with franchise value: E + δ(L − w). The bank is solvent while this is positive."""
-    return equity + bank.franchise * funding
+    return equity + bank.franchise * funding if bank.has_franchise else equity
 
 
 def excess_leverage(funding: Real, capital: Real, threshold: Real) -> Real:
@@ -157,9 +170,8 @@ def excess(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Real:
 def outcome(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Outcome:
     """The state in which these requests leave the bank."""
     sold = sales(bank, prices, withdrawals)
-    selling = np.where(sold > bank.afs, Stage.HTM_REMARKED, Stage.AFS_SOLD)
-    short = np.where(sold >= bank.saleable, Stage.ILLIQUID, selling)
-    stage = np.where(withdrawals - bank.liquidity > bank.tolerance, short, Stage.NO_SALES)
+    short, exhausted = withdrawals - bank.liquidity > bank.tolerance, sold >= bank.saleable
+    stage = 1 + short * (1 + ((sold > bank.afs) | exhausted) + exhausted)
     capital = going_concern(bank, funding(bank, withdrawals), equity(bank, prices, sold))
     return Outcome(plain(withdrawals), plain(sold), plain(stage), plain(capital > bank.tolerance))
 

@@ -14,7 +14,7 @@ import numpy as np
 from .arrays import Real, clip, ratio
 from .balance_sheet import (
     BalanceSheet,
-    equity,
+    equity_less_proceeds,
     excess_leverage,
     funding,
     going_concern,
@@ -47,7 +47,7 @@ class Profile:
             inside = (clip(turn, low, high) for turn in turns)
             return [bank.liquidity + sold for sold in (low, *inside, high)]
 
-        paying = [first, bank.cash] if np.any(bank.credit_line) else [first]
+        paying = [first, bank.cash] if bank.has_credit else [first]
         before = [*paying, *selling(0.0, bank.afs, False)]
         after = [*selling(bank.afs, bank.saleable, True), last]
         inputs = first, last, bank.kappa, bank.tolerance, prices.price_after(bank.saleable)
@@ -73,7 +73,7 @@ class Profile:
     def first_rest(self) -> np.ndarray:
         """The least w with X ≤ 0, or infinity."""
         content = self.excess <= 0
-        knot = content.argmax(axis=0)
+        knot = _first(content)
         found = self.crossing(np.maximum(knot - 1, 0), knot)
         return np.where(content.any(axis=0), found, np.inf)
 
@@ -81,7 +81,7 @@ class Profile:
         """The greatest w with X ≥ 0, or minus infinity."""
         uneasy = self.excess >= 0
         last = len(uneasy) - 1
-        knot = last - uneasy[::-1].argmax(axis=0)
+        knot = last - _first(uneasy[::-1])
         found = self.crossing(np.minimum(knot + 1, last), knot)
         return np.where(uneasy.any(axis=0), found, -np.inf)
 
@@ -128,9 +128,10 @@ class Profile:
 
     def _excess_at(self, progress: np.ndarray, remarked: np.ndarray) -> np.ndarray:
         bank, sold = self.bank, self._sold_at(progress)
-        left = funding(bank, progress - sold + self.prices.proceeds(sold))
-        capital = going_concern(bank, left, equity(bank, self.prices, sold, remarked))
-        return excess_leverage(left, capital, bank.max_leverage)
+        proceeds = self.prices.proceeds(sold)
+        left = funding(bank, progress - sold + proceeds)
+        equity = proceeds + equity_less_proceeds(bank, self.prices, sold, remarked)
+        return excess_leverage(left, going_concern(bank, left, equity), bank.max_leverage)
 
 
 def _progress(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> tuple[Real, Real]:
@@ -139,6 +140,13 @@ def _progress(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> tuple[Re
         return 0.0, False
     sold = sales(bank, prices, withdrawals)
     return withdrawals - prices.proceeds(sold) + sold, sold > bank.afs
+
+
+def _first(flags: np.ndarray) -> np.ndarray:
+    """`flags.argmax(axis=0)`, which is slow down a short axis."""
+    countdown = np.arange(len(flags), 0, -1, dtype=np.int16)[:, None]
+    to_go = (flags * countdown).max(axis=0)
+    return ((len(flags) - to_go) * (to_go > 0)).astype(int)
 
 
 def _parabola_root(start: Real, middle: Real, end: Real) -> Real:

@@ -80,10 +80,10 @@ class Linear(Impact):
     slope: Real = 0.0
 
     def price_after(self, sold: Real) -> Real:
-        return self.price * (1 - self.slope * sold)
+        return self.price - self.price * self.slope * sold
 
     def proceeds(self, sold: Real) -> Real:
-        return self.price * sold * (1 - self.slope / 2 * sold)
+        return (self.price - self.price / 2 * self.slope * sold) * sold
 
     def quantity_for(self, cash: Real) -> Real:
         # The root of P(γ) = cash, in the form that does not cancel when b is tiny.

@@ -28,7 +28,7 @@ from .excess_profile import Profile
 from .impact import Impact
 from .thresholds import Queue
 
-_CHUNK = 4096
+_CHUNK = 16_384
 """Cases solved at a time, so that the working arrays stay in the processor's cache."""
 
 

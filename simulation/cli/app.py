@@ -1,6 +1,8 @@
 """The commands, and what their failures look like."""
 
+import atexit
 import functools
+import gc
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
@@ -85,4 +87,7 @@ for _group, _modules in _GROUPS.items():
 def main() -> None:
     for stream in sys.stdout, sys.stderr:  # an old console gets ? rather than an exception
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    # Looking for garbage among freshly imported modules would take a sixth of a small run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="bankrun")

@@ -1,5 +1,6 @@
 """The Mesa model: one bank or many, their depositors, and their market."""
 
+import gc
 from dataclasses import dataclass
 
 import mesa
@@ -21,6 +22,9 @@ REST = 1e-11
 CROWD_ABOVE = 1_000
 MAX_INDIVIDUALS = 1_000_000
 
+_COLLECT_ABOVE = 200_000
+"""A finished model is a cycle, and Python, which counts objects, is in no hurry to free arrays."""
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -38,6 +42,8 @@ class BankRunModel(mesa.Model):
     """Step it by hand, or call `run_model`. `bankrun.simulation.build_model` makes one."""
 
     def __init__(self, setup: Setup, depositor: type[Depositor] | None = None) -> None:
+        if setup.headcount > _COLLECT_ABOVE:
+            gc.collect()
         super().__init__(rng=int(setup.seed))
         self.setup = setup
         self.depositor_type = depositor or Depositor

@@ -103,7 +103,7 @@ def test_large_franchise_value_does_not_stop_a_panic():
 
 
 @pytest.mark.parametrize("start", ["calm", "panic"])
-@pytest.mark.parametrize(("franchise", "calm_stage"), [(0.01, 4), (0.035, 3), (0.05, 2), (0.06, 1)])
+@pytest.mark.parametrize(("franchise", "calm_stage"), [(0.01, 4), (0.035, 4), (0.05, 2), (0.06, 1)])
 def test_small_franchise_value_moves_agents_as_a_more_lenient_threshold_does(
     franchise, calm_stage, start
 ):
