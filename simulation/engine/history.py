@@ -39,16 +39,19 @@ class Groups:
         count = min(len(accounts), most)
         self.starts = np.arange(count) * len(accounts) // count
         self.sizes = np.diff(self.starts, append=len(accounts))
+        self._opening = self._sum(accounts.opening)
         self._kept: dict[str, tuple[object, np.ndarray]] = {}
 
     def measure(self) -> dict[str, np.ndarray]:
         accounts = self._accounts
         balance = self._sum(accounts.balances)
+        deposits = self._lasting("deposit", accounts.deposits)
         return {
             "count": self.sizes,
             "threshold": self._lasting("threshold", accounts.thresholds) / self.sizes,
             "balance": balance,
-            "requested": np.maximum(self._lasting("deposit", accounts.deposits) - balance, 0),
+            "requested": np.maximum(deposits - balance, 0),
+            "guaranteed": self._opening - deposits,
             "unpaid": 0 * balance if accounts.unpaid is None else self._sum(accounts.unpaid),
             "awake": self._sum(accounts.awake).astype(int) if accounts.sleepers else self.sizes,
         }

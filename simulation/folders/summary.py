@@ -41,7 +41,7 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
     advantage = books.proceeds - books.sold * ratio(books.proceeds.sum(), books.sold.sum())
     for agent, bank, final in zip(model.banks, banks, finals, strict=True):
         own, accounts = agent.books, agent.accounts
-        fates = fate(accounts.balances, accounts.requested, accounts.unpaid)
+        fates = fate(accounts.opening, accounts.requested, accounts.unpaid)
         bank["final"] = final | {"paid": own.paid, "unpaid": own.unpaid, "equity": own.equity}
         bank["predicted"] = None
         bank["milestones"] = model.history.milestones(agent.index)
@@ -69,10 +69,10 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
     }
 
 
-def fate(balance: Any, requested: Any, unpaid: Any) -> np.ndarray:
+def fate(opening: Any, requested: Any, unpaid: Any) -> np.ndarray:
     """For each depositor or group, an index into FATES."""
-    dust = DUST * (balance + requested)
-    fates = (requested > dust) * (np.int8(1) + (balance <= dust))
+    dust = DUST * opening
+    fates = (requested > dust) * (np.int8(1) + (requested >= (1 - DUST) * opening))
     return fates if unpaid is None else np.where(unpaid > dust, np.int8(3), fates)
 
 
@@ -103,7 +103,8 @@ def _depositors(model: BankRunModel) -> pd.DataFrame:
         parts[-1] |= groups.measure()
     table = pd.DataFrame({name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
     table["paid"] = np.maximum(table.requested - table.unpaid, 0)
-    table["fate"] = np.array(FATES, object)[fate(table.balance, table.requested, table.unpaid)]
+    opening = table.balance + table.requested + table.guaranteed
+    table["fate"] = np.array(FATES, object)[fate(opening, table.requested, table.unpaid)]
     return table
 
 

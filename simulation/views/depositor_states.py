@@ -48,11 +48,11 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
     groups = int(table.group.max()) + 1
     recorded = table.step.to_numpy()[::groups]
     now = np.searchsorted(recorded, steps, "right") - 1
-    balance, requested, unpaid, awake, count = (
+    balance, guaranteed, requested, unpaid, awake, count = (
         np.asarray(table[name]).reshape(-1, groups)
-        for name in ("balance", "requested", "unpaid", "awake", "count")
+        for name in ("balance", "guaranteed", "requested", "unpaid", "awake", "count")
     )
-    deposits = balance[0] + requested[0]
+    deposits = balance[0] + guaranteed[0] + requested[0]
     dust = DUST * deposits
     asking = np.diff(requested, axis=0, prepend=0) > dust
     asking[-1] &= not record.converged
@@ -64,7 +64,7 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
         [
             pending & has_asked,
             unpaid > dust,
-            has_asked & (balance <= dust),
+            has_asked & (balance + guaranteed <= dust),
             asking,
             2 * awake < count,
         ],

@@ -73,6 +73,8 @@ def test_a_full_guarantee_stops_the_run_where_it_stands():
     guarantee = result.summary["events"][1]
     assert guarantee["exposure"] == pytest.approx(164 - final.withdrawals)
     assert guarantee["outlay"] == 0
+    assert result.depositors.guaranteed.sum() == pytest.approx(guarantee["exposure"])
+    assert result.depositors.fate.tolist() == ["out"] * 2 + ["withdrew_some"] * 6
 
 
 def test_borrowing_spares_sales_without_lowering_leverage():
