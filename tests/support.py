@@ -1,6 +1,7 @@
 """What the tests share."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,9 @@ from bankrun.simulation.studies.random_configs import random_bank as random_bank
 from bankrun.simulation.studies.random_configs import random_market as random_market
 
 ROOT = Path(__file__).parent.parent
+BANKRUN = [sys.executable, "-c", "from bankrun.simulation.cli import main; main()"]
+"""The command, for tests that need it in a process of its own."""
+HOSTILE = "</script><b>$x^$"
 
 
 def shared_file(name):
@@ -79,3 +83,17 @@ def invoke(*arguments):
     from bankrun.simulation.cli.app import app
 
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def as_json(*arguments, status=0):
+    """What a command prints with --json, which must be strict JSON and nothing else."""
+    result = invoke(*arguments, "--json")
+    assert result.exit_code == status, result.stderr
+    return json.loads(result.stdout, parse_constant=pytest.fail)
+
+
+def refusal(*arguments):
+    """The message of a command that must refuse its input."""
+    result = invoke(*arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    return result.stderr

@@ -55,7 +55,8 @@ class Chart:
         style = {"text_color": INK, "text_align": align, "text_baseline": baseline} | style
         self.layer(name, "text", **style)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, name: str) -> dict[str, Any]:
+        self.plot.name = name
         plot = json_item(self.plot)
         return {"title": self.title, "labels": self.labels, "key": self.key, "plot": plot}
 
@@ -63,7 +64,8 @@ class Chart:
 def charts() -> dict[str, Any]:
     """Every chart by name, in the order of the page."""
     makers = _sheet, _banks, _harm, _withdrawals, _clearing, _leverage, _depositors, _price, _losses
-    return {make.__name__.lstrip("_"): make().as_json() for make in makers}
+    made = {make.__name__.lstrip("_"): make() for make in makers}
+    return {name: chart.as_json(name) for name, chart in made.items()}
 
 
 def _over_time(title: str, y: str) -> Chart:

@@ -9,11 +9,6 @@ from support import STYLISED, invoke, one_bank, reference_cases
 SVB = "svb-2022q4-hidden"
 
 
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def assessed(*arguments):
     result = invoke("htm", *arguments, "--json")
     assert result.exit_code == 0

@@ -1,0 +1,113 @@
+"""screen and import, on a small table and on the US banking system."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bankrun.model import BalanceSheet, Linear, solve, stack
+from bankrun.model.tipping import tipping_points
+from bankrun.simulation import import_banks, load_config, run, screen
+from support import HOSTILE, as_json, invoke, random_bank, refusal, shared_file
+
+TABLE = f"""\
+name,cert,date,cash,afs,htm,nonmarketable,insured,uninsured
+SVB,1,2021-12-31,23,27,102,62,24.9,164
+SVB,1,2022-12-31,17,24,78,78,41,150
+=Broke,2,2022-12-31,1,1,0,8,9,2
+First Bank,3,2022-12-31,5,1,0,4,5,4
+First Bank,4,2022-12-31,1,1,0,8,9,0
+{HOSTILE},5,2022-12-31,1,2,0,7,3,6
+Blank,6,2022-12-31,,1,0,8,9,0
+"""
+
+
+@pytest.fixture(autouse=True)
+def _table(_in_an_empty_folder):
+    Path("banks.csv").write_text(TABLE)
+
+
+def test_screen_ranks_the_doomed_first_and_the_safe_last_and_accounts_for_every_row():
+    found = as_json("screen", "banks.csv", "--slope", 0, "--date", "2022Q4", "--no-plots")
+    ranked = [(bank["cert"], bank["critical_leverage"]) for bank in found["banks"]]
+    # With no price impact, leverage is lowest when only nonmarketable assets are left.
+    assert ranked[:3] == [(2, None), (1, pytest.approx(78 / 6)), (5, pytest.approx(7))]
+    assert sorted(ranked[3:]) == [(3, 1), (4, 1)]
+    assert "insolvent" in found["banks"][0]["reason"]
+    assert found["banks"][1]["marked_leverage"] == pytest.approx(197 / 6)
+    assert [row["name"] for row in found["skipped"]] == ["Blank"]
+
+
+def test_screen_writes_a_safe_table_and_both_charts():
+    assert HOSTILE in invoke("screen", "banks.csv", "--max-leverage", 7.5, "--out", "out").stdout
+    assert "'=Broke" in Path("out/screen.csv").read_text()
+    assert {"screen.png", "over_time.png"} <= {path.name for path in Path("out").iterdir()}
+
+
+def test_a_threshold_adds_outcomes_to_a_dataframe():
+    table = pd.read_csv("banks.csv").head(1)
+    [bank] = screen(table, max_leverage=7.5, htm_recovery=0.9).itertuples()
+    found = bank.minimal_withdrawals, bank.tipping_point, bank.maximal_withdrawals
+    assert found == pytest.approx((25.9987, 49.8178, 113.9089), abs=5e-5)
+    assert bank.excess_htm == 0
+
+
+def test_tipping_points_of_many_banks_are_those_of_each_alone():
+    rng, market = np.random.default_rng(0), Linear(slope=0.002)
+    banks = [BalanceSheet(**random_bank(rng)) for _ in range(200)]
+    alone = np.array([solve(bank, market).tipping_point for bank in banks], float)
+    assert np.isfinite(alone).sum() > 20
+    assert tipping_points(stack(banks), market) == pytest.approx(alone, nan_ok=True)
+
+
+def test_import_writes_what_the_python_function_gives():
+    invoke("import", "banks.csv", "--bank", "svb", "--date", "2021Q4", "--htm-recovery", 0.9)
+    written = load_config("svb-2021-12-31.yaml")
+    assert written == import_banks("banks.csv", banks="svb", date="2021Q4", htm_recovery=0.9)
+    assert run(written).final.withdrawals.item() == pytest.approx(25.9987, abs=5e-5)
+    assert "already exists" in refusal("import", "banks.csv", "--bank", 1, "--date", "2021Q4")
+
+
+def test_import_puts_all_banks_in_one_market_under_names_of_their_own():
+    assert "Blank" in invoke("import", "banks.csv", "--all", "--out", "all.yaml").stdout
+    names = [bank.name for bank in load_config("all.yaml").banks]
+    assert names == ["SVB", "=Broke", "First Bank (3)", "First Bank (4)", HOSTILE]
+
+
+def test_import_lists_the_candidates_for_an_ambiguous_name():
+    message = refusal("import", "banks.csv", "--bank", "first bank")
+    assert "certificate 3" in message
+    assert "certificate 4" in message
+    assert "--bank" in refusal("import", "banks.csv")
+
+
+@pytest.mark.parametrize(
+    ("losses", "cert", "rank", "critical"),
+    [
+        ("recognised", 24735, 3, 610.63),
+        ("recognised", 59017, 5, 14.14),
+        ("recognised", 57053, 12, 11.02),
+        ("hidden", 24735, 26, 6.59),
+    ],
+)
+def test_the_large_us_banks_rank_as_an_independent_calculation_has_them(
+    losses, cert, rank, critical
+):
+    file = shared_file("data/us_banks_2022Q4.csv")
+    banks = as_json("screen", file, "--min-assets", 50, "--losses", losses, "--no-plots")["banks"]
+    assert (len(banks), banks[rank - 1]["cert"]) == (50, cert)
+    assert banks[rank - 1]["critical_leverage"] == pytest.approx(critical, abs=0.005)
+
+
+def test_the_bundled_banks_are_as_filed():
+    filed = import_banks(shared_file("data/us_banks_2022Q4.csv"), banks=[24735, 57053, 59017])
+    for ours, theirs in zip(load_config("three-banks-2022q4").banks, filed.banks, strict=True):
+        for key in "cash", "afs", "htm", "nonmarketable", "insured", "uninsured":
+            assert getattr(ours, key) == pytest.approx(getattr(theirs, key), abs=5e-4)
+
+
+def test_all_us_banks_run_in_one_market_to_the_static_solution():
+    config = import_banks(shared_file("data/us_banks_2022Q4.csv"), max_leverage=15)
+    result = run(config, {"run.speed": 1})
+    assert (len(result.final), result.check) == (4756, "match")

@@ -1,0 +1,95 @@
+"""Run folders: whole or not at all, never at another's cost, and readable for good."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from bankrun.simulation import InputError, Sweep, load_run, run
+from support import ROOT, invoke, refusal
+
+SAVED = ROOT / "tests" / "saved"
+TABLES = ("steps", "depositors", "depositor_steps", "network")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.mark.parametrize("name", ["=1+1", "'=1", "NA", "007", 'a,"b"\nc', "../x"])
+def test_a_saved_run_opens_as_it_was_whatever_its_bank_is_called(name):
+    result = run("word-of-mouth", {"name": name, "banks.0.name": name, "run.speed": 1})
+    folder = result.save(plots=False)
+    assert folder.parent == Path("runs")
+    opened = load_run(folder)
+    assert (opened.config, opened.summary) == (result.config, result.summary)
+    for table in TABLES:
+        pd.testing.assert_frame_equal(
+            getattr(opened, table), getattr(result, table), check_dtype=False
+        )
+    assert not pd.read_csv(folder / "steps.csv", dtype=str).bank.fillna("")[0].startswith("=")
+
+
+def test_the_saved_config_gives_the_same_files_again():
+    first = run("herding").save("first", plots=False)
+    assert contents(run(first).save("second", plots=False)) == contents(first)
+
+
+def test_a_run_is_replaced_only_when_asked_and_other_files_never():
+    arguments = "run", "stylised-cash", "--no-plots", "--out", "kept"
+    run("stylised-afs").save("kept", plots=False)
+    assert "--overwrite" in refusal(*arguments)
+    assert load_run("kept").config.name == "stylised-afs"
+    assert invoke(*arguments, "--overwrite").exit_code == 0
+    assert load_run("kept").config.name == "stylised-cash"
+    Path("kept/notes.txt").write_text("mine")
+    assert "notes.txt" in refusal(*arguments, "--overwrite")
+    assert Path("kept/notes.txt").read_text() == "mine"
+
+
+def test_a_save_that_is_interrupted_leaves_what_was_there(monkeypatch):
+    result = run("stylised-cash")
+    before = contents(result.save("kept", plots=False))
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("bankrun.simulation.result.Result.plot", interrupt)
+    for folder in "kept", "new":
+        with pytest.raises(KeyboardInterrupt):
+            result.save(folder, overwrite=True)
+    assert [path.name for path in Path().iterdir()] == ["kept"]
+    assert contents("kept") == before
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "words"),
+    [
+        ("steps.csv", lambda text: text[: len(text) // 2], "steps.csv"),
+        ("summary.json", lambda text: text[:50], "damaged"),
+        ("summary.json", lambda text: text.replace('version": 1', 'version": 2'), "newer"),
+    ],
+)
+def test_a_damaged_or_newer_folder_is_refused(file, damage, words):
+    path = run("stylised-cash").save("run", plots=False) / file
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(InputError, match=words):
+        load_run("run")
+
+
+def test_a_run_folder_of_format_1_opens_whole_and_can_be_run_again():
+    opened = load_run(SAVED / "run-format-1")
+    assert all(len(getattr(opened, table)) for table in TABLES)
+    assert opened.replay().startswith("<!doctype html>")
+    assert len(opened.plot().axes) > 9
+    again = run(SAVED / "run-format-1")
+    assert again.check == opened.check
+    assert again.final.withdrawals.tolist() == pytest.approx(opened.final.withdrawals.tolist())
+
+
+def test_a_sweep_folder_of_format_1_opens_and_resumes():
+    shutil.copytree(SAVED / "sweep-format-1", "old")
+    assert Sweep("old").results.withdrawals.tolist() == pytest.approx([25.9987, 113.9089], abs=1e-4)
+    arguments = "sweep", "old", "--vary", "run.start=calm,panic", "--out", "old", "--resume"
+    assert invoke(*arguments, "--no-plots").exit_code == 0
