@@ -1,10 +1,15 @@
 """Tables on their way to disk and back."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from .text import from_cell, to_cell
+
+_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
+"""From 3.1, pandas reads every digit unasked, and warns if asked."""
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -17,7 +22,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 def read_csv(path: Path) -> pd.DataFrame:
     """Read back a table of ours, in which a bank's name is text whatever it looks like."""
-    return pd.read_csv(path, converters={"bank": from_cell}, float_precision="round_trip")
+    only_blanks: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    return pd.read_csv(path, converters={"bank": from_cell}, **only_blanks, **_EXACT)
 
 
 def _guard(value: object) -> object:

@@ -48,7 +48,7 @@ const FRAMES = {
     const heights = bank.states.map((_, index) => height(bank.stacks[1], index))
     const top = 1.02 * Math.max(bank.opening, ...heights) || 1
     const line = (top * size.line) / (size.height - 2 * size.line)
-    const letters = (size.width - 3.5 * size.line) / size.line
+    const letters = (size.width - 4.5 * size.line) / size.line
     const opening = [{ x0: -1, x1: 2, y0: bank.opening, y1: bank.opening }]
     const layers = { blocks: [], names: [], opening }
     bank.stacks.forEach((stack, x) => {

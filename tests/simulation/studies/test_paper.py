@@ -23,7 +23,7 @@ def test_every_figure_is_drawn_and_the_claims_follow_from_their_data():
     for column in "withdrawals", "agents_withdrawals":
         ends = by_quarter.loc["2021Q2", column].tolist()
         assert ends == pytest.approx([7.25, 53.3388], abs=5e-5)
-    htm = tables["svb_htm"].set_index(["quarter", "price", "max_leverage"]).max_htm
+    htm = tables["svb_htm"].set_index(["quarter", "price", "max_leverage"]).max_htm.sort_index()
     assert htm["2022Q4", 0.9][[7.9, 8.0, 8.2]].tolist() == pytest.approx([0, 0, 112.8], abs=0.005)
 
     for claim in report["claims"]:
