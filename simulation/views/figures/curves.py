@@ -57,9 +57,10 @@ def draw_price(axes: Axes, scene: Scene, step: int) -> None:
 def _mark_solutions(axes: Axes, diagram: Diagram, reach: float) -> None:
     if diagram.jump:
         cliff, red = diagram.jump[0], STAGE_COLOURS[3]
-        axes.plot([cliff, cliff], [0, max(diagram.jump)], color=red, lw=1.4, ls=":")
-        side = "left" if cliff < 0.7 * reach else "right"
-        axes.text(cliff, 0, " HtM re-marked ", ha=side, va="bottom", size=9, color=red)
+        clear = 0.95 * reach * (diagram.jump[2] < 0.3 * reach)  # where the curve leaves room
+        axes.plot([cliff, cliff], [0, max(*diagram.jump, clear)], color=red, lw=1.4, ls=":")
+        side = "left" if cliff < 0.5 * reach else "right"
+        axes.text(cliff, clear, " HtM re-marked ", ha=side, va="bottom", size=9, color=red)
     dots = (diagram.stable, "Equilibrium", INK), (diagram.tipping, "Tipping point", "white")
     for levels, name, face in dots:
         if levels:

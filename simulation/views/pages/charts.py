@@ -21,7 +21,7 @@ _COORDINATES = {
 _TICK = """return tick.toLocaleString("en", {
     notation: Math.abs(tick) < 1e5 ? "standard" : "compact", maximumSignificantDigits: 6})"""
 _GHOST = {"color": "#8a94a0", "line_width": 3, "line_dash": [3, 4]}
-_HALO = {"background_fill_color": "white", "background_fill_alpha": 0.85}
+_HALO = {"background_fill_color": "white", "background_fill_alpha": 0.9, "padding": 1}
 _PATH = SERIES[1]
 
 
@@ -107,7 +107,8 @@ def _withdrawals() -> Chart:
 def _leverage() -> Chart:
     chart = _over_time("Leverage", "Assets / equity")
     chart.layer("others", "varea", color=FAINT)
-    chart.layer("insolvent", "varea", "Insolvent", fill_color="#c3c9cf", hatch_pattern="x")
+    hatch = {"hatch_pattern": "x", "hatch_color": "white"}
+    chart.layer("insolvent", "quad", "Insolvent", fill_color="#c3c9cf", line_color=None, **hatch)
     chart.layer("threshold", "line", "Threshold", color=INK, line_dash="dashed", line_width=1.5)
     _follow(chart)
     return chart

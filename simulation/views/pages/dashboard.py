@@ -39,7 +39,9 @@ def reply(configs: Mapping[str, Config], request: Request) -> dict[str, Any]:
     """The film of the run that is asked for, its config, and where the sliders stand."""
     opening = _pick(configs, request.config)
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
-    turned = load_config(opening, {"run.start": request.start or opening.run.start})
+    # A crowd follows the same path as individuals, and keeps up with a slider.
+    how = {"run.start": request.start or opening.run.start, "run.crowd": True}
+    turned = load_config(opening, how)
     for change in request.changes:
         target = Target(turned, _pick(places, change.bank))
         turned = load_config(turned, _pick(KNOBS, change.knob).write(target, change.value))

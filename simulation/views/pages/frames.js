@@ -61,6 +61,9 @@ const FRAMES = {
         const text = tall ? `${words}\n${brief(amount)}` : both.length > letters ? name : both
         layers.blocks.push({ left: x - 0.49, right: x + 0.49, bottom, top: bottom + amount, colour })
         if (amount > 0.8 * line) layers.names.push({ x, y: bottom + amount / 2, text, ink })
+        else if (name === "Deficit" && amount > 0) {
+          layers.names.push({ x, y: bottom + amount + 0.6 * line, text: both, ink: colour })
+        }
         bottom += amount
       }
     })
@@ -97,11 +100,11 @@ const FRAMES = {
     const ends = [...bank.leverageRange, ...(ghost?.bank.leverageRange ?? [])]
     const [bottom, top] = [Math.min(...ends), Math.max(...ends)]
     const frame = overTime(shot, [bottom, top], (books) => books.leverage)
-    const broke = upTo(at).some((i) => !solvent[i])
+    const spell = (i) => ({ left: film.steps[i], right: film.steps[i + 1] ?? 2 * frame.end, bottom, top })
     Object.assign(frame.layers, {
       threshold: [...points(film.steps, low).slice(0, at + 1), { x: frame.end, y: low[at] }],
       others: frame.band((i) => low[i], (i) => high[i]),
-      insolvent: broke ? frame.band(() => bottom, (i) => (solvent[i] ? bottom : top)) : [],
+      insolvent: upTo(at).filter((i) => !solvent[i]).map(spell),
     })
     return frame
   },
@@ -110,13 +113,14 @@ const FRAMES = {
     const { curve, jump, stable, tipping, note } = bank.diagrams[bank.phases[at]]
     const reach = Math.max(bank.uninsured, ghost?.bank.uninsured ?? 0) || 1
     const asked = bank.books.withdrawals
+    const clear = jump?.[2] < 0.3 * reach ? 0.9 * reach : 0 // a height that the curve leaves free
     const corners = (i) => [{ x: asked[i], y: asked[i] }, { x: asked[i], y: bank.wanted[i] }]
     const layers = {
       diagonal: points([0, reach], [0, reach]),
       ghost: ghost ? points(...ghost.bank.diagrams[ghost.bank.phases.at(-1)].curve) : [],
       curve: points(...curve),
-      jump: jump ? [upright(jump[0], 0, Math.max(...jump))] : [],
-      cliff: jump ? [{ x: Math.min(jump[0], 0.45 * reach), y: 0, text: "HtM re-marked" }] : [],
+      jump: jump ? [upright(jump[0], 0, Math.max(...jump, clear))] : [],
+      cliff: jump ? [{ x: Math.min(jump[0], 0.3 * reach), y: clear, text: "HtM re-marked" }] : [],
       path: upTo(at).flatMap(corners),
       stable: points(stable, stable),
       tipping: points(tipping, tipping),

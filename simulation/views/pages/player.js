@@ -65,6 +65,7 @@ class Player {
     byId("step").textContent = this.step.toLocaleString("en")
     byId("sentence").textContent = bank.sentences[at]
     byId("state").textContent = name
+    byId("unsettled").hidden = Boolean(bank.books.settled[at])
     Object.assign(byId("state").style, { background: colour, color: ink })
     for (const column of ["withdrawals", "paid", "sold", "equity", "leverage"]) {
       const value = bank.books[column][at]
