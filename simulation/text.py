@@ -72,6 +72,8 @@ def printable(text: str) -> str:
 
 def shorten(text: str, most: int = 24) -> str:
     """A long name with its middle cut out, since names often differ only at the end."""
+    if len(text) > most:
+        text = re.sub(r"(?i),? (national association|n\.a\.)", "", text)
     tail = (most - 1) // 3
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
 

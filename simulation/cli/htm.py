@@ -120,3 +120,5 @@ def _print_banks(banks: Sequence[Mapping[str, Any]], unit: str) -> None:
     held = heading("HtM held", unit)
     headers = ["Bank", held, "Largest safe", "Set by", "Method", "Its book", "Survives"]
     print_table(headers, rows, numeric={1, 2})
+    if any(not bank["keeps_htm"] and bank["htm"] < bank["max_htm"] for bank in banks[:MOST_BANKS]):
+        say("A smaller book can be re-marked too, since the extra AfS shows more of the loss.")

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..text import write_text
 from .filing_options import (
     Files,
     Franchise,
@@ -18,7 +17,7 @@ from .filing_options import (
     UninsuredShare,
     Unit,
 )
-from .options import Overwrite
+from .options import Overwrite, write_config
 from .terminal import say
 
 
@@ -53,7 +52,6 @@ def command(
     """Write a commented config for one or more banks in a filing."""
     from ..data.narrowing import list_skipped
     from ..data.reading import read_filings
-    from ..folders.staging import staged_file
     from ..studies.assumptions import Assumptions
     from ..studies.importing import choose, commented, config_of
 
@@ -73,12 +71,10 @@ def command(
             f"{files[0]}: has {len(chosen.banks):,} banks. Name one with --bank, or pass --all."
         )
     config = config_of(chosen.banks, assumptions)
-    target = out or Path(f"{config.name}.yaml")
-    with staged_file(target, overwrite=overwrite) as scratch:
-        write_text(commented(config, chosen.banks, losses.value), scratch)
+    text = commented(config, chosen.banks, losses.value)
+    write_config(text, out or Path(f"{config.name}.yaml"), overwrite=overwrite)
     say(*chosen.notes, *(f"Skipped: {line}" for line in list_skipped(chosen.skipped)))
     say(
         f"The threshold ({config.banks[0].max_leverage:g}) and the slope "
         f"({config.market.slope:g}) are assumptions, not in any filing."
     )
-    say(f"Wrote {target}. Edit it, then: bankrun run {target}", style="bold")

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Overwrite
-from .terminal import say
+from .options import Overwrite, write_config
 
 
 def command(
@@ -15,8 +14,5 @@ def command(
 ) -> None:
     """Write a commented config to start from."""
     from ..config.loading import BUNDLED
-    from ..folders.staging import staged_file
 
-    with staged_file(path, overwrite=overwrite) as scratch:
-        scratch.write_bytes((BUNDLED / "starter.yaml").read_bytes())
-    say(f"Wrote {path}. Edit it, then: bankrun run {path}")
+    write_config((BUNDLED / "starter.yaml").read_text("utf-8"), path, overwrite=overwrite)

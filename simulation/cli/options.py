@@ -1,12 +1,18 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and what they stand for."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from ..errors import InputError
+from ..text import write_text
+from .terminal import say, warn
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -36,7 +42,7 @@ Jobs = Annotated[
 ]
 Bank = Annotated[
     str | None,
-    typer.Option("--bank", metavar="NAME", help="The bank to show. Default: the hardest hit."),
+    typer.Option("--bank", metavar="NAME", help="The bank to show. Default: the worst off."),
 ]
 RunArgument = Annotated[
     str, typer.Argument(metavar="RUN", help="A run folder, or a config to be run now.")
@@ -49,7 +55,10 @@ def configure(source: str, settings: list[str] | None) -> Config:
     from ..config import load_config
     from ..config.overrides import parse_overrides
 
-    return load_config(source, parse_overrides(settings or []))
+    overrides = parse_overrides(settings or [])
+    config = load_config(source, overrides)
+    warn_if_unused(config, overrides)
+    return config
 
 
 def open_run(source: str) -> Result:
@@ -57,3 +66,28 @@ def open_run(source: str) -> Result:
     from ..api import load_run, run
 
     return load_run(source) if os.path.isdir(source) else run(source)  # noqa: PTH112 (never raises)
+
+
+def warn_if_unused(config: Config, keys: Iterable[str]) -> None:
+    """A bank whose depositors have thresholds of their own does not use `max_leverage`."""
+    from ..config.overrides import override
+
+    data = {"banks": [{"name": bank.name} for bank in config.banks]}
+    for key in keys:
+        if key.startswith("banks") and key.endswith(".max_leverage"):
+            with suppress(InputError, IndexError):  # a key that names no bank is refused elsewhere
+                banks = [config.banks[int(path[1])] for path in override(data, key, None)[1]]
+                if any(bank.depositors.thresholds is not None for bank in banks):
+                    warn(f"{key} moves no depositor where depositors.thresholds is set.")
+
+
+def write_config(text: str, path: Path, *, overwrite: bool) -> None:
+    """Write a config file, and say what to do next."""
+    from ..folders.staging import staged_file
+
+    if path.suffix.lower() not in {".yaml", ".yml", ""}:
+        raise InputError(f"{path}: the config is YAML. End its name with .yaml.")
+    with staged_file(path, overwrite=overwrite) as scratch:
+        write_text(text, scratch)
+    quoted = f'"{path}"' if " " in str(path) else path
+    say(f"Wrote {path}. Edit it, then: bankrun run {quoted}")

@@ -132,7 +132,7 @@ def _print(found: Screening, top: int) -> None:
     if "tipping_point" in shown:
         _print_outcomes(shown.dropna(subset="max_leverage"))
     if len(banks) > top:
-        say(f"These are the first {top:,}; screen.csv has them all.")
+        say(f"The table stops at {top:,}; screen.csv has them all.")
     if others := len(found.banks) - len(banks):
         say(f"This is the last date. screen.csv has {others:,} more rows; --date shows another.")
     say(

@@ -38,6 +38,8 @@ def command(
     say(*walk)
     if len(loaded.banks) == 1:
         _print_bank(solved["banks"][0], loaded.unit)
+        if loaded.banks[0].depositors.thresholds is not None:
+            say("The critical leverage and those thresholds are for depositors who are all alike.")
     else:
         rows = [
             [bank["name"] if name == "minimal" else "", name, *cells(bank[name])]

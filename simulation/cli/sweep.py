@@ -15,8 +15,9 @@ from .options import (
     Overwrite,
     Settings,
     configure,
+    warn_if_unused,
 )
-from .terminal import complain, print_json, say
+from .terminal import complain, print_json, say, warn
 
 
 def command(
@@ -59,6 +60,9 @@ def command(
     names = [each.name for each in loaded.banks]
     if bank is not None and bank not in names:
         raise InputError(f"--bank: there is no bank '{bank}'. {suggest(bank, names)}")
+    warn_if_unused(loaded, axes)
+    if resume and out and not out.exists():
+        warn(f"{out} does not exist, so the sweep starts from the beginning.")
     folder = out if out or resume else new_folder(f"sweep-{loaded.name}")
     try:
         with progress_bar("Runs") as progress:

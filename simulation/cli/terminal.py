@@ -42,6 +42,10 @@ def complain(message: str) -> None:
         print(f"error: {printable(line)}", file=sys.stderr)
 
 
+def warn(message: str) -> None:
+    print(f"note: {printable(message)}", file=sys.stderr)
+
+
 def print_json(data: Any) -> None:
     print(json.dumps(data, indent=2, allow_nan=False))
 

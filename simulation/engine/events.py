@@ -141,6 +141,9 @@ class Facility(BankEvent):
         return bank.ledger.pledge(bank.index, self.limit, at_par=self.valuation == "par")
 
 
+FIX_PRICES = ("price_shock", "recognition", "injection", "facility")
+"""The kinds that close the episode."""
+
 Event = Annotated[
     Rumour
     | PriceShock

@@ -16,6 +16,8 @@ from .setup import Setup
 MILESTONES = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
 MAX_ROWS = 200_000
 """Past this many rows of books, only every second step is kept, then every fourth, and so on."""
+FIRST_STEPS = 12
+"""These are always kept, since most of a run happens in them."""
 MAX_GROUPS = 400
 """A bank with more depositors has them recorded in this many groups of neighbours in the queue."""
 MAX_DETAILED_BANKS = 24
@@ -81,8 +83,8 @@ class History:
         """Note the books. A `notable` step, and one with a milestone, is never thinned away."""
         milestone = ledger.settled and self._note_milestones(step, ledger.books)
         notable = notable or (milestone and self._detailed)
-        if notable or step % self._stride == 0:
-            self._keep_books(step, ledger, banks, notable)
+        if notable or step <= FIRST_STEPS or step % self._stride == 0:
+            self._keep_books(step, ledger, banks, notable or step <= FIRST_STEPS)
         # Depositors are kept for the first 200 steps, then at intervals that grow by 1%.
         if self._detailed and (notable or step <= 200 or step >= 1.01 * self._depositors[-1][0]):
             self._groups = self._groups or [Groups(bank.accounts, MAX_GROUPS) for bank in banks]

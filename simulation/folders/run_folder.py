@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..config import load_config
+from ...model import stack
+from ...model.balance_sheet import equity
+from ..config import Config, load_config
 from ..engine.books import Books
 from ..errors import InputError
 from ..tables import read_csv, write_csv
@@ -55,7 +57,20 @@ def read_record(folder: Path) -> Record:
     names = [bank.name for bank in config.banks]
     if not whole or "bank" not in closing or list(closing["bank"]) != names:
         raise InputError(f"{path}: does not end with the last step of each bank. {_CURE}")
+    if not _opens_as(config, steps.head(len(names))):
+        raise InputError(
+            f"{folder / 'config.yaml'}: banks: these are not the books in steps.csv. "
+            f"Undo the edit, or start afresh: {_CURE}"
+        )
     return Record(config, summary, **tables)
+
+
+def _opens_as(config: Config, first: pd.DataFrame) -> bool:
+    """Whether step 0, with its losses and new capital taken back, has the config's equity."""
+    sheets = stack([bank.balance_sheet() for bank in config.banks])
+    found = first.equity + first.filter(like="loss_").sum(axis=1) - first.injected
+    gaps = abs(found.to_numpy() - equity(sheets, config.market.curve(), 0.0))
+    return bool((gaps <= 1e-6 * (first.assets.to_numpy() + sheets.liabilities)).all())
 
 
 def _read_summary(path: Path) -> dict[str, Any]:

@@ -11,6 +11,8 @@ from pathlib import Path
 from ..errors import InputError
 from ..text import slug
 
+_LITTER = (".DS_Store", "Thumbs.db")
+
 
 def new_folder(name: str) -> Path:
     """A path under runs/ for this name and this moment, which no other run will choose."""
@@ -26,8 +28,10 @@ def require_free(target: Path, *, overwrite: bool, own_files: Collection[str]) -
     if not target.is_dir():
         raise InputError(f"{target}: this is a file. Name a folder that does not exist yet.")
     names = {path.name for path in target.iterdir()}
-    patterns = *own_files, ".DS_Store", "Thumbs.db"
+    patterns = *own_files, *_LITTER
     ours = {name for own in patterns for name in fnmatch.filter(names, own)}
+    if names <= {"config.yaml", *_LITTER}:  # with no results beside it, someone wrote it by hand
+        ours -= {"config.yaml"}
     if foreign := sorted(names - ours):
         raise InputError(
             f"{target}: holds {foreign[0]}, which is not ours to replace. Name another folder."

@@ -17,10 +17,9 @@ import numpy as np
 
 from ...model.arrays import ratio
 from ..engine.books import LOSSES
-from ..engine.events import Recognition
+from ..engine.events import FIX_PRICES, Recognition
 from ..folders.record import Record
 
-_FIX_PRICES = {"price_shock", "recognition", "injection", "facility"}
 _COLUMNS = ("price", "sold", "proceeds", "afs", "htm", "loss_deadweight")
 _DUST = 1e-12
 """A change in the price, or in a bank's books as a share of its size, that is only rounding."""
@@ -116,7 +115,7 @@ class Attribution:
         settled = np.flatnonzero(self._column("settled")[:, 0])
         if self._record.config.market.settlement == "order_book":
             return settled
-        fixing = [event["step"] for event in self._events(*_FIX_PRICES)]
+        fixing = [event["step"] for event in self._events(*FIX_PRICES)]
         return np.intersect1d(settled, np.searchsorted(self._steps, fixing) - 1)
 
     def _find_write_downs(self) -> list[tuple[int, int, float]]:

@@ -60,7 +60,7 @@ def tolerance(bank: Mapping[str, Any]) -> str:
     """The deepest shock that the actual book survives."""
     lowest = bank["lowest_safe_price"]
     if lowest is None:
-        return "no price"
+        return "not even par"
     return f"a fall of {1 - lowest:.1%}" if lowest else "any fall"
 
 

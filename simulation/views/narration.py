@@ -75,7 +75,8 @@ def _depositors(before: Row, now: Row, unit: str, *, eventful: bool) -> str:
     if now["suspended"]:
         return "Withdrawals are suspended."
     asked = _flow(now["withdrawals"] - before["withdrawals"], before, unit)
-    deed = f"ask for {asked}" if asked else "stay put"
+    idle = "stay put" if now["uninsured"] else "have nothing left to ask for"
+    deed = f"ask for {asked}" if asked else idle
     # After an event, the books that they saw are no longer those of the row before.
     return f"Depositors {deed}." if eventful else f"Depositors see {_seen(before)}, and {deed}."
 

@@ -15,8 +15,8 @@ def headline(banks: pd.DataFrame) -> str:
     doomed = int(banks.critical_leverage.isna().sum())
     safe = int(banks.critical_leverage.eq(1).sum())
     fates = (
-        (doomed, "fail{s} whatever the threshold"),
-        (len(banks) - doomed - safe, "fail{s} at a low one"),
+        (doomed, "fail{s} in any case"),
+        (len(banks) - doomed - safe, "fail{s} at a low threshold"),
         (safe, "survive{s} a full run"),
     )
     parts = [f"{count:,} {fate.format(s='s' * (count == 1))}" for count, fate in fates if count]

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from ...model.balance_sheet import fails
+from ...model.balance_sheet import Stage, fails
 from ..config import Config
+from ..engine.events import FIX_PRICES
 from ..text import money, shorten
 from .style import state_name
 
@@ -43,7 +44,22 @@ def story(config: Config, summary: Mapping[str, Any]) -> list[str]:
         lines += _one_bank(banks[0], summary["price"], unit)
     else:
         lines += _system(config, summary)
-    return lines
+    return lines + caveats(config, summary)
+
+
+def caveats(config: Config, summary: Mapping[str, Any]) -> list[str]:
+    """In a pool, early sellers share the later fall in the price, until an event closes it."""
+    banks = summary["banks"]
+    first_sales = [bank["milestones"]["cash_gone"] for bank in banks if bank["final"]["sold"]]
+    closes = [event["step"] for event in summary["events"] if event["kind"] in FIX_PRICES]
+    if len(banks) == 1 or config.market.settlement != "pooled":
+        return []
+    if not any(sale is not None and sale < max(closes, default=0) for sale in first_sales):
+        return []
+    return [
+        "Note: an event fixed the prices of earlier pooled sales, which by itself costs later "
+        "sellers. To judge a policy, compare runs with settlement: order_book."
+    ]
 
 
 def headline(summary: Mapping[str, Any]) -> str:
@@ -124,7 +140,7 @@ def _one_bank(bank: Mapping[str, Any], price: float, unit: str) -> list[str]:
         "cash_gone": "its cash is gone",
         "htm_remarked": "it re-marks its HtM book",
         "insolvent": "it is insolvent",
-        "illiquid": "it has nothing left to sell",
+        "illiquid": "it can pay no more",
     }
     reached = sorted(
         ((step, phrases[name]) for name, step in bank["milestones"].items() if step is not None),
@@ -136,6 +152,8 @@ def _one_bank(bank: Mapping[str, Any], price: float, unit: str) -> list[str]:
     if by_step:
         told = "; ".join(f"at step {step:,} {listing(said)}" for step, said in by_step.items())
         lines.append(f"A{told[1:]}.")
+    if bank["milestones"]["illiquid"] is not None and final["stage"] != Stage.ILLIQUID:
+        lines.append("The rescue then pays those who were waiting.")
     if final["sold"]:
         lost = money(sum(bank["losses"].values()), unit)
         lines.append(

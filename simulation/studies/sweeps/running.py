@@ -45,6 +45,9 @@ def sweep(
         scheduler: the address of a Dask scheduler, to be used instead.
         progress: called with the runs done and the total.
     """
+    for key, values in (vary or {}).items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"vary: {key} needs a list of values, as in [{values!r}].")
     axes = {key: list(map(_plain, values)) for key, values in (vary or {}).items()}
     plan = Plan(load_config(config), axes, replications, static)
     plan.require_runnable()

@@ -23,7 +23,9 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
         raise InputError(f"From 2 to {len(SERIES)} runs can be compared, not {len(runs)}.")
     if len(units := {run.config.unit for run in runs} - {""}) > 1:
         raise InputError(f"unit: the runs are in {' and '.join(sorted(units))}. Use one unit.")
-    unit = units.pop() if units else ""
+    if labels is not None and len(labels) != len(runs):
+        raise InputError(f"labels: {len(labels)} for {len(runs)} runs. Give one for each.")
+    unit = units.pop() if all(run.config.unit for run in runs) else ""
     scenes = [Scene(run, bank) for run in runs]
     tables = [scene.rows if bank else _totals(scene.record.steps) for scene in scenes]
     panels = {
@@ -59,7 +61,8 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
         axes.set_xlim(0, horizon)
         if column == "leverage":
             bottoms, tops = zip(*(scene.leverage_range for scene in scenes), strict=True)
-            axes.set_ylim(min(bottoms), max(tops))
+            closing = [table.leverage.fillna(1).iloc[-1] for table in tables]
+            axes.set_ylim(min(bottoms), max(*tops, 1.05 * max(closing)))
     names = labels or [run.config.name for run in runs]
     key = [
         f"{number}. {label(name, 40)}: {literal(headline(run.summary))}"

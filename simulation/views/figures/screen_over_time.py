@@ -11,6 +11,7 @@ from ...data.filings import bank_keys, distinct_names
 from ...errors import InputError
 from ...text import shorten
 from ..screen import leverage
+from ..story import listing
 from ..style import INK, MUTED
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, label, write
@@ -67,7 +68,10 @@ def _headline(rows: pd.DataFrame, names: pd.Series) -> str:
     if peak.level == 1:
         return "Each of these banks survives a full run at every date"
     if math.isinf(peak.level):
-        return f"{name} is the first to fail whatever the threshold, at {day}"
+        keys = rows.key[(rows.level == peak.level) & (rows.date == peak.date)]
+        first = [shorten(str(names[key]), 28) for key in keys]
+        who = listing(first) if len(first) <= 2 else f"{len(first)} banks"
+        return f"First to fail whatever the threshold, at {day}: {who}"
     return f"Critical leverage peaks at {leverage(peak.level, '')}, for {name} at {day}"
 
 

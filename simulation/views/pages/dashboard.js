@@ -1,7 +1,9 @@
 // The dashboard. All its state lives here, in the tab: the server turns a request into a film.
 
 const player = await Player.open()
-const fresh = (config) => ({ config, bank: null, start: null, changes: [], interventions: [] })
+const fresh = (config) => ({
+  config, bank: null, start: null, settlement: null, changes: [], interventions: [],
+})
 
 let good = { request: fresh(DATA.configs[0]), reply: DATA.reply }
 let wanted = good.request
@@ -62,7 +64,9 @@ function addKnob({ name, label }) {
 function showSettings() {
   const { request, reply } = good
   byId("config").value = request.config
-  byId(reply.start).checked = true
+  byId(reply.start).checked = byId(reply.settlement).checked = true
+  byId("settlement").hidden = reply.film.bankCount === 1
+  byId("caveats").textContent = reply.caveats.join(" ")
   for (const { name, min, max, step, value, disabled } of reply.knobs) {
     Object.assign(byId(name), { min, max, step, value, disabled })
     Object.assign(byId(`${name}-value`), { value, disabled })
@@ -80,7 +84,9 @@ function showIntervention() {
 
 async function open(config) {
   player.pause()
-  await change(fresh(config), { step: Infinity, pin: config === wanted.config ? null : undefined })
+  // A run that was pinned by hand stays, to be compared with another config.
+  const keep = config !== wanted.config && !wanted.interventions.length
+  await change(fresh(config), { step: Infinity, pin: keep ? undefined : null })
   showIntervention()
 }
 
@@ -88,12 +94,18 @@ byId("config").append(...DATA.configs.map((name) => new Option(name, name)))
 byId("kind").append(...DATA.reply.interventions.map(({ name, label }) => new Option(label, name)))
 DATA.reply.knobs.forEach(addKnob)
 
-byId("config").onchange = ({ target }) => (open(target.value), target.blur())
+byId("config").onchange = ({ target }) => {
+  open(target.value)
+  target.blur()
+}
 byId("reset").onclick = () => open(wanted.config)
 byId("kind").onchange = showIntervention
 byId("bank").addEventListener("change", () => change({ bank: player.bank.id }).then(showIntervention))
-for (const start of ["calm", "panic"]) {
-  byId(start).onchange = ({ target }) => (change({ start }), target.blur())
+for (const radio of document.querySelectorAll("[type=radio]")) {
+  radio.onchange = () => {
+    change({ [radio.name]: radio.id })
+    radio.blur()
+  }
 }
 byId("pin").onclick = () => {
   player.pinned = player.pinned ? null : player.film

@@ -9,6 +9,7 @@ from ...errors import InputError, suggest
 from ...fields import Section
 from ...folders.summary import record
 from ...text import slug
+from ..story import caveats
 from .film import film
 from .knobs import INTERVENTIONS, KNOBS, Target
 
@@ -31,6 +32,7 @@ class Request(Section):
     config: str
     bank: str | None = None
     start: Literal["calm", "panic"] | None = None
+    settlement: Literal["pooled", "order_book"] | None = None
     changes: tuple[_Change, ...] = ()
     interventions: tuple[_Intervention, ...] = ()
 
@@ -41,6 +43,7 @@ def reply(configs: Mapping[str, Config], request: Request) -> dict[str, Any]:
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     # A crowd follows the same path as individuals, and keeps up with a slider.
     how = {"run.start": request.start or opening.run.start, "run.crowd": True}
+    how["market.settlement"] = request.settlement or opening.market.settlement
     turned = load_config(opening, how)
     for change in request.changes:
         target = Target(turned, _pick(places, change.bank))
@@ -53,12 +56,15 @@ def reply(configs: Mapping[str, Config], request: Request) -> dict[str, Any]:
 
     model = BankRunModel(config.setup())
     model.run_model()
-    shot = film(record(model), bank=request.bank)
+    recorded = record(model)
+    shot = film(recorded, bank=request.bank)
     index = places[shot["banks"][shot["focus"]]["id"]]
     before, now = Target(opening, index), Target(turned, index)
     return {
         "film": shot,
         "start": config.run.start,
+        "settlement": config.market.settlement,
+        "caveats": caveats(config, recorded.summary),
         "knobs": [{"name": name} | knob.slider(before, now) for name, knob in KNOBS.items()],
         "interventions": [{"name": name} | each.offer(now) for name, each in INTERVENTIONS.items()],
         "yaml": config.to_yaml(),

@@ -14,11 +14,12 @@ const upright = (x, y0, y1) => ({ x0: x, x1: x, y0, y1 })
 const causes = (books) => Object.keys(books).filter((column) => column.startsWith("loss_"))
 const lost = (books) => books.paid.map((_, at) => total(causes(books).map((c) => books[c][at])))
 
-function brief(amount) {
-  const digits = Math.abs(amount) >= 100 ? 4 : 3
+function compact(amount, maximumSignificantDigits) {
   const notation = Math.abs(amount) < 1e5 ? "standard" : "compact"
-  return amount.toLocaleString("en", { notation, maximumSignificantDigits: digits })
+  return amount.toLocaleString("en", { notation, maximumSignificantDigits })
 }
+
+const brief = (amount) => compact(amount, Math.abs(amount) >= 100 ? 4 : 3)
 
 // A chart over the steps, on which series(books) is the line to follow.
 function overTime({ film, bank, at, ghost }, [bottom, top], series) {
@@ -33,7 +34,8 @@ function overTime({ film, bank, at, ghost }, [bottom, top], series) {
     now: [{ x: Math.min(run[at].x, end), y: run[at].y }],
   }
   const band = (low, high) => upTo(at).map((i) => ({ x: film.steps[i], y1: low(i), y2: high(i) }))
-  return { x: [-0.02 * end, 1.03 * end], y: [bottom, top], layers, band, end }
+  const xLabel = film.steps[at] > end ? `Step (level until ${film.steps[at]})` : "Step"
+  return { x: [-0.02 * end, 1.03 * end], y: [bottom, top], layers, xLabel, band, end }
 }
 
 // Ranges in which a unit disc is round, whatever the shape of the chart.

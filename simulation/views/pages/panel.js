@@ -42,7 +42,8 @@ class Panel {
     const font = Math.round(rem * (enlarged ? 1.4 : 0.9))
     const size = { width: this.box.clientWidth, height: this.box.clientHeight, line: 1.1 * font }
     const frame = FRAMES[this.name]({ ...shot, size })
-    this.#label(shot.film.unit, `${font}px`)
+    const [x, y] = this.chart.labels
+    this.#label([frame.xLabel ?? x, y], shot.film.unit, `${font}px`)
     this.plot.x_range.setv({ start: frame.x[0], end: frame.x[1] })
     this.plot.y_range.setv({ start: frame.y[0], end: frame.y[1] })
     for (const { data_source: source } of this.plot.renderers) {
@@ -58,12 +59,12 @@ class Panel {
     this.note.textContent = frame.note ?? ""
   }
 
-  #label(unit, font) {
+  #label(labels, unit, font) {
     // Bokeh would take a label with $$ or \( in it for TeX, so those are broken up unseen.
     const plain = unit && ` (${unit.replace(/[$\\]/g, "$&\u200b")})`
     const axes = [this.plot.below[0], this.plot.left[0]]
     axes.forEach((axis, index) => {
-      const axis_label = this.chart.labels[index]?.replace("{unit}", () => plain) || null
+      const axis_label = labels[index]?.replace("{unit}", () => plain) || null
       axis.setv({ axis_label, axis_label_text_font_size: font, major_label_text_font_size: font })
     })
     for (const { glyph } of this.plot.renderers) {

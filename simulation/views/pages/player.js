@@ -5,8 +5,8 @@ const STEP_MILLISECONDS = 700
 function exact(amount) {
   const size = Math.abs(amount)
   if (size && size < 0.1) return amount.toLocaleString("en", { maximumSignificantDigits: 3 })
-  const digits = size < 1e5 ? 2 : 0
-  return amount.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })
+  if (size >= 1e5) return compact(amount, 5)
+  return amount.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 })
 }
 
 class Player {

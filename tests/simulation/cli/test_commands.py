@@ -63,6 +63,12 @@ def test_solve_gives_null_for_what_is_infinite():
     assert bank["critical_leverage"] is None
 
 
+def test_setting_a_threshold_that_nobody_uses_gets_a_note():
+    setting = "--set", "banks.SVB.max_leverage=9"
+    assert "moves no depositor" in invoke("solve", "large-accounts", *setting).stderr
+    assert invoke("solve", "svb-2021q4", *setting).stderr == ""
+
+
 def test_explain_uses_the_banks_own_numbers():
     said = invoke("solve", "svb-2021q4", "--explain").stdout
     assert "withdrawals wanted (25.75) is at most cash (23)" in said

@@ -71,7 +71,7 @@ def test_a_name_stays_as_it_was_typed(name):
         ("0.0005", "0.01", "market.slope: 0.01 drives the price to zero"),
         ("slope: 0.0005", "impact: liner", "Did you mean 'linear'?"),
         ("    cash", "\tcash", "Use spaces, not tabs"),
-        ("market: ", "market:\xa0", "non-breaking"),
+        ("afs: ", "afs:\xa0", "non-breaking"),
         ("23", "!!python/object:os.system x", "YAML tags are not read"),
         ("7.5", "7.5\n    depositors: {count: 3e7}", "at most 20,000,000"),
         ("7.5", "7.5\nrun: {max_steps: 2000000}", "at most 1,000,000"),

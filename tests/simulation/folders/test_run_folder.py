@@ -48,6 +48,13 @@ def test_a_run_is_replaced_only_when_asked_and_other_files_never():
     assert Path("kept/notes.txt").read_text() == "mine"
 
 
+def test_overwrite_spares_a_handwritten_config_and_a_filing():
+    invoke("init", "mine/config.yaml")
+    Path("banks.csv").write_text("cash,afs,htm,nonmarketable,insured,uninsured\n1,1,1,1,1,1\n")
+    assert "not ours" in refusal("run", "mine", "--out", "mine", "--overwrite")
+    assert ".yaml" in refusal("import", "banks.csv", "--out", "banks.csv", "--overwrite")
+
+
 def test_a_save_that_is_interrupted_leaves_what_was_there(monkeypatch):
     result = run("stylised-cash")
     before = contents(result.save("kept", plots=False))
@@ -67,6 +74,7 @@ def test_a_save_that_is_interrupted_leaves_what_was_there(monkeypatch):
     ("file", "damage", "words"),
     [
         ("steps.csv", lambda text: text[: len(text) // 2], "steps.csv"),
+        ("config.yaml", lambda text: text.replace("cash: 5", "cash: 6"), "not the books"),
         ("summary.json", lambda text: text[:50], "damaged"),
         ("summary.json", lambda text: text.replace('version": 1', 'version": 2'), "newer"),
     ],

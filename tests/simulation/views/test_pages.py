@@ -170,6 +170,7 @@ def test_an_impossible_setting_shows_a_message_and_keeps_the_last_good_run(visit
     page.locator("#rumour").fill("180")
     expect(page.locator("#message")).to_contain_text("SVB has only 164 uninsured")
     expect(page.locator("#headline")).to_contain_text("$26.0bn")
+    page.click("#message")  # which fails if a chart covers it
     expect(page.locator("#rumour")).to_have_value("0")
     page.locator("#rumour").fill("55")
     expect(page.locator("#headline")).to_contain_text("$113.9bn")
