@@ -52,20 +52,26 @@ def step() -> Iterator[Figure]:
     model = build_model("svb-2022q1", mixed(count) | {"run.speed": SPEED})
     thresholds = model.banks[0].accounts.thresholds
     plain = PlainBank(thresholds.tolist())
-    theirs = seconds(plain.step, repeats=4)
-    first = seconds(model.step, repeats=1)
-    for _ in range(3):
+    [first] = seconds(model.step)
+    plain.step()
+    for _ in range(2):
         model.step()
+        plain.step()
     require(math.isclose(plain.withdrawals, model.banks[0].books.withdrawals), "withdrawals")
-    del plain
 
-    ours = seconds(lambda: [model.step() for _ in range(steps)], repeats=5) / steps
     scratch = np.zeros(count)
-    one_pass = seconds(lambda: [np.add(scratch, thresholds, out=scratch) for _ in range(steps)])
+    theirs, ours, one_pass = seconds(
+        plain.step,
+        lambda: [model.step() for _ in range(steps)],
+        lambda: [np.add(scratch, thresholds, out=scratch) for _ in range(steps)],
+        repeats=5,
+    )
+    ours, one_pass = ours / steps, one_pass / steps
+    plain.remove_all_agents()
     detail = f"{ours * 1e3:.2f} ms against {theirs * 1e3:.0f} ms; the first takes {first:.2f} s"
     yield Figure("A step of 1,000,000: speed-up on plain Mesa", theirs / ours, detail, at_least=300)
-    detail = f"{one_pass / steps * 1e3:.2f} ms for one in-place addition"
-    yield Figure("  as a multiple of one NumPy pass", ours / one_pass * steps, detail)
+    detail = f"{one_pass * 1e3:.2f} ms for one in-place addition"
+    yield Figure("  as a multiple of one NumPy pass", ours / one_pass, detail)
 
 
 def memory() -> Iterator[Figure]:
@@ -73,7 +79,7 @@ def memory() -> Iterator[Figure]:
     run("svb-2022q1", mixed(500_000))  # so that loading the compiler is not counted
     for speed in 0.8, 0.1:
         results = []
-        overrides = mixed(count) | {"run.speed": speed, "run.max_steps": 30 if speed > 0.5 else 300}
+        overrides = mixed(count) | {"run.speed": speed}
         peak = peak_bytes(lambda o=overrides, r=results: r.append(run("svb-2022q1", o)))
         detail = f"{results[0].summary['steps']} steps, with set-up, the check and the tables"
         yield Figure("Bytes for each of 10,000,000 depositors", peak / count, detail, at_most=64)

@@ -23,15 +23,16 @@ class Figure:
         return [self.work, f"{self.value:.3g}", *verdict, self.detail]
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The fastest of a few tries, which is the one least disturbed by other work."""
-    times = []
+def seconds(*works: Callable[[], object], repeats: int = 1) -> list[float]:
+    """The fastest try of each. They take turns, so that a busy spell slows all alike."""
+    best = [math.inf] * len(works)
     for _ in range(repeats):
-        gc.collect()
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        for place, work in enumerate(works):
+            gc.collect()
+            start = time.perf_counter()
+            work()
+            best[place] = min(best[place], time.perf_counter() - start)
+    return best
 
 
 def peak_bytes(work: Callable[[], object]) -> int:

@@ -65,7 +65,7 @@ def tenfold() -> Iterator[Figure]:
         }
         for name, make in cases.items():
             sizes = make(1), make(10)
-            small, large = (seconds(work, repeats=2) for work in sizes)
+            small, large = seconds(*sizes, repeats=2)
             detail = f"{small:.2f} s to {large:.2f} s"
             yield Figure(f"Ten times the {name}: time", large / small, detail, at_most=15)
             small, large = map(peak_bytes, sizes)

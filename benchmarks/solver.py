@@ -49,7 +49,7 @@ def solutions() -> Iterator[Figure]:
     solved = [found.withdrawals[:sample] for found in clearing_solutions(banks, market)]
     looped = np.transpose(list(map(by_root_finding, *cases)))
     require(np.allclose(solved, looped, rtol=0, atol=1e-8), "solutions")
-    ours = seconds(lambda: clearing_solutions(banks, market)) / count
-    theirs = seconds(lambda: list(map(by_root_finding, *cases))) / sample
+    works = lambda: clearing_solutions(banks, market), lambda: list(map(by_root_finding, *cases))
+    ours, theirs = np.divide(seconds(*works, repeats=7), [count, sample])
     detail = f"{ours * 1e6:.2f} µs a scenario against {theirs * 1e6:.1f} µs, timed on {sample:,}"
     yield Figure("1,000,000 scenarios: speed-up on SciPy", theirs / ours, detail, at_least=100)

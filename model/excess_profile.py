@@ -44,7 +44,7 @@ class Profile:
         def selling(low: Real, high: Real, remarked: bool) -> list[Real]:
             holdings = marked(bank, remarked)
             turns = prices.turning_points(1 - bank.kappa, bank.max_leverage - 1, holdings)
-            inside = (clip(turn, low, high) for turn in turns)
+            inside = (clip(t, low, high) for t in turns if np.any((low < t) & (t < high)))
             return [bank.liquidity + sold for sold in (low, *inside, high)]
 
         paying = [first, bank.cash] if bank.has_credit else [first]
@@ -62,8 +62,11 @@ class Profile:
     @cached_property
     def excess(self) -> np.ndarray:
         """X at each knot, with rounding error set to zero."""
-        values = self._excess_at(self.progress, self.remarked)
-        return values * (np.abs(values) > self._tolerance)
+        first = self.remarked[:, :1]  # as a rule it holds for all, and broadcasts for less
+        remarked = first if (self.remarked == first).all() else self.remarked
+        values = self._excess_at(self.progress, remarked)
+        values[np.abs(values) <= self._tolerance] = 0
+        return values
 
     @cached_property
     def withdrawals(self) -> np.ndarray:

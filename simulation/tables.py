@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .text import from_cell, to_cell
@@ -15,8 +16,11 @@ _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _VERSION < (3, 1) 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a CSV with every digit kept, in which a spreadsheet sees text as text."""
     safe = table.rename(columns=_guard)
-    for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
-        safe[name] = safe[name].map(_guard)
+    for place, (_, column) in enumerate(table.items()):
+        if column.dtype.kind in "fO":  # spelling values is the slow part, and many repeat
+            codes, values = pd.factorize(column)
+            cells = np.array([*(str(_guard(value)) for value in values.tolist()), ""], object)
+            safe.isetitem(place, pd.Series(cells[codes], table.index, dtype=object))
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 

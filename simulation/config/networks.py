@@ -1,5 +1,6 @@
 """The graphs along which news travels."""
 
+import gc
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -39,8 +40,14 @@ class _Generated(_Network):
     def pairs(self, count: int, seed: int) -> np.ndarray:
         import networkx
 
-        edges = self._graph(networkx, count, seed).edges
-        return np.fromiter(edges, np.dtype((np.int32, 2)), len(edges))
+        collecting = gc.isenabled()
+        gc.disable()  # a graph is millions of dictionaries, none of them garbage yet
+        try:
+            edges = self._graph(networkx, count, seed).edges
+            return np.fromiter(edges, np.dtype((np.int32, 2)), len(edges))
+        finally:
+            if collecting:
+                gc.enable()
 
     def _graph(self, networkx: Any, count: int, seed: int) -> Any:
         raise NotImplementedError

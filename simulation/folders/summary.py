@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...model import Outcome
 from ...model.arrays import ratio
-from ..engine.accounts import DUST
+from ..engine.accounts import DUST, Accounts
 from ..engine.books import LOSSES
 from ..engine.check import TOLERANCE, check
 from ..engine.history import MAX_DETAILED_BANKS, MAX_GROUPS, Groups
@@ -40,13 +40,12 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
     # Against selling the same amount at the average price of everybody's sales.
     advantage = books.proceeds - books.sold * ratio(books.proceeds.sum(), books.sold.sum())
     for agent, bank, final in zip(model.banks, banks, finals, strict=True):
-        own, accounts = agent.books, agent.accounts
-        fates = fate(accounts.opening, accounts.requested, accounts.unpaid)
+        own = agent.books
         bank["final"] = final | {"paid": own.paid, "unpaid": own.unpaid, "equity": own.equity}
         bank["predicted"] = None
         bank["milestones"] = model.history.milestones(agent.index)
         bank["losses"] = {cause: getattr(own, f"loss_{cause}") for cause in LOSSES}
-        bank["depositors"] = {name: int(np.sum(fates == i)) for i, name in enumerate(FATES)}
+        bank["depositors"] = _count_fates(agent.accounts)
         bank["first_mover_advantage"] = float(advantage[agent.index])
     if checked.prediction and checked.errors is not None:
         bounds = outcomes(checked.prediction.low), outcomes(checked.prediction.high)
@@ -74,6 +73,17 @@ def fate(opening: Any, requested: Any, unpaid: Any) -> np.ndarray:
     dust = DUST * opening
     fates = (requested > dust) * (np.int8(1) + (requested >= (1 - DUST) * opening))
     return fates if unpaid is None else np.where(unpaid > dust, np.int8(3), fates)
+
+
+def _count_fates(accounts: Accounts) -> dict[str, int]:
+    """A part at a time, so that a huge crowd needs no more arrays of its size."""
+    counts = np.zeros(len(FATES), int)
+    for start in range(0, len(accounts), MAX_LISTED_DEPOSITORS):
+        who = slice(start, start + MAX_LISTED_DEPOSITORS)
+        unpaid = None if accounts.unpaid is None else accounts.unpaid[who]
+        fates = fate(accounts.opening[who], accounts.deposits[who] - accounts.balances[who], unpaid)
+        counts += np.bincount(fates, minlength=len(FATES))
+    return dict(zip(FATES, counts.tolist(), strict=True))
 
 
 def _events(model: BankRunModel) -> list[dict[str, Any]]:
