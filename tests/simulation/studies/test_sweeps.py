@@ -19,7 +19,7 @@ from bankrun.simulation.views.figures.canvas import png
 from support import BANKRUN, as_json, invoke, refusal
 
 THRESHOLD = "banks.0.max_leverage"
-LONG = ["sweep", "svb-2021q4", "--vary", f"{THRESHOLD}=4:8:40", "--set", "run.speed=0.5"]
+LONG = ["sweep", "svb-2021q4", "--vary", f"{THRESHOLD}=4:8:60", "--set", "run.speed=0.5"]
 RANDOM = {"banks.0.depositors.network.wake_share": [0.5], "banks.0.depositors.awake": [0.1, 0.18]}
 
 
@@ -36,7 +36,10 @@ def long_table(tmp_path_factory):
 
 @contextmanager
 def process(*command):
+    # Under a shell that ignores Ctrl-C, children would too, unless their parent handles it.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     started = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    signal.signal(signal.SIGINT, before)
     try:
         yield started
     finally:
@@ -168,7 +171,7 @@ def test_a_sweep_on_two_workers_that_is_stopped_resumes_to_the_same_table(long_t
         wait_until(lambda: has_rows("out"))
         sweeping.send_signal(getattr(signal, stop))
         assert sweeping.wait(60) == {"SIGINT": 130, "SIGKILL": -9}[stop]
-    assert Sweep("out").summary["runs"] < 40
+    assert Sweep("out").summary["runs"] < 60
     assert invoke(*arguments, "--resume").exit_code == 0
     assert table("out") == long_table
 
