@@ -171,6 +171,7 @@ def outcome(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Outcome:
     """The state in which these requests leave the bank."""
     sold = sales(bank, prices, withdrawals)
     short, exhausted = withdrawals - bank.liquidity > bank.tolerance, sold >= bank.saleable
+    # A Stage counts what has run out: cash, AfS, everything. On arrays, sums beat np.where.
     stage = 1 + short * (1 + ((sold > bank.afs) | exhausted) + exhausted)
     capital = going_concern(bank, funding(bank, withdrawals), equity(bank, prices, sold))
     return Outcome(plain(withdrawals), plain(sold), plain(stage), plain(capital > bank.tolerance))

@@ -1,7 +1,7 @@
 """The one error that means "the input is at fault", and the words that go with it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
@@ -19,3 +19,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean '{by_lower_case[close[0]]}'?"
     more = ", ..." if len(choices) > 20 else "."
     return f"Choose from: {', '.join(choices[:20])}{more}"
+
+
+def require_known(field: str, kind: str, name: str, choices: Collection[str]) -> None:
+    """Refuse the name of a bank, or of another `kind` of thing, that is not among the choices."""
+    if name not in choices:
+        raise InputError(f"{field}: there is no {kind} '{name}'. {suggest(name, choices)}")

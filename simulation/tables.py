@@ -30,5 +30,10 @@ def read_csv(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, converters={"bank": from_cell}, **only_blanks, **_EXACT)
 
 
+def json_rows(table: pd.DataFrame) -> list[Any]:
+    """A dictionary for each row, with None for what is missing."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
 def _guard(value: object) -> object:
     return to_cell(value) if isinstance(value, str) else value

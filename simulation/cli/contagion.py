@@ -74,8 +74,9 @@ def command(
 
 
 def _banks(contagion: Contagion) -> list[Any]:
-    table = contagion.table.rename_axis("name").reset_index()
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    from ..tables import json_rows
+
+    return json_rows(contagion.table.rename_axis("name").reset_index())
 
 
 def _print(contagion: Contagion, unit: str) -> None:

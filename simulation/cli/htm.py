@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError, suggest
+from ..errors import require_known
 from ..text import number, write_json
 from ..views.designation import BINDINGS, account, fate, tolerance
 from .options import Bank, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
@@ -72,8 +72,7 @@ def _exposure(bank: Mapping[str, Any]) -> tuple[bool, float]:
 
 def _named(banks: Sequence[Mapping[str, Any]], name: str) -> Mapping[str, Any]:
     by_name = {bank["name"]: bank for bank in banks}
-    if name not in by_name:
-        raise InputError(f"--bank: there is no bank '{name}'. {suggest(name, by_name)}")
+    require_known("--bank", "bank", name, by_name)
     return by_name[name]
 
 

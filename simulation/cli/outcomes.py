@@ -9,6 +9,8 @@ from ..views.style import state_name
 from .terminal import Cell, say
 
 MOST_BANKS = 12
+BAD_CHECKS = {"not_converged", "mismatch"}
+"""The verdicts that make the exit status 1."""
 _STYLES = {1: "green", 2: "yellow", 3: "red", 4: "bold reverse"}
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .options import ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
-from .outcomes import cells, heading, shortlist
+from .outcomes import BAD_CHECKS, cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
 
@@ -35,7 +35,7 @@ def command(
         from .watch import play
 
         play(result, to_stderr=as_json)
-    summary, failed = result.summary, result.check in {"not_converged", "mismatch"}
+    summary, failed = result.summary, result.check in BAD_CHECKS
     if as_json:
         print_json(summary | {"folder": str(folder)})
     else:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, suggest
+from ..errors import require_known
 from .options import (
     Bank,
     ConfigArgument,
@@ -17,6 +17,7 @@ from .options import (
     configure,
     warn_if_unused,
 )
+from .outcomes import BAD_CHECKS
 from .terminal import complain, print_json, say, warn
 
 
@@ -57,9 +58,8 @@ def command(
     from .progress import progress_bar
 
     loaded, axes = configure(config, settings), parse_vary(vary or [])
-    names = [each.name for each in loaded.banks]
-    if bank is not None and bank not in names:
-        raise InputError(f"--bank: there is no bank '{bank}'. {suggest(bank, names)}")
+    if bank is not None:
+        require_known("--bank", "bank", bank, [each.name for each in loaded.banks])
     warn_if_unused(loaded, axes)
     if resume and out and not out.exists():
         warn(f"{out} does not exist, so the sweep starts from the beginning.")
@@ -100,4 +100,4 @@ def command(
         if not drawable:
             say("There is a figure only when one or two keys vary.")
         say(f"Saved in {folder}")
-    raise typer.Exit(int(bool(summary["checks"].keys() & {"mismatch", "not_converged"})))
+    raise typer.Exit(int(bool(summary["checks"].keys() & BAD_CHECKS)))

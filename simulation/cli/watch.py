@@ -24,7 +24,7 @@ def play(record: Record, *, to_stderr: bool) -> None:
     out.print(printable(f"{scene.name}: █ paid, ▒ requested but unpaid, · not requested"))
     for step, sentence in zip(steps, sentences(record, scene.name, steps), strict=True):
         row = scene.rows.loc[step]
-        state = STATES[scene.states[scene.place(step), scene.names.index(scene.name)]]
+        state = STATES[scene.states[scene.place(step), scene.index]]
         cells = _BAR / (scene.bank.uninsured or 1)
         bar = ("█" * round(cells * row.paid * row.settled)).ljust(
             round(cells * row.withdrawals), "▒"

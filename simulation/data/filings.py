@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, suggest
+from ..tables import json_rows
 from ..text import money, printable
 from .dates import readings
 from .table import quote
@@ -81,8 +82,7 @@ def distinct_names(banks: pd.DataFrame) -> pd.Series:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as JSON holds them: dates as text, and None for what is missing."""
-    table = table.assign(date=table.date.dt.strftime("%Y-%m-%d"))
-    return table.astype(object).where(table.notna(), None).to_dict("records")  # pyright: ignore[reportReturnType]
+    return json_rows(table.assign(date=table.date.dt.strftime("%Y-%m-%d")))
 
 
 def _words(name: str) -> str:

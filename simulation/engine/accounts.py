@@ -18,7 +18,8 @@ DUST = 1e-9
 class Accounts:
     def __init__(self, population: Population) -> None:
         self.thresholds = population.thresholds
-        self.opening = self.deposits = population.deposits
+        self.opening = population.deposits
+        self.deposits = population.deposits
         """What each could withdraw in all: the opening balance, less any part since insured."""
         self.balances = population.deposits.copy()
         """What each has not asked for."""

@@ -82,9 +82,9 @@ class History:
     def record(self, step: int, ledger: Ledger, banks: Sequence[Bank], notable: bool) -> None:
         """Note the books. A `notable` step, and one with a milestone, is never thinned away."""
         milestone = ledger.settled and self._note_milestones(step, ledger.books)
-        notable = notable or (milestone and self._detailed)
-        if notable or step <= FIRST_STEPS or step % self._stride == 0:
-            self._keep_books(step, ledger, banks, notable or step <= FIRST_STEPS)
+        notable = notable or (milestone and self._detailed) or step <= FIRST_STEPS
+        if notable or step % self._stride == 0:
+            self._keep_books(step, ledger, banks, notable)
         # Depositors are kept for the first 200 steps, then at intervals that grow by 1%.
         if self._detailed and (notable or step <= 200 or step >= 1.01 * self._depositors[-1][0]):
             self._groups = self._groups or [Groups(bank.accounts, MAX_GROUPS) for bank in banks]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..config import Config
@@ -38,3 +39,7 @@ class Record:
     def final(self) -> pd.DataFrame:
         """The closing books, indexed by bank."""
         return self.steps.tail(len(self.config.banks)).set_index("bank")
+
+    def grid(self, column: str) -> np.ndarray:
+        """A column of `steps`, as recorded steps by banks."""
+        return self.steps[column].to_numpy().reshape(-1, len(self.config.banks))

@@ -58,15 +58,15 @@ class Attribution:
 
     def __init__(self, record: Record) -> None:
         self._record, config = record, record.config
-        self._steps = self._column("step")[:, 0]
+        self._steps = record.grid("step")[:, 0]
         htm = np.array([bank.htm for bank in config.banks])
         opening = {"price": config.market.curve().price_after(0.0), "htm": htm}
         self._books = {  # row 0 is the opening, before even the events of step 0
-            name: np.vstack([0 * htm + opening.get(name, 0), self._column(name)])
+            name: np.vstack([0 * htm + opening.get(name, 0), record.grid(name)])
             for name in _COLUMNS
         }
-        self._lost = sum(self._column(f"loss_{cause}") for cause in LOSSES) + 0 * htm
-        self._dust = _DUST * (self._column("assets")[0] + self._column("liabilities")[0])
+        self._lost = sum(record.grid(f"loss_{cause}") for cause in LOSSES) + 0 * htm
+        self._dust = _DUST * (record.grid("assets")[0] + record.grid("liabilities")[0])
         self._round_ends = self._find_round_ends()
         self._write_downs = self._find_write_downs()
 
@@ -104,15 +104,12 @@ class Attribution:
             equity_lost=_beyond(self._lost[last], self._dust),
         )
 
-    def _column(self, name: str) -> np.ndarray:
-        return self._record.steps[name].to_numpy().reshape(-1, len(self._record.config.banks))
-
     def _events(self, *kinds: str) -> list[dict[str, Any]]:
         return [event for event in self._record.summary["events"] if event["kind"] in kinds]
 
     def _find_round_ends(self) -> np.ndarray:
         """The rows after which earlier sales keep their prices. An unsettled panic has none."""
-        settled = np.flatnonzero(self._column("settled")[:, 0])
+        settled = np.flatnonzero(self._record.grid("settled")[:, 0])
         if self._record.config.market.settlement == "order_book":
             return settled
         fixing = [event["step"] for event in self._events(*FIX_PRICES)]

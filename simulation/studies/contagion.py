@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...model.balance_sheet import fails
 from ..engine.agents import Depositor
-from ..errors import InputError, suggest
+from ..errors import require_known
 from ..folders.record import Record
 from ..tables import write_csv
 from .alone import rerun_alone, solve_alone
@@ -117,8 +117,7 @@ class Contagion:
 
     def _places(self, banks: Sequence[str]) -> np.ndarray:
         for name in banks:
-            if name not in self._names:
-                raise InputError(f"banks: there is no bank '{name}'. {suggest(name, self._names)}")
+            require_known("banks", "bank", name, self._names)
         return self._names.get_indexer(pd.Index(banks))
 
     def _alone(self) -> pd.DataFrame:

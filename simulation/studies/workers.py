@@ -55,16 +55,16 @@ def ordered_map(
         yield from map(function, items)
         return
     with _pool(function, jobs) as submit:
-        yield from in_order(submit, items, lambda: AHEAD * jobs, if_died)
+        yield from in_order(submit, items, AHEAD * jobs, if_died)
 
 
 def in_order(
     submit: Submit,
     items: Iterable[Item],
-    ahead: Callable[[], int],
+    ahead: int,
     if_died: Callable[[Item], Any] | None,
 ) -> Iterator[Any]:
-    """The results of the items, of which at most `ahead()` are submitted and not yet given."""
+    """The results of the items, of which at most `ahead` are submitted and not yet given."""
     pending: deque[tuple[Item, Callable[[], Any]]] = deque()
 
     def oldest() -> Any:
@@ -78,7 +78,7 @@ def in_order(
 
     for item in items:
         pending.append((item, submit(item)))
-        while len(pending) >= ahead():
+        while len(pending) >= ahead:
             yield oldest()
     while pending:
         yield oldest()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, suggest
+from ..errors import InputError, require_known
 from ..folders.record import Record
 from .clearing import Clearing
 from .depositor_states import DepositorStates, depositor_states
@@ -27,19 +27,16 @@ class Scene:
         self.record, self.unit = record, record.config.unit
         self.names = [each.name for each in record.config.banks]
         self.name = shown_banks(record, 1)[0] if bank is None else bank
-        if self.name not in self.names:
-            raise InputError(f"bank: there is no bank '{bank}'. {suggest(self.name, self.names)}")
-        place = self.names.index(self.name)
+        require_known("bank", "bank", self.name, self.names)
+        self.index = place = self.names.index(self.name)
         self.is_system = len(self.names) > 1
         self.bank = record.config.banks[place]
         self.summary: dict[str, Any] = record.summary["banks"][place]
         self.rows: pd.DataFrame = record.steps.iloc[place :: len(self.names)].set_index("step")
         self.steps: list[int] = self.rows.index.tolist()
 
-    def recorded(self, step: int | None) -> int:
+    def recorded(self, step: int) -> int:
         """The last recorded step up to this one. A very long run keeps only some."""
-        if step is None:
-            return self.steps[-1]
         if not 0 <= step <= self.steps[-1]:
             raise InputError(
                 f"step: this run has no step {step:,}. Choose from 0 to {self.steps[-1]:,}."
@@ -53,9 +50,9 @@ class Scene:
         """The bank's books up to a step."""
         return self.rows.iloc[: self.place(step) + 1]
 
-    def grid(self, column: str) -> np.ndarray:
-        """A column of the books, as recorded steps by banks."""
-        return self.record.steps[column].to_numpy().reshape(-1, len(self.names))
+    def before(self, step: int) -> int:
+        """The step recorded before this one, or else the first."""
+        return self.steps[max(self.place(step) - 1, 0)]
 
     @cached_property
     def lively(self) -> list[int]:
@@ -73,7 +70,8 @@ class Scene:
     @cached_property
     def states(self) -> np.ndarray:
         """Recorded steps by banks: places in `style.STATES`."""
-        return state_index(self.grid("stage"), self.grid("solvent")) * self.grid("settled")
+        stage, solvent, settled = map(self.record.grid, ("stage", "solvent", "settled"))
+        return state_index(stage, solvent) * settled
 
     @cached_property
     def levels(self) -> dict[float, str]:

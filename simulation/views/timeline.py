@@ -8,7 +8,7 @@ import numpy as np
 
 from ..folders.record import Record
 from .narration import narrate
-from .story import event_phrase, has_failed, merge_events
+from .story import has_failed, merge_events
 from .style import EVENT_NAMES, MILESTONES
 
 _VISIBLE = 1e-3
@@ -24,38 +24,34 @@ class Mark:
     """A key of MILESTONES or of EVENT_NAMES, or "settled" for the end of a panic."""
     label: str
     """A word or two."""
-    detail: str
 
     @property
     def is_event(self) -> bool:
         return self.kind in EVENT_NAMES
 
 
-def shown_banks(record: Record, most: int) -> list[str]:
+def shown_banks(record: Record, most: int, including: str | None = None) -> list[str]:
     """All the banks if they fit. Otherwise those that fail, then those with the largest runs."""
     banks = record.summary["banks"]
     if len(banks) > most:
         banks = sorted(
             banks, key=lambda b: (not has_failed(b["final"]), -b["final"]["withdrawals"])
         )
-    return [bank["name"] for bank in banks[:most]]
+    names = [bank["name"] for bank in banks[:most]]
+    return names if including is None or including in names else [*names[:-1], including]
 
 
 def marks(record: Record, bank: str | None = None) -> list[Mark]:
     """A bank's milestones and the events that reach it, or without a bank, all events."""
-    unit = record.config.unit
     events = merge_events(_events(record, bank))
-    found = [
-        Mark(event["step"], event["kind"], EVENT_NAMES[event["kind"]], event_phrase(event, unit))
-        for event in events
-    ]
+    found = [Mark(event["step"], event["kind"], EVENT_NAMES[event["kind"]]) for event in events]
     settled = record.steps.step[record.steps.settled]
     if record.config.run.start == "panic" and len(settled):
-        found.append(Mark(int(settled.iloc[0]), "settled", "settled", "the requests are settled"))
+        found.append(Mark(int(settled.iloc[0]), "settled", "settled"))
     for entry in record.summary["banks"]:
         if entry["name"] == bank:
             found += [
-                Mark(step, kind, MILESTONES[kind], f"{bank}: {MILESTONES[kind]}")
+                Mark(step, kind, MILESTONES[kind])
                 for kind, step in entry["milestones"].items()
                 if step is not None
             ]
@@ -68,13 +64,12 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     Steps in which next to nothing moves are left out, such as the long tail of a run that is
     converging. Movement and milestones are those of `banks`, by default all of them.
     """
-    count = len(record.config.banks)
-    steps = record.steps.step.to_numpy()[::count]
+    steps = record.grid("step")[:, 0]
     wanted = {bank.name for bank in record.config.banks} if banks is None else set(banks)
     chosen = np.array([bank.name in wanted for bank in record.config.banks])
 
     def changes(column: str) -> np.ndarray:
-        values = record.steps[column].to_numpy(float).reshape(-1, count)[:, chosen]
+        values = record.grid(column)[:, chosen].astype(float)
         return np.abs(np.diff(values, axis=0, prepend=values[:1]))
 
     reached = [
@@ -89,7 +84,7 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     switches = np.flatnonzero((changes("settled") + changes("suspended")).any(axis=1))
     notable = np.unique([*milestones, *events, *switches]).astype(int)
     moved = changes("withdrawals")
-    size = record.steps.liabilities.to_numpy().reshape(-1, count)[:, chosen].max(axis=0)
+    size = record.grid("liabilities")[:, chosen].max(axis=0)
     travel = np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
     ticks = np.floor(travel / (_VISIBLE * travel[-1] or 1) + 0.5)
     lively = np.flatnonzero(np.diff(ticks, prepend=0))

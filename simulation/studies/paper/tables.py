@@ -1,6 +1,7 @@
 """The data of each of the paper's results figures, with the agents' end points beside it."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -11,6 +12,7 @@ from ....model import clearing_solutions
 from ...api import run
 from ...config import Config, load_config
 from ...data import svb
+from ...engine.theory import outcomes
 from ..designation import designations
 
 STYLISED = ("stylised-no-run", "stylised-afs", "stylised-htm", "stylised-htm-steep")
@@ -54,11 +56,15 @@ def solutions_by_quarter() -> pd.DataFrame:
 
 def solutions_by_threshold() -> pd.DataFrame:
     """A fine grid for the curves. The agents are run at every half."""
-    rows = []
-    for solution, hundredths in product(_STARTS, range(200, 1401, 2)):
-        config = load_config("svb-2021q4", {_KEYS["max_leverage"]: hundredths / 100})
-        cleared = _cleared(config, solution, simulate=hundredths % 50 == 0)
-        rows.append({"max_leverage": hundredths / 100} | cleared)
+    config, thresholds = load_config("svb-2021q4"), np.arange(200, 1401, 2) / 100
+    banks = replace(config.banks[0].balance_sheet(), max_leverage=thresholds)
+    rows, solved = [], clearing_solutions(banks, config.market.curve())
+    for solution, found in zip(_STARTS, solved, strict=True):
+        for threshold, end in zip(thresholds.tolist(), outcomes(found), strict=True):
+            row = {"max_leverage": threshold, "solution": solution} | end
+            if threshold % 0.5 == 0:
+                row |= _agents(load_config(config, {_KEYS["max_leverage"]: threshold}), solution)
+            rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -107,15 +113,17 @@ def _svb(quarters: Iterable[str], solutions: Iterable[str], **varied: Iterable[f
     return pd.DataFrame(rows)
 
 
-def _cleared(config: Config, solution: str, *, simulate: bool = True) -> dict[str, Any]:
+def _cleared(config: Config, solution: str) -> dict[str, Any]:
     solved = clearing_solutions(config.banks[0].balance_sheet(), config.market.curve())
-    row = {"solution": solution} | vars(solved[solution == "maximal"])
-    if not simulate:
-        return row
+    end = solved[solution == "maximal"]
+    return {"solution": solution} | vars(end) | _agents(config, solution)
+
+
+def _agents(config: Config, solution: str) -> dict[str, Any]:
     result = run(config, _QUICK | {"run.start": _STARTS[solution]})
     end: Mapping[str, Any] = result.summary["banks"][0]["final"]
     agents = {f"agents_{field}": end[field] for field in ("withdrawals", "sold")}
-    return row | agents | {"check": result.check}
+    return agents | {"check": result.check}
 
 
 def _designations(config: Config, thresholds: Any) -> pd.DataFrame:

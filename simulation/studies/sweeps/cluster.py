@@ -40,7 +40,7 @@ def cluster_map(
             ahead = AHEAD * sum(dict(client.nthreads()).values())  # pyright: ignore
             # A task rather than scattered data, so that it outlives the workers that hold it.
             shared = client.submit(lambda: function, pure=False)
-            yield from in_order(submit, items, lambda: ahead, if_died)
+            yield from in_order(submit, items, ahead, if_died)
     except (OSError, ValueError, ImportError, FutureCancelledError) as error:
         raise InputError(
             f"--scheduler {address}: {str(error).partition(chr(10))[0]}. Check the address, and "

@@ -40,7 +40,7 @@ def draw_price(axes: Axes, scene: Scene, step: int) -> None:
     sellers = " by all banks" * scene.is_system
     x = measured(f"Securities sold{sellers}", scene.unit)
     dress(axes, "Market price", x, "Price (par = 1)")
-    sold, price = scene.grid("sold").sum(axis=1), scene.grid("price")[:, 0]
+    sold, price = scene.record.grid("sold").sum(axis=1), scene.record.grid("price")[:, 0]
     amounts, curve = scene.demand
     axes.plot(amounts, curve, color=MUTED, lw=1.2, label="Demand curve")
     now = scene.place(step)

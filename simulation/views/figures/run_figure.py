@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...errors import InputError, suggest
+from ...errors import require_known
 from ...folders.record import Record
 from ...text import shorten
 from ..scene import Scene
@@ -53,7 +53,7 @@ def run_figure(
     chosen = default_panels(scene) if panels is None else known_panels(panels)
     if step is not None:
         step = scene.recorded(step)
-        return frame(scene, step, chosen, scene.steps[max(scene.place(step) - 1, 0)])
+        return frame(scene, step, chosen, scene.before(step))
     summary = record.summary
     detail = f"{shorten(record.config.name, 40)}. {verdict(summary)}"
     if scene.is_system:
@@ -86,8 +86,7 @@ def default_panels(scene: Scene) -> list[str]:
 def known_panels(panels: str | Sequence[str]) -> list[str]:
     names = [panels] if isinstance(panels, str) else list(dict.fromkeys(panels))
     for name in names or [""]:
-        if name not in PANELS:
-            raise InputError(f"panels: there is no panel '{name}'. {suggest(name, PANELS)}")
+        require_known("panels", "panel", name, PANELS)
     return names
 
 

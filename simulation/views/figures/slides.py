@@ -33,7 +33,7 @@ class Slides:
         self._panels = known_panels(panels) if panels else default_panels(scene)[:6]
         if steps:
             self.steps = sorted(set(map(scene.recorded, steps)))
-            self._since = [scene.steps[max(scene.place(step) - 1, 0)] for step in self.steps]
+            self._since = list(map(scene.before, self.steps))
         else:
             self.steps = shown_steps(record, MOST_FRAMES, [scene.name])
             self._since = [0, *self.steps[:-1]]

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from ...errors import InputError, suggest
+from ...errors import InputError, require_known
 from ...studies.sweeps.results import Cell, Sweep, wilson
 from ...text import shorten
 from ..style import BLUE, FAINT, MUTED, STATES, ink_on, state_index
@@ -102,8 +102,8 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
 
 def _cells(sweep: Sweep, bank: str | None) -> tuple[str, np.ndarray]:
     names = [each.name for each in sweep.plan.config.banks]
-    if bank is not None and bank not in names:
-        raise InputError(f"bank: there is no bank '{bank}'. {suggest(bank, names)}")
+    if bank is not None:
+        require_known("bank", "bank", bank, names)
     failures = np.zeros(len(names))
     for cell in sweep.cells() if bank is None and len(names) > 1 else ():
         failures[cell.bank] += cell.failures

@@ -12,7 +12,7 @@ from ..scene import Scene
 from ..style import INK, MUTED, STATES
 from ..timeline import shown_banks
 from .canvas import literal
-from .dressing import HALO, compact, dress, key, label, remark, scale
+from .dressing import HALO, compact, dress, key, label, measured, remark, scale
 from .states import fill, spells, swatches
 from .time_axis import time_axis
 
@@ -27,7 +27,7 @@ def draw_banks(axes: Axes, scene: Scene, step: int) -> None:
     title = "The banks" if len(listed) == count else f"{len(listed)} hard-hit banks of {count:,}"
     dress(axes, title, "Requested, as a share of uninsured deposits (%)")
     now = scene.place(step)
-    current, requested = scene.states[now], scene.grid("withdrawals")[now]
+    current, requested = scene.states[now], scene.record.grid("withdrawals")[now]
     solutions = {"minimal": ">", "maximal": "<"}
     for row, bank in enumerate(listed):
         state, whole = STATES[current[bank]], scene.record.config.banks[bank].uninsured or 1
@@ -98,8 +98,7 @@ def draw_contagion(axes: Axes, scene: Scene, step: int) -> None:
         _arrow(axes, points[seller], points[hurt], loss / edges[0][2], amount)
     if not edges:
         remark(axes, "No bank has hurt another")
-    unit = f" ({label(scene.unit, 16)})" * bool(scene.unit)
-    text = f"Equity lost to the other's sales{unit}"
+    text = measured("Equity lost to the other's sales", scene.unit)
     key(axes, [Line2D([], [], color=MUTED, marker=">", label=text)])
 
 
@@ -130,9 +129,7 @@ def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, weight: float, amount
 
 def _listed(scene: Scene) -> list[int]:
     """The places of the banks to name, among them the selected one."""
-    names = shown_banks(scene.record, _MOST_LISTED)
-    if scene.name not in names:
-        names[-1] = scene.name
+    names = shown_banks(scene.record, _MOST_LISTED, scene.name)
     return [scene.names.index(name) for name in names]
 
 

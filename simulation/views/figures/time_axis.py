@@ -41,7 +41,7 @@ def draw_strip(axes: Axes, scene: Scene, step: int) -> None:
     axes.set(xlim=(0, end), ylim=(0, 1))
     axes.axis("off")
     axes.barh(0.15, end, 0.3, color="#f1f3f5")
-    own = scene.states[:, scene.names.index(scene.name)]
+    own = scene.states[:, scene.index]
     for start, length, state in spells(scene.steps, own, min(step + 0.5, end)):
         axes.barh(0.15, length, 0.3, start, color=state.colour)
         if length / end * inches > _LETTER * (len(state.name) + 1):

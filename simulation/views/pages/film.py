@@ -28,9 +28,7 @@ _COLUMNS = (
 
 def film(record: Record, most_steps: int = MOST_STEPS, bank: str | None = None) -> dict[str, Any]:
     """The film of a run. Of a large system it shows the hardest-hit banks, and `bank`."""
-    names = shown_banks(record, MOST_BANKS)
-    if bank is not None and bank not in names:
-        names[-1] = bank
+    names = shown_banks(record, MOST_BANKS, bank)
     scenes = [Scene(record, name) for name in names]
     first, config = scenes[0], record.config
     steps = first.steps
@@ -38,7 +36,6 @@ def film(record: Record, most_steps: int = MOST_STEPS, bank: str | None = None) 
         steps = shown_steps(record, most_steps, names)
     places = np.searchsorted(first.steps, steps)
     return {
-        "name": printable(config.name),
         "unit": shorten(printable(config.unit), 16),
         "headline": printable(headline(record.summary)),
         "check": record.check,
@@ -46,8 +43,8 @@ def film(record: Record, most_steps: int = MOST_STEPS, bank: str | None = None) 
         "steps": steps,
         "lively": np.isin(steps, first.lively).tolist(),
         "horizon": first.horizon,
-        "price": _numbers(first.grid("price")[places, 0]),
-        "sold": _numbers(first.grid("sold")[places].sum(axis=1)),
+        "price": _numbers(record.grid("price")[places, 0]),
+        "sold": _numbers(record.grid("sold")[places].sum(axis=1)),
         "demand": _numbers(first.demand),
         "bankCount": len(config.banks),
         "focus": names.index(bank or shown_banks(record, 1)[0]),
@@ -69,7 +66,7 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray) -> dict[str, Any]:
         "opening": sum(scene.opening[name] for name in ASSETS),
         "uninsured": scene.bank.uninsured,
         "books": {column: _numbers(rows[column]) for column in _COLUMNS},
-        "states": scene.states[places, scene.names.index(scene.name)].tolist(),
+        "states": scene.states[places, scene.index].tolist(),
         "sentences": [printable(said) for said in sentences(scene.record, scene.name, steps)],
         "marks": [
             {"step": mark.step, "label": mark.label, "isEvent": mark.is_event}

@@ -163,7 +163,7 @@ const FRAMES = {
   },
 
   depositors({ bank, at, size }) {
-    const frame = { ...round(size, 1.06), layers: {}, counts: {} }
+    const frame = { x: [-1.06, 1.06], y: [-1.06, 1.06], layers: {}, counts: {} }
     if (!bank.depositors) {
       frame.layers.remark = [{ x: 0, y: 0, text: "Not recorded in\na system this large" }]
       return frame
@@ -186,7 +186,7 @@ const FRAMES = {
       return { x0, y0, x1, y1 }
     })
     const note = counts[0] > 1 || counts.at(-1) > 1 ? `About ${brief(counts.at(-1))} to a mark` : ""
-    return { ...frame, x: [-1.06, 1.06], y: [-1.06, 1.06], note }
+    return { ...frame, note }
   },
 
   banks({ film, bank: chosen, at }) {
