@@ -125,11 +125,11 @@ class _Reader:
 
     def _syntax_error(self, error: yaml.MarkedYAMLError) -> InputError:
         line = error.problem_mark.line if error.problem_mark else 0
-        nearby = self._text.split("\n")[max(line - 1, 0) : line + 1]
+        lines = self._text.split("\n")
         cure = "Check the indentation and brackets, and put text with : # or @ in quotes."
-        if "\t" in nearby[-1]:
+        if "\t" in "".join(lines[line : line + 1]):
             cure = "Use spaces, not tabs."
-        elif "\xa0" in "".join(nearby):
+        elif "\xa0" in "".join(lines[max(line - 1, 0) : line + 1]):
             cure = "Retype the spaces here: one is non-breaking, as pasted from a page."
         return InputError(
             f"{self._source}, line {line + 1}: not valid YAML ({error.problem}). {cure}"

@@ -72,6 +72,7 @@ def test_a_name_stays_as_it_was_typed(name):
         ("slope: 0.0005", "impact: liner", "Did you mean 'linear'?"),
         ("    cash", "\tcash", "Use spaces, not tabs"),
         ("afs: ", "afs:\xa0", "non-breaking"),
+        ("7.5", '"\u2028\u2028\u2028\u2028"]', "not valid YAML"),
         ("23", "!!python/object:os.system x", "YAML tags are not read"),
         ("7.5", "7.5\n    depositors: {count: 3e7}", "at most 20,000,000"),
         ("7.5", "7.5\nrun: {max_steps: 2000000}", "at most 1,000,000"),
