@@ -63,6 +63,9 @@ class _Scale:
         axis.set_label_text(label(self.name, 60))
         if self.logarithmic:
             axes.set(**{f"{side}scale": "log"})
+            ticks = self.places[:: len(self.places) // 7 + 1]
+            axis.set_ticks(ticks, [f"{tick:.3g}" for tick in ticks])
+            axis.set_ticks([], minor=True)
         elif not self.numeric:
             axis.set_ticks(self.places, [label(str(value), 20) for value in self.values])
         axes.set(**{f"{side}lim": self.edges[[0, -1]]})
