@@ -10,7 +10,7 @@ from crowd import mixed
 from measuring import Figure, peak_bytes, require, seconds
 
 from bankrun.simulation import read_filings, run
-from bankrun.simulation.studies.random_configs import random_banks
+from bankrun.simulation.studies.verify.random_configs import random_banks
 
 Work = Callable[[], object]
 

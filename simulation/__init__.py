@@ -14,29 +14,29 @@ if TYPE_CHECKING:
     from .api import build_model as build_model
     from .api import load_run as load_run
     from .api import run as run
+    from .check.statics import solve_config as solve_config
     from .config import Config as Config
     from .config import load_config as load_config
+    from .contagion.who_hurt_whom import Contagion as Contagion
     from .data.reading import read_filings as read_filings
     from .engine.agents import Depositor as Depositor
     from .engine.model import BankRunModel as BankRunModel
     from .errors import InputError as InputError
     from .result import Result as Result
-    from .studies.contagion import Contagion as Contagion
     from .studies.designation import assess_htm as assess_htm
-    from .studies.importing import import_banks as import_banks
-    from .studies.screen import screen as screen
-    from .studies.statics import solve_config as solve_config
+    from .studies.screening.importing import import_banks as import_banks
+    from .studies.screening.screen import screen as screen
+    from .studies.sweeps.figure import plot_sweep as plot_sweep
     from .studies.sweeps.results import Sweep as Sweep
     from .studies.sweeps.running import sweep as sweep
     from .views.figures.compare import compare as compare
     from .views.figures.screen import plot_screen as plot_screen
     from .views.figures.screen_over_time import plot_screen_over_time as plot_screen_over_time
-    from .views.figures.sweep import plot_sweep as plot_sweep
 
 _HOMES = {
     "BankRunModel": ".engine.model",
     "Config": ".config",
-    "Contagion": ".studies.contagion",
+    "Contagion": ".contagion.who_hurt_whom",
     "Depositor": ".engine.agents",
     "InputError": ".errors",
     "Result": ".result",
@@ -44,16 +44,16 @@ _HOMES = {
     "assess_htm": ".studies.designation",
     "build_model": ".api",
     "compare": ".views.figures.compare",
-    "import_banks": ".studies.importing",
+    "import_banks": ".studies.screening.importing",
     "load_config": ".config",
     "load_run": ".api",
     "plot_screen": ".views.figures.screen",
     "plot_screen_over_time": ".views.figures.screen_over_time",
-    "plot_sweep": ".views.figures.sweep",
+    "plot_sweep": ".studies.sweeps.figure",
     "read_filings": ".data.reading",
     "run": ".api",
-    "screen": ".studies.screen",
-    "solve_config": ".studies.statics",
+    "screen": ".studies.screening.screen",
+    "solve_config": ".check.statics",
     "sweep": ".studies.sweeps.running",
 }
 __all__ = list(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]

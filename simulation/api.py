@@ -9,7 +9,7 @@ from .config import ConfigSource, load_config
 from .engine.agents import Depositor
 from .engine.model import BankRunModel
 from .folders.run_folder import read_record
-from .folders.summary import record
+from .record.summary import record
 from .result import Result
 
 

@@ -8,14 +8,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .folders.record import Record
+from .contagion.who_hurt_whom import Contagion
 from .folders.run_folder import FILES, write_record
 from .folders.staging import new_folder, staged
-from .studies.contagion import Contagion
+from .record.record import Record
 from .text import write_text
-from .views.contagion_story import contagion_story
 from .views.notebook import Page, summary_html
-from .views.story import story
+from .views.words.contagion import contagion_story
+from .views.words.story import story
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from bankrun.model import Exponential, Linear, Tabulated
-from bankrun.simulation.studies.random_configs import random_bank as random_bank
-from bankrun.simulation.studies.random_configs import random_market as random_market
+from bankrun.simulation.studies.verify.random_configs import random_bank as random_bank
+from bankrun.simulation.studies.verify.random_configs import random_market as random_market
 
 ROOT = Path(__file__).parent.parent
 BANKRUN = [sys.executable, "-c", "from bankrun.simulation.cli import main; main()"]

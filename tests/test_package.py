@@ -18,10 +18,17 @@ from support import ROOT
 SOURCES = ("model", "simulation", "configs")
 LAYERS = [
     ["model", "configs"],
-    ["errors", "text", "fields", "tables"],
-    ["engine"],
-    ["config", "data", "folders"],
-    ["api", "result", "studies", "views"],
+    ["errors", "text", "fields"],
+    ["tables", "workers"],
+    ["data"],
+    ["config", "engine"],
+    ["check"],
+    ["record"],
+    ["contagion"],
+    ["views", "folders"],
+    ["api", "result"],
+    ["studies"],
+    ["lessons", "web"],
     ["cli"],
 ]
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}

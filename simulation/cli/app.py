@@ -5,28 +5,14 @@ import functools
 import gc
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
-from . import (
-    compare,
-    contagion,
-    dashboard,
-    htm,
-    import_,
-    init,
-    list_,
-    replay,
-    reproduce,
-    run,
-    screen,
-    solve,
-    sweep,
-    verify,
-)
 from .terminal import complain
 
 app = typer.Typer(
@@ -73,15 +59,15 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
 
 
 _GROUPS = {
-    "Simulate": (run, solve, list_, init),
-    "Watch": (dashboard, replay, compare, contagion),
-    "Real banks": (screen, import_, htm),
-    "Research": (sweep, verify, reproduce),
+    "Simulate": ("run", "solve", "list_", "init"),
+    "Watch and teach": ("dashboard", "replay", "compare", "lessons", "classroom"),
+    "Policy and real banks": ("rescue", "contagion", "htm", "screen", "backtest", "import_"),
+    "Research": ("sweep", "verify", "reproduce"),
 }
 for _group, _modules in _GROUPS.items():
-    for _module in _modules:
-        _name = _module.__name__.rpartition(".")[2].rstrip("_")
-        app.command(_name, rich_help_panel=_group)(_without_tracebacks(_module.command))
+    for _module in filter(lambda name: find_spec(f".{name}", __package__), _modules):
+        _command = _without_tracebacks(import_module(f".{_module}", __package__).command)
+        app.command(_module.rstrip("_"), rich_help_panel=_group)(_command)
 
 
 def main() -> None:

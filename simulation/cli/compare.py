@@ -30,7 +30,7 @@ def command(
     from ..folders.staging import new_folder, staged_file
     from ..views.figures.canvas import save
     from ..views.figures.compare import compare
-    from ..views.story import headline
+    from ..views.words.story import headline
 
     target = out or new_folder("compare").with_suffix(".png")
     if target.suffix.lower() not in _FORMATS:

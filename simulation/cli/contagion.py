@@ -14,7 +14,7 @@ from .outcomes import MOST_BANKS, heading
 from .terminal import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from ..studies.contagion import Contagion
+    from ..contagion.who_hurt_whom import Contagion
 
 _FILES = ("contagion.csv", "contagion.graphml", "contagion_matrix.csv")
 _LOSSES = {
@@ -46,10 +46,10 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show who hurt whom in a run of several banks, and who would have survived alone."""
+    from ..contagion.who_hurt_whom import RERUNS, Contagion
     from ..folders.staging import staged
-    from ..studies.contagion import RERUNS, Contagion
-    from ..tables import write_csv
-    from ..views.contagion_story import contagion_story
+    from ..tables.csv_files import write_csv
+    from ..views.words.contagion import contagion_story
 
     if matrix and not out:
         raise InputError("--matrix writes a file. Add --out DIR.")
@@ -74,7 +74,7 @@ def command(
 
 
 def _banks(contagion: Contagion) -> list[Any]:
-    from ..tables import json_rows
+    from ..tables.csv_files import json_rows
 
     return json_rows(contagion.table.rename_axis("name").reset_index())
 

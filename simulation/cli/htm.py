@@ -10,7 +10,7 @@ import typer
 
 from ..errors import require_known
 from ..text import number, write_json
-from ..views.designation import BINDINGS, account, fate, tolerance
+from ..views.words.designation import BINDINGS, account, fate, tolerance
 from .options import Bank, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
 from .outcomes import MOST_BANKS, heading
 from .terminal import print_json, print_table, say
@@ -87,7 +87,7 @@ def _save(
 ) -> None:
     from ..folders.staging import staged
     from ..studies.designation import htm_map
-    from ..tables import write_csv
+    from ..tables.csv_files import write_csv
 
     with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
         write_json(assessed, scratch / "htm.json")

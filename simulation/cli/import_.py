@@ -52,8 +52,8 @@ def command(
     """Write a commented config for one or more banks in a filing."""
     from ..data.narrowing import list_skipped
     from ..data.reading import read_filings
-    from ..studies.assumptions import Assumptions
-    from ..studies.importing import choose, commented, config_of
+    from ..studies.screening.assumptions import Assumptions
+    from ..studies.screening.importing import choose, commented, config_of
 
     if banks and (every or min_assets):
         raise InputError("--bank names the banks itself. Leave out --all and --min-assets.")

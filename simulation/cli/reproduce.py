@@ -20,7 +20,7 @@ def command(
     from ..folders.staging import new_folder, staged
     from ..studies.paper.claims import claims
     from ..studies.paper.tables import TABLES
-    from ..tables import write_csv
+    from ..tables.csv_files import write_csv
     from ..views.figures.canvas import save
     from ..views.figures.paper import FIGURES
     from .progress import progress_bar

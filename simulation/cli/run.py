@@ -25,7 +25,7 @@ def command(
     from ..api import run
     from ..folders.run_folder import FILES
     from ..folders.staging import require_free
-    from ..views.story import verdict
+    from ..views.words.story import verdict
 
     if out:
         require_free(out, overwrite=overwrite, own_files=FILES)

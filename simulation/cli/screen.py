@@ -26,7 +26,7 @@ from .terminal import Cell, print_json, print_table, say
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..studies.screen import Screening
+    from ..studies.screening.screen import Screening
 
 _FILES = ("screen.csv", "skipped.csv", "about.json", "screen.png", "over_time.png")
 
@@ -70,8 +70,8 @@ def command(
     from ..data.filings import records
     from ..data.reading import read_filings
     from ..folders.staging import new_folder, require_free
-    from ..studies.assumptions import Assumptions
-    from ..studies.screen import screen_filings
+    from ..studies.screening.assumptions import Assumptions
+    from ..studies.screening.screen import screen_filings
 
     assumptions = Assumptions.checked(
         slope=slope,
@@ -104,7 +104,7 @@ def _save(
     found: Screening, about: dict[str, Any], folder: Path, *, overwrite: bool, plots: bool
 ) -> None:
     from ..folders.staging import staged
-    from ..tables import write_csv
+    from ..tables.csv_files import write_csv
 
     with staged(folder, overwrite=overwrite, own_files=_FILES) as scratch:
         write_csv(found.banks, scratch / "screen.csv")
@@ -123,7 +123,7 @@ def _save(
 def _print(found: Screening, top: int) -> None:
     from ..data.filings import distinct_names
     from ..data.narrowing import list_skipped
-    from ..views.screen import headline, latest
+    from ..views.words.screen import headline, latest
 
     banks = latest(found.banks)
     shown = banks.assign(name=distinct_names(banks)).head(top)
@@ -148,7 +148,7 @@ def _print(found: Screening, top: int) -> None:
 
 def _print_ranking(banks: pd.DataFrame) -> None:
     from ..data.filings import records
-    from ..views.screen import leverage
+    from ..views.words.screen import leverage
 
     rows = [
         [

@@ -23,8 +23,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find the exact clearing solutions, without simulating."""
-    from ..studies.statics import solve_config
-    from ..views.explanation import explanation
+    from ..check.statics import solve_config
+    from ..views.words.explanation import explanation
 
     loaded = configure(config, settings)
     if explain and len(loaded.banks) > 1:

@@ -84,8 +84,8 @@ def command(
 
     summary, drawable = done.summary, len(axes) in {1, 2}
     if drawable and not no_plots:
+        from ..studies.sweeps.figure import plot_sweep
         from ..views.figures.canvas import save
-        from ..views.figures.sweep import plot_sweep
 
         save(plot_sweep(done, bank), done.folder / "sweep.png")
     if as_json:

@@ -24,8 +24,8 @@ def command(
     """Hold the agents to the theory on random banks and systems. Misses are saved as configs."""
     from ..config import load_config
     from ..folders.staging import new_folder, require_free, staged
-    from ..studies.verification import verify
-    from ..studies.workers import worthwhile_jobs
+    from ..studies.verify.verification import verify
+    from ..workers.local import worthwhile_jobs
     from .progress import progress_bar
 
     folder = out or new_folder("verify")

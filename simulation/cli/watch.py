@@ -4,7 +4,7 @@ import time
 
 from rich.text import Text
 
-from ..folders.record import Record
+from ..record.record import Record
 from ..text import number, printable
 from ..views.scene import Scene
 from ..views.style import STATES, ink_on

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..tables.table import Table, counted
 from .sheets import Choices
-from .table import Table, counted
 
 ASSUME_A_SHARE = "assume a share of deposits with --uninsured-share (in Python, uninsured_share)"
 HIDE_LOSSES = "use book values with --losses hidden"

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from ..errors import InputError
+from ..tables.amounts import read_amounts, require
+from ..tables.dates import read_dates
+from ..tables.layout import Layout
+from ..tables.table import Table
 from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, Filed, filed_sheets
-from .amounts import read_amounts, require
-from .dates import read_dates
-from .layout import Layout
 from .sheets import Choices, assemble, read_identity
-from .table import Table
 
 _REQUIRED = ("ASSET", "CHBAL", "SCAF", "SCHA", "LIAB")
 _AMOUNTS = (*_REQUIRED, "SCHF", "DEP", "DEPUNINS", "DEPUNA")

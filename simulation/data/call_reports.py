@@ -7,15 +7,15 @@ from datetime import date
 import pandas as pd
 
 from ..errors import InputError
+from ..tables.amounts import read_amounts, require
+from ..tables.dates import readings
+from ..tables.files import File
+from ..tables.grids import text_grid
+from ..tables.layout import Layout
+from ..tables.table import Table, as_digits, read_table
 from ..text import decode
 from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, Filed, filed_sheets
-from .amounts import read_amounts, require
-from .dates import readings
-from .files import File
-from .grids import text_grid
-from .layout import Layout
 from .sheets import Choices, assemble, read_identity
-from .table import Table, as_digits, read_table
 
 _FILE_NAME = re.compile(
     r"FFIEC.CDR.Call.(?:Bulk.(?=POR)|Schedule.)(?P<schedule>[A-Z0-9]+).(?P<date>\d{8})(?!.*\.zip$)",

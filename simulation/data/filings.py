@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, suggest
-from ..tables import json_rows
+from ..tables.csv_files import json_rows
+from ..tables.dates import readings
+from ..tables.table import quote
 from ..text import money, printable
-from .dates import readings
-from .table import quote
 
 _MAX_LISTED = 20
 

@@ -5,9 +5,9 @@ import datetime
 import pandas as pd
 
 from ..errors import InputError
+from ..tables.table import counted
 from ..text import money, printable
 from .filings import Filings, list_dates, read_date
-from .table import counted
 
 _MOST_LISTED = 10
 

@@ -6,12 +6,12 @@ from pathlib import PurePath
 import pandas as pd
 
 from ..errors import InputError
-from .amounts import read_amounts, require
-from .dates import read_dates
-from .layout import Layout
+from ..tables.amounts import read_amounts, require
+from ..tables.dates import read_dates
+from ..tables.layout import Layout
+from ..tables.table import Table, as_text, quote
 from .sheets import ASSETS, PARAMETERS, SHEET, Choices, assemble, read_identity
 from .svb import sheet_from_row
-from .table import Table, as_text, quote
 
 _SHARED = {
     "name": ("bank", "bank name", "institution"),

@@ -8,16 +8,16 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from ..errors import InputError
+from ..tables.files import File, find_files
+from ..tables.grids import Grid, frame_grid, read_grids
+from ..tables.layout import NotATable
+from ..tables.table import Table, counted, read_table
 from .bankfind import BANKFIND, read_bankfind
 from .call_reports import download_of, read_call_reports
-from .files import File, find_files
 from .filings import Filings, bank_keys
-from .grids import Grid, frame_grid, read_grids
-from .layout import NotATable
 from .own_tables import PAPER, PLAIN, read_paper, read_plain
 from .sheets import PARAMETERS, SHEET, Choices
 from .svb import Losses
-from .table import Table, counted, read_table
 
 _LAYOUTS = (PLAIN, PAPER, BANKFIND)
 _READERS = {PLAIN.title: read_plain, PAPER.title: read_paper, BANKFIND.title: read_bankfind}

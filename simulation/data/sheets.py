@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggest
+from ..tables.table import NOT_GIVEN, Table, as_digits, as_text
 from ..text import from_cell
 from .svb import Losses, recognises
-from .table import NOT_GIVEN, Table, as_digits, as_text
 
 ASSETS = ("cash", "afs", "htm", "nonmarketable")
 SHEET = (*ASSETS, "insured", "uninsured")

@@ -1,1 +1,1 @@
-"""A finished run as data, and the folders in which runs are kept."""
+"""The folders in which runs are kept."""

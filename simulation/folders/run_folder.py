@@ -11,9 +11,9 @@ from ...model.balance_sheet import equity
 from ..config import Config, load_config
 from ..engine.books import Books
 from ..errors import InputError
-from ..tables import read_csv, write_csv
+from ..record.record import FORMAT, Record
+from ..tables.csv_files import read_csv, write_csv
 from ..text import decode, read_bytes, write_json, write_text
-from .record import FORMAT, Record
 
 _TABLES = ("steps", "depositors", "depositor_steps", "network")
 _MAX_SUMMARY_BYTES = 200_000_000

@@ -20,8 +20,8 @@ from ...model import (
 )
 from ...model.htm import broken_assumptions
 from ...model.impact import Impact
+from ..check.theory import outcomes
 from ..config import Config, ConfigSource, load_config
-from ..engine.theory import outcomes
 from ..errors import InputError
 
 LOWEST_PRICE = 1e-6

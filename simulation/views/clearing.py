@@ -16,7 +16,7 @@ from ...model import BalanceSheet, Queue, excess, solve
 from ...model.arrays import Real, clip, ratio
 from ...model.balance_sheet import excess_leverage
 from ...model.impact import Impact, Quote
-from ..folders.record import Record
+from ..record.record import Record
 
 _POINTS = 121
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import ratio
 from ..engine.accounts import DUST
-from ..folders.record import Record
+from ..record.record import Record
 
 STATES = {
     "asleep": ("Asleep", "#d9d9d9"),

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, require_known
-from ..folders.record import Record
+from ..record.record import Record
 from .clearing import Clearing
 from .depositor_states import DepositorStates, depositor_states
 from .style import ASSETS, CLAIMS, state_index
 from .timeline import Mark, marks, shown_banks, shown_steps
 
 if TYPE_CHECKING:
-    from ..studies.contagion import Contagion
+    from ..contagion.who_hurt_whom import Contagion
 
 
 class Scene:
@@ -136,6 +136,6 @@ class Scene:
 
     @cached_property
     def contagion(self) -> Contagion:
-        from ..studies.contagion import Contagion
+        from ..contagion.who_hurt_whom import Contagion
 
         return Contagion(self.record)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..folders.record import Record
-from .narration import narrate
-from .story import has_failed, merge_events
+from ..record.record import Record
 from .style import EVENT_NAMES, MILESTONES
+from .words.narration import narrate
+from .words.story import has_failed, merge_events
 
 _VISIBLE = 1e-3
 """Steps are run together until they make up this share of all that moves in a run."""

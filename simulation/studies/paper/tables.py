@@ -10,9 +10,9 @@ import pandas as pd
 
 from ....model import clearing_solutions
 from ...api import run
+from ...check.theory import outcomes
 from ...config import Config, load_config
 from ...data import svb
-from ...engine.theory import outcomes
 from ..designation import designations
 
 STYLISED = ("stylised-no-run", "stylised-afs", "stylised-htm", "stylised-htm-steep")

@@ -97,7 +97,7 @@ class Sweep:
             yield from csv.DictReader(file)
 
     def _read(self, name: str) -> pd.DataFrame:
-        from ...tables import read_csv
+        from ...tables.csv_files import read_csv
 
         return read_csv(self.folder / name)
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ....model import Exponential, Linear, clearing_solutions, stack
 from ....model.balance_sheet import fails
+from ...check.theory import outcomes, static_solutions
 from ...config import Config
-from ...engine.theory import outcomes, static_solutions
 from ...errors import InputError
 from ...text import printable, to_cell
 from .plan import Plan
@@ -88,7 +88,7 @@ def _problem(plan: Plan, message: str) -> list[Row]:
 
 def _simulate(config: Config) -> list[Row]:
     from ...engine.model import BankRunModel
-    from ...folders.summary import summarise
+    from ...record.summary import summarise
 
     model = BankRunModel(config.setup())
     model.run_model()

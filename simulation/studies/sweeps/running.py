@@ -12,9 +12,9 @@ import numpy as np
 from ...config import ConfigSource, load_config
 from ...errors import InputError
 from ...folders.staging import new_folder
-from ..workers import ordered_map, worthwhile_jobs
+from ...workers.cluster import cluster_map
+from ...workers.local import ordered_map, worthwhile_jobs
 from . import folder as folders
-from .cluster import cluster_map
 from .plan import Plan
 from .results import Sweep
 from .rows import lost_batch, run_batch

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...folders.record import Record
+from ...record.record import Record
 from ...text import money
 from ..scene import Scene
-from ..story import headline
 from ..style import INK, SERIES
+from ..words.story import headline
 from .canvas import drawing, literal, new_figure
 from .dressing import DASHES, dress, label, measured, scale, write
 

@@ -11,8 +11,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from ...text import shorten
-from ..designation import headline, tolerance
 from ..style import BLUE, INK, MUTED, STAGE_COLOURS
+from ..words.designation import headline, tolerance
 from .canvas import drawing, literal, new_figure
 from .dressing import dress, key, measured, scale
 

@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...errors import require_known
-from ...folders.record import Record
+from ...record.record import Record
 from ...text import shorten
 from ..scene import Scene
-from ..story import headline, verdict
 from ..style import MUTED
 from ..timeline import sentences
+from ..words.story import headline, verdict
 from .balance_sheet import draw_balance_sheet
 from .canvas import drawing, new_figure
 from .curves import draw_clearing, draw_price

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ...data.filings import distinct_names
-from ..screen import headline, latest, leverage
 from ..style import BLUE, FAINT, INK, MUTED, SERIES
+from ..words.screen import headline, latest, leverage
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, key, label, write
 

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from ...data.filings import bank_keys, distinct_names
 from ...errors import InputError
 from ...text import shorten
-from ..screen import leverage
-from ..story import listing
 from ..style import INK, MUTED
+from ..words.screen import leverage
+from ..words.story import listing
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, label, write
 from .screen import CRITICAL, MARKED, LeverageScale

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ...folders.record import Record
+from ...record.record import Record
 from ..scene import Scene
 from ..timeline import shown_steps
 from .canvas import save

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...folders.record import Record
+from ...record.record import Record
 from ...text import printable, shorten
 from ..blocks import stacks
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..scene import Scene
-from ..story import headline, verdict
 from ..style import ASSETS, LOSSES, ink_on
 from ..timeline import sentences, shown_banks, shown_steps
+from ..words.story import headline, verdict
 
 MOST_STEPS = 300
 MOST_BANKS = 8

@@ -9,7 +9,7 @@ from typing import Any
 
 from bokeh.resources import Resources
 
-from ...folders.record import Record
+from ...record.record import Record
 from ..style import STATES, ink_on
 from .charts import charts
 from .film import MOST_STEPS, film

@@ -4,7 +4,7 @@ import pytest
 from bankrun.simulation import read_filings
 from bankrun.simulation.data import svb
 from bankrun.simulation.errors import InputError
-from bankrun.simulation.tables import write_csv
+from bankrun.simulation.tables.csv_files import write_csv
 
 SHEET = ["cash", "afs", "htm", "nonmarketable", "insured", "uninsured"]
 HEADER = "name,date,cash,afs,htm,nonmarketable,insured,uninsured"

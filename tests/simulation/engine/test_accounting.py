@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bankrun.simulation import build_model, run
-from bankrun.simulation.studies.random_configs import random_config, random_event
+from bankrun.simulation.studies.verify.random_configs import random_config, random_event
 from support import one_bank
 
 EVENTS = (

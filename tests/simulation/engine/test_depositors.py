@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from bankrun.simulation import Depositor, InputError, build_model, run
-from bankrun.simulation.studies.random_configs import random_config
+from bankrun.simulation.studies.verify.random_configs import random_config
 from support import SVB_2021Q4, one_bank
 
 CHAIN = {"kind": "edge_list", "edges": [[n, n + 1] for n in range(7)]}

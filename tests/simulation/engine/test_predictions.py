@@ -6,7 +6,7 @@ import pytest
 from bankrun.model import BalanceSheet, Queue, resting_point, solve
 from bankrun.model.excess_profile import Profile
 from bankrun.simulation import Depositor, build_model, run
-from bankrun.simulation.studies.random_configs import random_config
+from bankrun.simulation.studies.verify.random_configs import random_config
 from support import impact_of, one_bank, random_bank, random_market
 
 RING = {"kind": "small_world", "degree": 2, "rewiring": 0}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bankrun.simulation import run
-from bankrun.simulation.studies.random_configs import random_banks, random_config
+from bankrun.simulation.studies.verify.random_configs import random_banks, random_config
 from support import SVB_2021Q4, one_bank, random_bank
 
 MONEY = ("cash", "afs", "htm", "nonmarketable", "insured", "uninsured")

@@ -3,7 +3,7 @@
 import pytest
 
 from bankrun.simulation import InputError, compare, run
-from bankrun.simulation.studies.random_configs import random_config
+from bankrun.simulation.studies.verify.random_configs import random_config
 from bankrun.simulation.views.figures.canvas import png
 from support import HOSTILE, SHEET_KEYS, one_bank
 

@@ -1,0 +1,1 @@
+"""Who hurt whom in a run of several banks."""

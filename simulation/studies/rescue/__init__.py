@@ -1,0 +1,1 @@
+"""What it would take to save a bank, or to break one."""

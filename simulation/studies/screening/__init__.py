@@ -1,0 +1,1 @@
+"""Real banks: ranked, imported as configs, and tested against what happened."""

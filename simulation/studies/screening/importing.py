@@ -1,0 +1,124 @@
+"""From filings to a config, and to a config file that explains itself."""
+
+import datetime
+import json
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from ...config import Config, load_config
+from ...data.filings import Filings, distinct_names, records
+from ...data.narrowing import narrowed
+from ...data.reading import read_filings
+from ...data.sheets import PARAMETERS, SHEET
+from ...data.svb import Losses
+from ...engine.history import MAX_DETAILED_BANKS
+from ...text import printable, shorten, slug
+from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions
+
+_DEEPEST_FALL = 0.25
+"""The default slope is lowered until selling every security costs at most this share."""
+_NOTES = {
+    "afs": "at fair value",
+    "nonmarketable": "loans and all else, at book value",
+    "insured": "all funding that does not run",
+    "max_leverage": "an assumption: no filing says what depositors accept",
+    "htm_recovery": "an assumption: the share of HtM that survives re-marking",
+    "franchise": "an assumption: the value of each unit of funding that stays",
+}
+
+Banks = str | int | Iterable[str | int] | None
+
+
+def import_banks(
+    *sources: str | os.PathLike[str] | pd.DataFrame,
+    banks: Banks = None,
+    date: str | datetime.date | None = None,
+    min_assets: float = 0.0,
+    slope: float | None = None,
+    max_leverage: float | None = None,
+    htm_recovery: float | None = None,
+    franchise: float | None = None,
+    losses: Losses = "recognised",
+    uninsured_share: float | None = None,
+    unit: str | None = None,
+) -> Config:
+    """A config with these `banks` in one market: by default, all banks of the latest date.
+
+    The options are those of `screen`. The default threshold and slope are the paper's.
+    """
+    assumptions = Assumptions.checked(
+        slope=slope,
+        max_leverage=max_leverage,
+        htm_recovery=htm_recovery,
+        franchise=franchise,
+        min_assets=min_assets,
+    )
+    filings = read_filings(*sources, losses=losses, uninsured_share=uninsured_share, unit=unit)
+    return config_of(choose(filings, banks, date, min_assets).banks, assumptions)
+
+
+def choose(
+    filings: Filings, banks: Banks, date: str | datetime.date | None, min_assets: float
+) -> Filings:
+    """The named banks, or else all of one date and size."""
+    if banks is not None:
+        return Filings(filings.select(banks, date), filings.skipped.head(0), filings.notes)
+    if date is None and filings.banks.date.notna().any():
+        date = filings.banks.date.max().date()
+    return narrowed(filings, date, min_assets)
+
+
+def config_of(rows: pd.DataFrame, assumptions: Assumptions) -> Config:
+    rows = assumptions.applied_to(rows).fillna({"max_leverage": PAPER_THRESHOLD})
+    names = distinct_names(rows.assign(name=[shorten(printable(n), 150) for n in rows.name]))
+    # Depositors who are all alike move as one, so a large system needs no more than that.
+    depositors = {"depositors": {"count": 1}} if len(rows) > MAX_DETAILED_BANKS else {}
+    banks = [
+        {"name": name} | {key: float(f"{row[key]:.12g}") for key in (*SHEET, *PARAMETERS)}
+        for name, row in zip(names, records(rows), strict=True)
+    ]
+    slope = assumptions.slope
+    if slope is None:
+        gentle = _DEEPEST_FALL / ((rows.afs + rows.htm).sum() or 1)
+        slope = min(PAPER_SLOPE, float(f"{gentle:.2g}"))
+    who = slug(names.iloc[0]) if len(rows) == 1 else f"{len(rows)}-banks"
+    when = "" if rows.date.isna().all() else f"-{rows.date.max():%Y-%m-%d}"
+    sections = {"market": {"slope": slope}, "banks": [bank | depositors for bank in banks]}
+    return load_config({"name": who + when, "unit": "USD bn"} | sections)
+
+
+def commented(config: Config, rows: pd.DataFrame, losses: str) -> str:
+    """The config of these rows as YAML, with where each figure came from."""
+    lines = [
+        f"# Written by `bankrun import`, with unrealised losses {losses}. Amounts are in USD bn.",
+        f"name: {_quoted(config.name)}",
+        f"unit: {config.unit}",
+        "market:",
+        "  impact: linear",
+        _noted(f"  slope: {config.market.slope}", "an assumption: the price lost per USD bn sold"),
+        "banks:",
+    ]
+    for number, (bank, row) in enumerate(zip(config.banks, records(rows), strict=True)):
+        notes = dict(_NOTES) if number == 0 else {}
+        notes["uninsured"] = "an estimate" * row["uninsured_estimated"]
+        lines += [f"  # {_origin(row)}", f"  - name: {_quoted(bank.name)}"]
+        for key in (*SHEET, *PARAMETERS):
+            lines.append(_noted(f"    {key}: {getattr(bank, key):.12g}", notes.get(key, "")))
+        lines.append(f"    depositors: {{count: {bank.depositors.count}}}")
+    return "\n".join([*lines, "run: {start: calm}", ""])
+
+
+def _origin(row: dict[str, Any]) -> str:
+    facts = f"From {row['source']}", row["cert"] and f"certificate {row['cert']}", row["date"]
+    return printable(", ".join(filter(None, facts)))
+
+
+def _noted(line: str, note: str) -> str:
+    return f"{line:30} # {note}" if note else line
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)

@@ -1,0 +1,202 @@
+"""A sweep as a bifurcation plot or a phase diagram, with failure probabilities beside it."""
+
+from dataclasses import dataclass
+from typing import Any, get_type_hints
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from ...errors import InputError, require_known
+from ...text import shorten
+from ...views.figures.canvas import drawing, new_figure
+from ...views.figures.dressing import dress, key, label, measured, write
+from ...views.figures.states import MARKERS
+from ...views.style import BLUE, FAINT, MUTED, STATES, ink_on, state_index
+from .results import Cell, Sweep, wilson
+
+_MULTIPLE = "several equilibria"
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """A varied key along an axis. Values that are not distinct numbers stand side by side."""
+
+    name: str
+    values: list[Any]
+
+    @property
+    def numeric(self) -> bool:
+        numbers = all(isinstance(value, int | float) for value in self.values)
+        return numbers and len(set(self.values)) == len(self.values) > 1
+
+    @property
+    def order(self) -> np.ndarray:
+        return np.argsort(self.values) if self.numeric else np.arange(len(self.values))
+
+    @property
+    def places(self) -> np.ndarray:
+        return np.sort(self.values).astype(float) if self.numeric else self.order
+
+    @property
+    def logarithmic(self) -> bool:
+        places = self.places
+        if len(places) < 3 or places[0] <= 0:
+            return False
+        return np.allclose(places[1:] / places[:-1], places[1] / places[0], rtol=1e-9)
+
+    @property
+    def edges(self) -> np.ndarray:
+        places = np.log(self.places) if self.logarithmic else self.places
+        if len(places) == 1:
+            return np.array([-0.5, 0.5])
+        padded = np.pad(places, 1, "reflect", reflect_type="odd")
+        edges = (padded[1:] + padded[:-1]) / 2
+        return np.exp(edges) if self.logarithmic else edges
+
+    def draw(self, axes: Axes, axis: Axis) -> None:
+        side = "x" if axis is axes.xaxis else "y"
+        axis.set_label_text(label(self.name, 60))
+        if self.logarithmic:
+            axes.set(**{f"{side}scale": "log"})
+            ticks = self.places[:: len(self.places) // 7 + 1]
+            axis.set_ticks(ticks, [f"{tick:.3g}" for tick in ticks])
+            axis.set_ticks([], minor=True)
+        elif not self.numeric:
+            axis.set_ticks(self.places, [label(str(value), 20) for value in self.values])
+        axes.set(**{f"{side}lim": self.edges[[0, -1]]})
+
+
+@drawing()
+def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
+    """Draw a sweep of one or two keys. Without a `bank`, it is the one that fails most often."""
+    plan = sweep.plan
+    if len(plan.vary) not in {1, 2}:
+        raise InputError(f"{sweep.folder}: only a sweep of one or two keys can be drawn.")
+    name, cells = _cells(sweep, bank)
+    scales = [_Scale(key, values) for key, values in plan.vary.items()]
+    cells = cells.reshape(plan.shape)[np.ix_(*(scale.order for scale in scales))]
+
+    replicated = plan.replications > 1
+    figure = new_figure(15 if replicated else 10, 6.8)
+    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, 0.86))
+    counts = f"{cells['failures'].sum():,} of {cells['runs'].sum():,} runs"
+    write(figure, 0.2, f"{shorten(name, 36)} fails in {counts}", 16, weight="bold")
+    method = "Static solutions" if plan.static else "Where the agents stop"
+    seeds = f", over {plan.replications:,} seeds" * replicated
+    caption = f"{shorten(plan.config.name, 36)}. {method}{seeds}. Failed: illiquid or insolvent."
+    write(figure, 0.58, caption, 10.5, color=MUTED)
+    panels = figure.subplots(1, 1 + replicated, squeeze=False)[0]
+    if len(scales) == 1:
+        _draw_bifurcation(panels[0], scales[0], cells, plan.config.unit)
+    else:
+        _draw_phases(panels[0], scales[0], scales[1], cells)
+    if replicated:
+        _draw_probabilities(panels[1], scales, cells)
+    for axes in panels:
+        for scale, axis in zip(scales, (axes.xaxis, axes.yaxis), strict=False):
+            scale.draw(axes, axis)
+    return figure
+
+
+def _cells(sweep: Sweep, bank: str | None) -> tuple[str, np.ndarray]:
+    names = [each.name for each in sweep.plan.config.banks]
+    if bank is not None:
+        require_known("bank", "bank", bank, names)
+    failures = np.zeros(len(names))
+    for cell in sweep.cells() if bank is None and len(names) > 1 else ():
+        failures[cell.bank] += cell.failures
+    place = int(failures.argmax()) if bank is None else names.index(bank)
+    cells = np.zeros(np.prod(sweep.plan.shape), list(get_type_hints(Cell).items()))
+    for cell in sweep.cells():
+        if cell.bank == place:
+            cells[cell.number] = cell
+    return names[place], cells
+
+
+def _states(cells: np.ndarray) -> np.ndarray:
+    """Places in STATES, with 0 where no run gave a result."""
+    return state_index(cells["stage"], cells["solvent"]) * (cells["runs"] > 0)
+
+
+def _draw_bifurcation(axes: Axes, scale: _Scale, cells: np.ndarray, unit: str) -> None:
+    dress(axes, "Where the run ends", y=measured("Withdrawals", unit))
+    x, states, edges = scale.places, _states(cells), scale.edges
+    top = 1.05 * max(cells["maximal"].max(), cells["withdrawals"].max()) or 1
+    if cells["multiple"].any():
+        axes.stairs(top * cells["multiple"], edges, fill=True, color=FAINT, label=_MULTIPLE)
+    for solution, dashes in ("minimal", "-"), ("maximal", "--"):
+        y = np.where(states > 0, cells[solution], np.nan)
+        style: dict[str, Any] = {"ls": dashes} if scale.numeric else {"ls": "", "marker": "_"}
+        axes.plot(x, y, color=MUTED, lw=1.2, ms=40, label=solution, **style)
+    for place in np.unique(states[states > 0]):
+        here, state = states == place, STATES[place]
+        style = {"marker": MARKERS[place], "color": state.colour, "label": state.name}
+        axes.scatter(x[here], cells["withdrawals"][here], 36, zorder=3, **style)
+    axes.set_ylim(-0.03 * top, top)
+    key(axes, columns=8)
+
+
+def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray) -> None:
+    dress(axes, "Phase diagram")
+    axes.grid(False)
+    states = _states(cells).T
+    colours = ListedColormap(["white", *(state.colour for state in STATES[1:])])
+    axes.pcolormesh(across.edges, up.edges, states, cmap=colours, vmin=0, vmax=len(STATES) - 1)
+    handles: list[Any] = []
+    for place in np.unique(states):
+        name, colour = (
+            (STATES[place].name, STATES[place].colour) if place else ("no result", "#ffffff")
+        )
+        handles.append(Patch(facecolor=colour, edgecolor=MUTED, label=name))
+        row, column = _deepest(states == place)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "weight": "bold", "zorder": 5}
+        backing = {"facecolor": colour, "edgecolor": "none", "pad": 2}
+        if place and (states == place).mean() > 0.03:
+            x, y = across.places.item(column), up.places.item(row)
+            axes.text(x, y, name, color=ink_on(colour), bbox=backing, **style)
+    if cells["multiple"].any():
+        _mark_region(axes, across.edges, up.edges, cells["multiple"].T)
+        handles.append(Patch(facecolor="white", edgecolor=BLUE, hatch="///", label=_MULTIPLE))
+    key(axes, handles, columns=7)
+
+
+def _deepest(region: np.ndarray) -> tuple[Any, ...]:
+    """The cell of a region that lies furthest from its border."""
+    from scipy.ndimage import distance_transform_edt
+
+    depth = np.asarray(distance_transform_edt(np.pad(region, 1), 1 / np.array(region.shape)))
+    deepest = np.argwhere(depth[1:-1, 1:-1] >= 0.999 * depth.max())
+    return tuple(deepest[len(deepest) // 2])
+
+
+def _mark_region(axes: Axes, xs: np.ndarray, ys: np.ndarray, region: np.ndarray) -> None:
+    """Hatch and outline whole cells. Each edge is doubled, so that contours follow the edges."""
+    doubled = np.pad(region.repeat(2, axis=0).repeat(2, axis=1), 1).astype(float)
+    grid = xs.repeat(2), ys.repeat(2), doubled
+    hatching = axes.contourf(*grid, levels=[0.5, 2], colors="none", hatches=["//"])
+    hatching.set(edgecolor=BLUE, linewidth=2)
+
+
+def _draw_probabilities(axes: Axes, scales: list[_Scale], cells: np.ndarray) -> None:
+    runs = np.where(cells["runs"] > 0, cells["runs"], np.nan)
+    share, low, high = wilson(cells["failures"], runs)
+    if len(scales) == 1:
+        dress(axes, "Probability of failure", y="Share of seeds")
+        bars = share - low, high - share
+        style: dict[str, Any] = {"fmt": "o", "color": BLUE, "ms": 4, "capsize": 2}
+        axes.errorbar(scales[0].places, share, bars, label="with 95% Wilson intervals", **style)
+        axes.set_ylim(-0.03, 1.03)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        dress(axes, "Probability of failure")
+        axes.grid(False)
+        mesh = axes.pcolormesh(*(s.edges for s in scales), share.T, cmap="Blues", vmin=0, vmax=1)
+        axes.figure.colorbar(mesh, ax=axes, format=PercentFormatter(1))
+        widest = np.max(high - low, initial=0, where=cells["runs"] > 0)
+        axes.plot([], ls="", label=f"95% intervals are at most {100 * widest:.0f} points wide")
+    key(axes)

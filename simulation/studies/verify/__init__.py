@@ -1,0 +1,1 @@
+"""The agents against theory, on random cases."""

@@ -1,0 +1,1 @@
+"""Reading and writing any table. Nothing here knows about banks."""

@@ -1,0 +1,1 @@
+"""The web app: the dashboard and the classroom game, on one server."""

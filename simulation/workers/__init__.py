@@ -1,0 +1,1 @@
+"""An ordered parallel map, on local processes or on a cluster."""
