@@ -27,7 +27,7 @@ def command(
     opening = configure(config, settings)
 
     from ..config import bundled_configs, load_config
-    from ..web.server import DashboardServer
+    from ..web.dashboard_server import DashboardServer
 
     others = {name: load_config(name) for name in bundled_configs()}
     name = opening.name

@@ -1,6 +1,6 @@
 """The dashboard's replies. It keeps no state: each request says all that has been changed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from ..config import Config, load_config
@@ -37,8 +37,13 @@ class Request(Section):
     interventions: tuple[_Intervention, ...] = ()
 
 
-def reply(configs: Mapping[str, Config], request: Request) -> dict[str, Any]:
-    """The film of the run that is asked for, its config, and where the sliders stand."""
+def reply(
+    configs: Mapping[str, Config], request: Request, checkpoint: Callable[[], None] = lambda: None
+) -> dict[str, Any]:
+    """The film of the run that is asked for, its config, and where the sliders stand.
+
+    `checkpoint` is called after each step, and may raise to end a run that nobody waits for.
+    """
     opening = _pick(configs, request.config)
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     # A crowd follows the same path as individuals, and keeps up with a slider.
@@ -55,7 +60,9 @@ def reply(configs: Mapping[str, Config], request: Request) -> dict[str, Any]:
     config = load_config(turned, added)
 
     model = BankRunModel(config.setup())
-    model.run_model()
+    while model.running:
+        model.step()
+        checkpoint()
     recorded = record(model)
     shot = film(recorded, bank=request.bank)
     index = places[shot["banks"][shot["focus"]]["id"]]

@@ -1,90 +1,109 @@
-"""The dashboard's web server: GET / gives the page, and POST /run gives a film."""
+"""The Tornado server under the dashboard and the classroom: it listens, guards and stops."""
 
+import asyncio
 import errno
-import json
-import os
-from collections.abc import Mapping
-from contextlib import suppress
+import socket
+import threading
+from collections.abc import Sequence
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from typing import Any
+from typing import Any, Self
 
-from pydantic import ValidationError
+from tornado.httpserver import HTTPServer
+from tornado.web import Application, Finish, RequestHandler, URLSpec
 
-from ..config import Config
 from ..errors import InputError
-from ..views.pages.page import dashboard_html
-from .dashboard import Request, reply
 
-_MAX_REQUEST_BYTES = 1_000_000
+MAX_REQUEST_BYTES = 1_000_000
+_BACKLOG = 1024
+"""Connections that may wait to be accepted: a whole class arrives at once."""
 
 
-class DashboardServer(ThreadingHTTPServer):
-    """Serves these configs and no others, opening on the first."""
+class Server:
+    """Takes its port when it is made, and answers its routes during `serve_forever`."""
 
-    allow_reuse_address = os.name != "nt"  # on Windows it would let two servers share a port
-
-    def __init__(self, configs: Mapping[str, Config], host: str, port: int) -> None:
-        self.configs = configs
-        first = reply(configs, Request(config=next(iter(configs))))
-        self.page = dashboard_html({"configs": list(configs), "reply": first}).encode()
-        try:
-            super().__init__((host, port), _Handler)
-        except OSError as error:
-            if error.errno == errno.EADDRINUSE:
-                raise InputError(f"--port: {port} is in use. Pick another, or 0 for any.") from None
-            raise InputError(
-                f"--host, --port: cannot listen on {host}:{port} ({error.strerror}). "
-                "Use an IPv4 address of this machine, and a port above 1023."
-            ) from None
+    def __init__(self, routes: Sequence[URLSpec], host: str, port: int, **settings: Any) -> None:
+        self._socket = _listen(host, port)
+        self.server_address: tuple[str, int] = self._socket.getsockname()
         self.url = f"http://{host}:{self.server_address[1]}/"
+        # A lecturer's terminal stays quiet, and no secret link is logged to it.
+        self._app = Application(list(routes), server=self, log_function=lambda _: None, **settings)
+        self._loop = asyncio.new_event_loop()
+        self._stopping, self._stopped = asyncio.Event(), threading.Event()
 
+    @property
+    def is_local(self) -> bool:
+        """Whether only this machine can reach it."""
+        return self.server_address[0].startswith("127.")
 
-class _Handler(BaseHTTPRequestHandler):
-    server: DashboardServer  # pyright: ignore[reportIncompatibleVariableOverride]
-
-    def do_GET(self) -> None:
-        if self._accept("/"):
-            self._send(self.server.page, "text/html; charset=utf-8")
-
-    def do_POST(self) -> None:
-        if not self._accept("/run"):
-            return
-        length = self.headers.get("Content-Length", "")
-        # Another site's page cannot send JSON here without asking first, and is never told yes.
-        is_json = self.headers.get_content_type() == "application/json"
-        if not (is_json and length.isdecimal() and int(length) <= _MAX_REQUEST_BYTES):
-            self.send_error(HTTPStatus.BAD_REQUEST, "Send at most 1 MB of JSON")
-            return
+    def serve_forever(self) -> None:
+        """Serve until Ctrl-C, or until another thread calls `shutdown`."""
         try:
-            request = Request.model_validate_json(self.rfile.read(int(length)))
-            answer = reply(self.server.configs, request)
-        except InputError as error:
-            answer = {"error": str(error)}
-        except ValidationError:
-            answer = {"error": "This is not a request that the dashboard makes. Reload the page."}
-        self._send(json.dumps(answer, allow_nan=False).encode(), "application/json")
+            with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+                runner.run(self._serve())
+        finally:
+            self._stopped.set()
 
-    def log_message(self, format: str, *args: Any) -> None:
-        """A lecturer's terminal stays quiet."""
+    def shutdown(self) -> None:
+        self._loop.call_soon_threadsafe(self._stopping.set)
+        self._stopped.wait()
 
-    def _accept(self, path: str) -> bool:
+    async def opened(self) -> None:
+        """A subclass starts here whatever needs the event loop."""
+
+    async def closing(self) -> None:
+        """A subclass ends here whatever it started."""
+
+    async def _serve(self) -> None:
+        http = HTTPServer(self._app, max_body_size=MAX_REQUEST_BYTES)
+        await self.opened()
+        http.add_socket(self._socket)
+        try:
+            await self._stopping.wait()
+        finally:
+            http.stop()
+            await self.closing()
+            await http.close_all_connections()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._socket.close()
+        if not self._loop.is_running():
+            self._loop.close()
+
+
+class Handler(RequestHandler):
+    """What every route has in common."""
+
+    def set_default_headers(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+        self.set_header("Referrer-Policy", "no-referrer")
+        self.set_header("X-Content-Type-Options", "nosniff")
+
+    def prepare(self) -> None:
         """On loopback, a request under any other name comes from a site posing as this machine."""
-        address = str(self.server.server_address[0])
-        name = self.headers.get("Host", "").partition(":")[0]
-        if address.startswith("127.") and name not in {address, "localhost"}:
-            self.send_error(HTTPStatus.FORBIDDEN, f"Open {self.server.url}")
-        elif self.path.partition("?")[0] != path:
-            self.send_error(HTTPStatus.NOT_FOUND)
-        else:
-            return True
-        return False
+        server: Server = self.settings["server"]
+        names = {server.server_address[0], "localhost"}
+        if server.is_local and self.request.host_name not in names:
+            raise self.refusal(HTTPStatus.FORBIDDEN, f"Open {server.url}")
 
-    def _send(self, body: bytes, kind: str) -> None:
-        with suppress(ConnectionError):  # the tab was closed
-            self.send_response(HTTPStatus.OK)
-            self.send_header("Content-Type", kind)
-            self.send_header("Content-Length", str(len(body)))
-            self.send_header("Cache-Control", "no-store")
-            self.end_headers()
-            self.wfile.write(body)
+    def refusal(self, status: HTTPStatus, cure: str) -> Finish:
+        """An exception that ends the request with these words."""
+        self.set_status(status)
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        return Finish(cure)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), backlog=_BACKLOG)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"--port: {port} is in use. Pick another, or 0 for any.") from None
+        raise InputError(
+            f"--host, --port: cannot listen on {host}:{port}. "
+            "Use an IPv4 address of this machine, and a port above 1023."
+        ) from None
+    listener.setblocking(False)
+    return listener

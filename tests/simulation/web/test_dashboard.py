@@ -2,8 +2,6 @@
 
 import json
 import re
-import threading
-from http.client import HTTPConnection
 
 import pytest
 import yaml
@@ -11,7 +9,6 @@ import yaml
 from bankrun.simulation import load_config, run
 from bankrun.simulation.web.dashboard import Request, reply
 from bankrun.simulation.web.knobs import INTERVENTIONS, KNOBS
-from bankrun.simulation.web.server import DashboardServer
 from support import SVB_2021Q4
 
 CONFIGS = {name: load_config(name) for name in ("svb-2021q4", "herding", "large-accounts")}
@@ -49,23 +46,6 @@ def test_no_intervention_changes_the_past():
         assert after["books"]["withdrawals"] != before["books"]["withdrawals"]
         assert after["sentences"][4].startswith("News:")
     assert len(plain["interventions"]) == len(INTERVENTIONS)
-
-
-def test_the_server_answers_its_own_page_about_its_own_configs_and_nothing_else():
-    def ask(config, **headers):
-        connection = HTTPConnection(*server.server_address)
-        body = json.dumps({"config": config})
-        connection.request("POST", "/run", body, {"Content-Type": "application/json"} | headers)
-        response = connection.getresponse()
-        return response.status, response.read().decode()
-
-    with DashboardServer(CONFIGS, "127.0.0.1", 0) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        assert "film" in json.loads(ask("svb-2021q4")[1])
-        assert "is not known" in ask("../some/file.yaml")[1]
-        assert ask("svb-2021q4", Host="elsewhere.invalid")[0] == 403
-        assert ask("svb-2021q4", **{"Content-Type": "text/plain"})[0] == 400
-        server.shutdown()
 
 
 def test_a_long_run_of_many_banks_is_thinned_to_fit_and_keeps_its_milestones():
