@@ -1,15 +1,21 @@
-"""The work is a line of Python, since workers can import `eval` but not this file."""
+"""Local workers. Most of the work is a line of Python, for `eval`."""
 
 import itertools
 import os
+import signal
 import subprocess
 import sys
+import threading
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
 
-from bankrun.simulation.workers.local import AHEAD, ATTEMPTS, WorkerDied, ordered_map
+from bankrun.simulation import InputError
+from bankrun.simulation.workers.local import ordered_map
+from bankrun.simulation.workers.ordering import AHEAD, WorkerDied
+from bankrun.simulation.workers.pool import ATTEMPTS
 
 PID = "__import__('os').getpid()"
 DIE = "__import__('os')._exit(9)"
@@ -51,7 +57,8 @@ def test_an_item_is_tried_again_when_its_worker_dies(tmp_path):
 
 
 def test_an_item_that_kills_every_worker_costs_no_other_item():
-    assert list(ordered_map(eval, ["1", DIE, "3"], 2, if_died=str)) == [1, DIE, 3]
+    work = [f"{SLEEP.format(0.2)} or 0", DIE, *map(str, range(200))]
+    assert list(ordered_map(eval, work, 2, if_died=str)) == [0, DIE, *range(200)]
     with pytest.raises(WorkerDied, match=f"{ATTEMPTS} workers"):
         list(ordered_map(eval, [DIE], 2))
 
@@ -74,3 +81,32 @@ def test_a_script_needs_no_main_guard_and_its_workers_die_with_it(tmp_path):
         parent.kill()
         # The workers share this pipe, so it reaches its end only once they have all gone.
         assert parent.communicate(timeout=60)[1].strip() == b""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_ctrl_c_is_left_to_the_parent():
+    interrupt = f"__import__('os').kill({PID}, {signal.SIGINT:d}) or {SLEEP.format(0.05)} or 1"
+    assert list(ordered_map(eval, [interrupt], 2)) == [1]
+
+
+def test_work_carries_classes_from_a_script_and_from_files_that_workers_cannot_see():
+    Path("home").mkdir()
+    Path("home/helper.py").write_text("def double(x): return 2 * x")
+    Path("home/mine.py").write_text(
+        "import helper\nclass Mine:\n  def f(x): return helper.double(x)"
+    )
+    Path("home/script.py").write_text(
+        "import shutil, mine\n"
+        "from bankrun.simulation.workers.local import ordered_map\n"
+        "class Own(mine.Mine): amount = 4\n"
+        "shutil.rmtree('home')\n"
+        "print(*ordered_map(lambda rule: rule.f(Own.amount), [Own, mine.Mine], 2), input())\n"
+    )
+    Path("random.py").write_text("raise SystemExit('the wrong random.py')")
+    done = subprocess.run([sys.executable, "home/script.py"], input=b"typed", capture_output=True)
+    assert (done.stdout.split(), done.stderr) == ([b"8", b"8", b"typed"], b"")
+
+
+def test_work_that_cannot_be_sent_is_refused_with_a_cure():
+    with pytest.raises(InputError, match="--jobs 1"):
+        list(ordered_map(abs, [threading.Lock()], 2))
