@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .views.figures.compare import compare as compare
     from .views.figures.screen import plot_screen as plot_screen
     from .views.figures.screen_over_time import plot_screen_over_time as plot_screen_over_time
+    from .views.headings import bare_figures as bare_figures
 
 _HOMES = {
     "BankRunModel": ".engine.model",
@@ -42,6 +43,7 @@ _HOMES = {
     "Result": ".result",
     "Sweep": ".studies.sweeps.results",
     "assess_htm": ".studies.designation",
+    "bare_figures": ".views.headings",
     "build_model": ".api",
     "compare": ".views.figures.compare",
     "import_banks": ".studies.screening.importing",

@@ -60,7 +60,7 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
 
 _GROUPS = {
     "Simulate": ("run", "solve", "list_", "init"),
-    "Watch and teach": ("dashboard", "replay", "compare", "lessons", "classroom"),
+    "Watch and teach": ("dashboard", "replay", "plot", "compare", "lessons", "classroom"),
     "Policy and real banks": ("rescue", "contagion", "htm", "screen", "backtest", "import_"),
     "Research": ("sweep", "verify", "reproduce"),
 }

@@ -11,7 +11,17 @@ import typer
 from ..errors import require_known
 from ..text import number, write_json
 from ..views.words.designation import BINDINGS, account, fate, tolerance
-from .options import Bank, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
+from .options import (
+    Bank,
+    Bare,
+    ConfigArgument,
+    Json,
+    NoPlots,
+    OutFolder,
+    Overwrite,
+    Settings,
+    configure,
+)
 from .outcomes import MOST_BANKS, heading
 from .terminal import print_json, print_table, say
 
@@ -36,6 +46,7 @@ def command(
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
+    bare: Bare = False,
     as_json: Json = False,
 ) -> None:
     """Find the largest HtM book that is safe from a price shock, and judge the actual one.

@@ -12,6 +12,7 @@ import typer
 
 from ..errors import InputError
 from ..text import write_text
+from ..views.headings import bare_figures
 from .terminal import say, warn
 
 if TYPE_CHECKING:
@@ -48,6 +49,17 @@ RunArgument = Annotated[
     str, typer.Argument(metavar="RUN", help="A run folder, or a config to be run now.")
 ]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Write the data alone.")]
+
+
+def _go_bare(context: typer.Context, asked: bool) -> None:
+    if asked:
+        context.with_resource(bare_figures())
+
+
+Bare = Annotated[
+    bool,
+    typer.Option("--bare", callback=_go_bare, help="Figures without headline or verdict."),
+]
 
 
 def configure(source: str, settings: list[str] | None) -> Config:

@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError
 from ..text import write_text
-from .options import Bank, Overwrite
+from .options import Bank, Bare, Overwrite
 from .terminal import say
 
 
@@ -34,6 +34,7 @@ def command(
     ] = None,
     bank: Bank = None,
     overwrite: Overwrite = False,
+    bare: Bare = False,
 ) -> None:
     """Rebuild a saved run's replay, or export it as a GIF or as slides."""
     from ..folders.run_folder import read_record

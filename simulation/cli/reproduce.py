@@ -4,7 +4,7 @@ from collections import Counter
 
 import typer
 
-from .options import Json, NoPlots, OutFolder, Overwrite
+from .options import Bare, Json, NoPlots, OutFolder, Overwrite
 from .terminal import print_json, print_table, say
 
 
@@ -12,6 +12,7 @@ def command(
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
+    bare: Bare = False,
     as_json: Json = False,
 ) -> None:
     """Compute and draw every results figure of the paper, and check its claims."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
+from .options import Bare, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
 from .outcomes import BAD_CHECKS, cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
@@ -16,6 +16,7 @@ def command(
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
+    bare: Bare = False,
     watch: Annotated[bool, typer.Option("--watch", help="Play the steps in the terminal.")] = False,
     as_json: Json = False,
 ) -> None:

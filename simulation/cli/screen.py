@@ -19,7 +19,7 @@ from .filing_options import (
     UninsuredShare,
     Unit,
 )
-from .options import Json, NoPlots, OutFolder, Overwrite
+from .options import Bare, Json, NoPlots, OutFolder, Overwrite
 from .outcomes import state
 from .terminal import Cell, print_json, print_table, say
 
@@ -64,6 +64,7 @@ def command(
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
+    bare: Bare = False,
     as_json: Json = False,
 ) -> None:
     """Rank the banks in filings by critical leverage, each taken alone."""

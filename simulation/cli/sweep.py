@@ -7,6 +7,7 @@ import typer
 from ..errors import require_known
 from .options import (
     Bank,
+    Bare,
     ConfigArgument,
     Jobs,
     Json,
@@ -49,6 +50,7 @@ def command(
     overwrite: Overwrite = False,
     bank: Bank = None,
     no_plots: NoPlots = False,
+    bare: Bare = False,
     as_json: Json = False,
 ) -> None:
     """Run a config over a grid of values, and draw the bifurcation or phase diagram."""

@@ -80,6 +80,11 @@ def state_name(stage: int, solvent: bool) -> str:
     return STAGE_NAMES[stage] + ("" if solvent else ", insolvent")
 
 
+def theory_label(name: str, eventful: bool) -> str:
+    """The static solutions are those of the opening books, which matters once there are events."""
+    return f"{name} before events" if eventful else name
+
+
 def ink_on(colour: str) -> str:
     """A colour for writing on one given as #rrggbb."""
     red, green, blue = bytes.fromhex(colour[1:])

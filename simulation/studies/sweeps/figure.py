@@ -14,9 +14,9 @@ from matplotlib.ticker import PercentFormatter
 from ...errors import InputError, require_known
 from ...text import shorten
 from ...views.figures.canvas import drawing, new_figure
-from ...views.figures.dressing import dress, key, label, measured, write
+from ...views.figures.dressing import dress, key, label, measured
 from ...views.figures.states import MARKERS
-from ...views.style import BLUE, FAINT, MUTED, STATES, ink_on, state_index
+from ...views.style import BLUE, FAINT, MUTED, STATES, ink_on, state_index, theory_label
 from .results import Cell, Sweep, wilson
 
 _MULTIPLE = "several equilibria"
@@ -82,19 +82,18 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
     cells = cells.reshape(plan.shape)[np.ix_(*(scale.order for scale in scales))]
 
     replicated = plan.replications > 1
-    figure = new_figure(15 if replicated else 10, 6.8)
-    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, 0.86))
     counts = f"{cells['failures'].sum():,} of {cells['runs'].sum():,} runs"
-    write(figure, 0.2, f"{shorten(name, 36)} fails in {counts}", 16, weight="bold")
-    method = "Static solutions" if plan.static else "Where the agents stop"
+    title = f"{shorten(name, 36)} fails in {counts}"
+    eventful = bool(plan.config.events) or "events" in plan.vary
+    method = theory_label("Static solutions", eventful) if plan.static else "Where the agents stop"
     seeds = f", over {plan.replications:,} seeds" * replicated
     caption = f"{shorten(plan.config.name, 36)}. {method}{seeds}. Failed: illiquid or insolvent."
-    write(figure, 0.58, caption, 10.5, color=MUTED)
+    figure = new_figure(15 if replicated else 10, 5.9, title, caption)
     panels = figure.subplots(1, 1 + replicated, squeeze=False)[0]
     if len(scales) == 1:
-        _draw_bifurcation(panels[0], scales[0], cells, plan.config.unit)
+        _draw_bifurcation(panels[0], scales[0], cells, plan.config.unit, eventful)
     else:
-        _draw_phases(panels[0], scales[0], scales[1], cells)
+        _draw_phases(panels[0], scales[0], scales[1], cells, eventful)
     if replicated:
         _draw_probabilities(panels[1], scales, cells)
     for axes in panels:
@@ -123,16 +122,19 @@ def _states(cells: np.ndarray) -> np.ndarray:
     return state_index(cells["stage"], cells["solvent"]) * (cells["runs"] > 0)
 
 
-def _draw_bifurcation(axes: Axes, scale: _Scale, cells: np.ndarray, unit: str) -> None:
+def _draw_bifurcation(
+    axes: Axes, scale: _Scale, cells: np.ndarray, unit: str, eventful: bool
+) -> None:
     dress(axes, "Where the run ends", y=measured("Withdrawals", unit))
     x, states, edges = scale.places, _states(cells), scale.edges
     top = 1.05 * max(cells["maximal"].max(), cells["withdrawals"].max()) or 1
     if cells["multiple"].any():
-        axes.stairs(top * cells["multiple"], edges, fill=True, color=FAINT, label=_MULTIPLE)
+        name = theory_label(_MULTIPLE, eventful)
+        axes.stairs(top * cells["multiple"], edges, fill=True, color=FAINT, label=name)
     for solution, dashes in ("minimal", "-"), ("maximal", "--"):
         y = np.where(states > 0, cells[solution], np.nan)
         style: dict[str, Any] = {"ls": dashes} if scale.numeric else {"ls": "", "marker": "_"}
-        axes.plot(x, y, color=MUTED, lw=1.2, ms=40, label=solution, **style)
+        axes.plot(x, y, color=MUTED, lw=1.2, ms=40, label=theory_label(solution, eventful), **style)
     for place in np.unique(states[states > 0]):
         here, state = states == place, STATES[place]
         style = {"marker": MARKERS[place], "color": state.colour, "label": state.name}
@@ -141,7 +143,7 @@ def _draw_bifurcation(axes: Axes, scale: _Scale, cells: np.ndarray, unit: str) -
     key(axes, columns=8)
 
 
-def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray) -> None:
+def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray, eventful: bool) -> None:
     dress(axes, "Phase diagram")
     axes.grid(False)
     states = _states(cells).T
@@ -161,7 +163,8 @@ def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray) -> N
             axes.text(x, y, name, color=ink_on(colour), bbox=backing, **style)
     if cells["multiple"].any():
         _mark_region(axes, across.edges, up.edges, cells["multiple"].T)
-        handles.append(Patch(facecolor="white", edgecolor=BLUE, hatch="///", label=_MULTIPLE))
+        name = theory_label(_MULTIPLE, eventful)
+        handles.append(Patch(facecolor="white", edgecolor=BLUE, hatch="///", label=name))
     key(axes, handles, columns=7)
 
 

@@ -1,6 +1,10 @@
-"""What every figure starts from and ends with. No figure touches pyplot or its global state."""
+"""What every figure starts from and ends with. No figure touches pyplot or its global state.
+
+Lengths are in inches, and the sizes of text in points.
+"""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +13,18 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from ...text import printable
+from ..headings import is_bare
+from ..style import INK, MUTED
+
+MARGIN = 0.35
+
+_TITLE_SIZE, _SMALLEST_TITLE, _CAPTION_SIZE = 18, 11, 11
+_TITLE_ROOM, _CAPTION_LINE = 0.62, 0.21
+_MOST_LINES = 3
 
 
 class _NotebookFigure(Figure):
@@ -20,9 +34,44 @@ class _NotebookFigure(Figure):
         return png(self)
 
 
-def new_figure(width: float, height: float) -> Figure:
-    """An empty figure of this size in inches."""
-    return _NotebookFigure(figsize=(width, height), layout="constrained")
+def new_figure(
+    width: float, height: float, title: str = "", caption: str = "", lines: int | None = None
+) -> Figure:
+    """An empty body of this size, under a title and a caption unless figures are bare.
+
+    The caption takes the room that it needs, or always that of so many `lines`.
+    """
+    room = width - 2 * MARGIN
+    wrapped = _wrap(caption, room, _CAPTION_SIZE, lines or _MOST_LINES)
+    heading = heading_height(lines or len(wrapped)) if title else 0
+    whole = height + heading
+    figure = _NotebookFigure(figsize=(width, whole))
+    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, height / whole))
+    if heading:
+        size = max(fitted(printable(title), room, _TITLE_SIZE, bold=True), _SMALLEST_TITLE)
+        [title] = _wrap(title, 1.001 * room, size, 1, bold=True)
+        left, style = MARGIN / width, {"va": "top", "linespacing": 1.35}
+        figure.text(left, 1 - 0.2 / whole, title, style, size=size, weight="bold", color=INK)
+        below = 1 - _TITLE_ROOM / whole
+        figure.text(left, below, "\n".join(wrapped), style, size=_CAPTION_SIZE, color=MUTED)
+    return figure
+
+
+def heading_height(lines: int) -> float:
+    """The room for a title and so many lines of caption."""
+    return 0 if is_bare() else _TITLE_ROOM + lines * _CAPTION_LINE + 0.05
+
+
+def text_width(text: str, size: float, *, bold: bool = False) -> float:
+    """The width of the longest line."""
+    font = FontProperties(size=size, weight="bold" if bold else "normal")
+    measure = text_to_path.get_text_width_height_descent
+    return max(measure(line, font, ismath=False)[0] for line in text.split("\n")) / 72
+
+
+def fitted(text: str, width: float, size: float, *, bold: bool = False) -> float:
+    """This size, or a smaller one at which the text fits the width."""
+    return size * width / max(text_width(text, size, bold=bold), width)
 
 
 def literal(text: str) -> str:
@@ -48,3 +97,11 @@ def png(figure: Figure) -> bytes:
     file = io.BytesIO()
     save(figure, file, format="png")
     return file.getvalue()
+
+
+def _wrap(text: str, width: float, size: float, most: int, *, bold: bool = False) -> list[str]:
+    text = printable(text)
+    needed = text_width(text, size, bold=bold)
+    letters = len(text) if needed <= width else int(0.95 * len(text) * width / needed)
+    wrapped = textwrap.wrap(text, max(letters, 2), max_lines=most, placeholder="…")
+    return list(map(literal, wrapped))

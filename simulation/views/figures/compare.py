@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 from ...errors import InputError
 from ...record.record import Record
 from ...text import money
+from ..headings import is_bare
 from ..scene import Scene
 from ..style import INK, SERIES
 from ..words.story import headline
 from .canvas import drawing, literal, new_figure
-from .dressing import DASHES, dress, label, measured, scale, write
+from .dressing import DASHES, dress, label, measured, scale
 
 
 @drawing()
@@ -35,18 +36,10 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
         "equity": ("Equity", measured("Value", unit)),
     }
 
-    header = 0.9 + 0.24 * len(runs)
-    figure = new_figure(12, 7 + header)
-    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, 7 / (7 + header)))
     ends = [table.withdrawals.iloc[-1] for table in tables]
     span = " to ".join(dict.fromkeys(money(end, unit) for end in (min(ends), max(ends))))
-    write(
-        figure,
-        0.2,
-        f"Depositors ask for {span}" + (f" at {bank}" if bank else ""),
-        17,
-        weight="bold",
-    )
+    title = f"Depositors ask for {span}" + (f" at {bank}" if bank else "")
+    figure = new_figure(12, 7.2 + 0.22 * len(runs), title)
     horizon = max(scene.horizon for scene in scenes)
     for axes, (column, (title, y)) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
         dress(axes, "", "Step", y)
@@ -65,11 +58,10 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
             axes.set_ylim(min(bottoms), max(*tops, 1.05 * max(closing)))
     names = labels or [run.config.name for run in runs]
     key = [
-        f"{number}. {label(name, 40)}: {literal(headline(run.summary))}"
-        for number, (name, run) in enumerate(zip(names, runs, strict=True), 1)
+        label(name, 40) + ("" if is_bare() else f": {literal(headline(run.summary))}")
+        for name, run in zip(names, runs, strict=True)
     ]
-    corner = 0.025, 1 - 0.55 / (7 + header)
-    figure.legend(figure.axes[0].lines, key, loc="upper left", bbox_to_anchor=corner, frameon=False)
+    figure.legend(figure.axes[0].lines, key, loc="outside lower left", frameon=False)
     return figure
 
 

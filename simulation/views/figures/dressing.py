@@ -1,6 +1,5 @@
 """The look that the panels of a run share: ink, headings, scales and keys."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,9 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from scipy.optimize import isotonic_regression
 
 from ...text import number, printable, shorten
 from ..scene import Scene
@@ -68,24 +65,11 @@ def remark(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, bbox=HALO, zorder=9, **style)
 
 
-def write(
-    figure: Figure, depth: float, text: str, size: float, lines: int = 1, **style: Any
-) -> Artist:
-    """Set text across a figure, `depth` inches from the top, in at most this many lines."""
-    width, height = figure.get_size_inches()
-    letter = size / 72 * (0.6 if style.get("weight") == "bold" else 0.53)
-    wrapped = textwrap.wrap(
-        printable(text), int((width - 0.7) / letter), max_lines=lines, placeholder="…"
-    )
-    shown = "\n".join(map(literal, wrapped))
-    style = {"color": INK, "va": "top", "linespacing": 1.35} | style
-    return figure.text(0.35 / width, 1 - depth / height, shown, size=size, **style)
-
-
 def spread(places: Sequence[float], gap: float, low: float, high: float) -> np.ndarray:
     """Move ascending labels as little as will put `gap` between them, within `low` and `high`."""
     room = gap * np.arange(len(places))
-    packed = isotonic_regression(np.subtract(places, room)).x
+    slack = np.subtract(places, room)
+    packed = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
     return np.clip(packed, low, high - room[-1]) + room
 
 

@@ -1,6 +1,5 @@
 """The largest safe HtM book over prices and thresholds, against what one bank holds."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 from ...text import shorten
 from ..style import BLUE, INK, MUTED, STAGE_COLOURS
 from ..words.designation import headline, tolerance
-from .canvas import drawing, literal, new_figure
+from .canvas import drawing, new_figure
 from .dressing import dress, key, measured, scale
 
 _PRICE = "Price after the shock, p₁ (book value = 1)"
@@ -32,9 +31,8 @@ _HERE: dict[str, Any] = {"color": INK, "clip_on": False, "zorder": 5, "label": "
 @drawing()
 def htm_figure(table: pd.DataFrame, bank: Mapping[str, Any], price: float, unit: str) -> Figure:
     """Draw a bank from `assess_htm` with its `htm_map`."""
-    figure = new_figure(12.5, 5.4)
     title = headline({**bank, "name": shorten(bank["name"], 60)}, price, unit)
-    figure.suptitle(literal(textwrap.fill(title, 90)), size=15, weight="bold", color=INK)
+    figure = new_figure(12.5, 4.9, title)
     by_price, by_both = figure.subplots(1, 2)
     _draw_curve(by_price, table, bank, unit)
     _draw_map(by_both, table, bank, unit)

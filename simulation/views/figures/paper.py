@@ -11,14 +11,13 @@ from matplotlib.figure import Figure
 from ..blocks import stacks
 from ..style import BLUE, FAINT, INK, STATES, state_index, state_name
 from .balance_sheet import draw_stack
-from .canvas import drawing
+from .canvas import drawing, new_figure
 from .dressing import dress, key
 from .paper_bars import (
     AGENTS,
     solutions_by_quarter,
     svb_by_deadweight_loss,
     svb_by_price_impact,
-    titled_figure,
 )
 from .states import MARKERS
 
@@ -27,7 +26,7 @@ from .states import MARKERS
 def stylised_sheets(table: pd.DataFrame) -> Figure:
     title = "The more cautious its depositors, the more the stylised bank must sell"
     caption = "Assets and claims where the agents stop. The bank opens with assets of 35."
-    figure = titled_figure(title, caption, 13, 6.2)
+    figure = new_figure(13, 5.3, title, caption)
     panels = figure.subplots(1, len(table), sharey=True)
     for axes, row in zip(
         panels, table.assign(unpaid=0, borrowed=0).to_dict("records"), strict=True
@@ -48,7 +47,7 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
     low, high = spread.index[spread > 1e-6][[0, -1]]
     title = f"At thresholds from {low:.1f} to {high:.1f}, a run on SVB is possible but not forced"
     caption = "The minimal and maximal solutions for 2021Q4, at b = 0.0005 and α = 0.9."
-    figure = titled_figure(title, caption, 11, 8.5)
+    figure = new_figure(11, 7.6, title, caption)
     states = state_index(table.stage, table.solvent)
     for axes, column in zip(figure.subplots(2), ("withdrawals", "sold"), strict=True):
         dress(axes, "", "Accepted leverage, λmax", f"{column.capitalize()} (USD bn)")
@@ -76,7 +75,7 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
 def stylised_htm(table: pd.DataFrame) -> Figure:
     title = "With cautious depositors, the stylised bank can hold little to maturity"
     caption = "The largest HtM book, out of 20 in securities, that a price shock leaves untouched."
-    figure = titled_figure(title, caption, 11, 5.8)
+    figure = new_figure(11, 4.9, title, caption)
     axes = figure.subplots()
     dress(axes, "", "Price after the shock, p₁", "Largest safe HtM book")
     scenarios = table.groupby(["max_leverage", "slope"], sort=False)
@@ -92,7 +91,7 @@ def stylised_htm(table: pd.DataFrame) -> Figure:
 def svb_htm(table: pd.DataFrame) -> Figure:
     title = "By the end of 2022, SVB's HtM book needed more tolerant depositors"
     caption = "The largest safe HtM book after each shock, at book values and b = 0.0005."
-    figure = titled_figure(title, caption, 11, 8.5)
+    figure = new_figure(11, 7.6, title, caption)
     panels = figure.subplots(2)
     for axes, (quarter, rows) in zip(panels, table.groupby("quarter"), strict=True):
         _draw_designations(axes, str(quarter), rows)

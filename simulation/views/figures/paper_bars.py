@@ -9,20 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..style import INK, MUTED, STATES, state_index
+from ..style import INK, STATES, state_index
 from .canvas import drawing, new_figure
-from .dressing import dress, key, write
+from .dressing import dress, key
 from .states import fill, swatches
 
 AGENTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 5, "mfc": "white", "mec": INK, "zorder": 5}
-
-
-def titled_figure(title: str, caption: str, width: float, height: float) -> Figure:
-    figure = new_figure(width, height)
-    figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, 1 - 0.9 / height))
-    write(figure, 0.18, title, 15, weight="bold")
-    write(figure, 0.55, caption, 10.5, color=MUTED)
-    return figure
 
 
 def _first_quarter(table: Any, stage: int) -> str:
@@ -35,7 +27,7 @@ def svb_by_price_impact(table: pd.DataFrame) -> Figure:
     slopes = ", ".join(f"{slope:g}" for slope in table.slope.unique())
     title = f"From {_first_quarter(table, 4)}, SVB is illiquid whatever the price impact"
     caption = f"Minimal solutions at λmax = 7.5 and α = 1. From the left, b = {slopes}."
-    figure = titled_figure(title, caption, 12, 5.6)
+    figure = new_figure(12, 4.7, title, caption)
     axes = figure.subplots()
     _bars(axes, table, "withdrawals", "")
     _key(axes, table)
@@ -47,7 +39,7 @@ def svb_by_deadweight_loss(table: pd.DataFrame) -> Figure:
     thresholds = ", ".join(f"{threshold:g}" for threshold in table.max_leverage.unique())
     title = f"Whatever the dead-weight loss, SVB must re-mark from {_first_quarter(table, 3)}"
     caption = f"Minimal solutions at b = 0.0002. From the left, λmax = {thresholds}."
-    figure = titled_figure(title, caption, 12, 11)
+    figure = new_figure(12, 10.1, title, caption)
     panels = figure.subplots(len(set(table.htm_recovery)), sharey=True, squeeze=False).flat
     for axes, (recovery, rows) in zip(
         panels, table.groupby("htm_recovery", sort=False), strict=True
@@ -62,7 +54,7 @@ def solutions_by_quarter(table: pd.DataFrame) -> Figure:
     several = table.groupby("quarter").stage.nunique().loc[lambda count: count > 1].index
     title = f"From {several[0]} to {several[-1]}, SVB could meet a small run or a large one"
     caption = "In each quarter the minimal solution is on the left and the maximal on the right. "
-    figure = titled_figure(title, caption + "λmax = 7.5, b = 0.0005, α = 0.9.", 12, 8)
+    figure = new_figure(12, 7.1, title, caption + "λmax = 7.5, b = 0.0005, α = 0.9.")
     for axes, column in zip(figure.subplots(2), ("withdrawals", "sold"), strict=True):
         _bars(axes, table, column, "")
         _key(axes, table)

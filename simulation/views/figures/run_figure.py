@@ -9,14 +9,12 @@ from ...errors import require_known
 from ...record.record import Record
 from ...text import shorten
 from ..scene import Scene
-from ..style import MUTED
 from ..timeline import sentences
 from ..words.story import headline, verdict
 from .balance_sheet import draw_balance_sheet
-from .canvas import drawing, new_figure
+from .canvas import MARGIN, drawing, heading_height, new_figure
 from .curves import draw_clearing, draw_price
 from .depositors import draw_depositors, draw_network, draw_queue
-from .dressing import write
 from .over_time import draw_leverage, draw_losses, draw_withdrawals
 from .system import draw_banks, draw_contagion, draw_stages
 from .time_axis import draw_strip
@@ -38,7 +36,7 @@ PANELS: dict[str, Callable[[Axes, Scene, int], None]] = {
 
 _COLUMNS = 3
 _CELL = 5.0, 3.75
-_HEADER = 2.15
+_STRIP = 1.0
 """Inches, as are all lengths on the page."""
 
 
@@ -98,25 +96,24 @@ def _page(
     columns = 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
     rows = -(-len(panels) // columns)
     width = max(columns * _CELL[0], 10)
-    height = _HEADER + (rows * _CELL[1] if columns > 1 else 5.5)
+    height = _STRIP + (rows * _CELL[1] if columns > 1 else 5.5)
     if slide:
-        width = max(_COLUMNS * _CELL[0], height * 16 / 9)
-        height = width * 9 / 16
-    figure = new_figure(width, height)
+        width = max(_COLUMNS * _CELL[0], (height + heading_height(2)) * 16 / 9)
+        height = width * 9 / 16 - heading_height(2)
+    figure = new_figure(width, height, title, detail, 2 if slide else None)
+    whole = figure.get_figheight()
     figure.set_layout_engine("none")
 
     def axes_at(left: float, top: float, across: float, down: float) -> Axes:
-        box = left / width, 1 - (top + down) / height, across / width, down / height
+        box = left / width, (height - top - down) / whole, across / width, down / whole
         return figure.add_axes(box)
 
-    write(figure, 0.25, title, 19 if width > 12 else 14, weight="bold")
-    write(figure, 0.68, detail, 13 if slide else 11.5, lines=2, color=MUTED)
-    draw_strip(axes_at(0.35, 1.2, width - 0.7, 0.8), scene, step)
-    across, down = (width - 0.1) / columns, (height - _HEADER) / rows
+    draw_strip(axes_at(MARGIN, 0.05, width - 2 * MARGIN, 0.8), scene, step)
+    across, down = (width - 0.1) / columns, (height - _STRIP) / rows
     for index, name in enumerate(panels):
         row, column = divmod(index, columns)
         span = columns - column if index == len(panels) - 1 else 1
-        left, top = column * across + 0.85, _HEADER + row * down + 0.65
+        left, top = column * across + 0.85, _STRIP + row * down + 0.65
         axes = axes_at(left, top, span * across - 1.05, down - 1.3)
         axes.set_label(name)
         PANELS[name](axes, scene, step)

@@ -15,7 +15,7 @@ from ...data.filings import distinct_names
 from ..style import BLUE, FAINT, INK, MUTED, SERIES
 from ..words.screen import headline, latest, leverage
 from .canvas import drawing, new_figure
-from .dressing import DASHES, dress, key, label, write
+from .dressing import DASHES, dress, key, label
 
 MOST_BANKS = 50
 CRITICAL: dict[str, Any] = {"label": "Critical leverage", "marker": "o", "color": BLUE, "ms": 5}
@@ -65,15 +65,11 @@ def plot_screen(table: pd.DataFrame) -> Figure:
     banks = latest(table)
     shown = banks.assign(name=distinct_names(banks)).nlargest(MOST_BANKS, "total_assets")
     shown = shown.sort_values("rank", kind="stable")
-    height = 2.3 + 0.19 * max(len(shown), 13)
-    figure = new_figure(12.5, height)
-    write(figure, 0.2, headline(banks), 12.5, weight="bold")
     caption = (
         "A bank fails if depositors accept less leverage than its critical leverage. "
         "At 1 it survives a full run; at ∞ it has no equity. Each bank sells alone."
     )
-    write(figure, 0.5, caption, 10, color=MUTED)
-    figure.set_layout_engine("constrained", rect=(0.015, 0.005, 0.97, 1 - 0.9 / height))
+    figure = new_figure(12.5, 1.4 + 0.19 * max(len(shown), 13), headline(banks), caption)
     grid = figure.add_gridspec(1, 2, width_ratios=(3, 2), wspace=0.05)
     title = "The ranking" if len(shown) == len(banks) else f"The {len(shown)} largest, by rank"
     _draw_ranking(figure.add_subplot(grid[0]), shown, title)

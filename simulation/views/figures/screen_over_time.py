@@ -14,7 +14,7 @@ from ..style import INK, MUTED
 from ..words.screen import leverage
 from ..words.story import listing
 from .canvas import drawing, new_figure
-from .dressing import DASHES, dress, label, write
+from .dressing import DASHES, dress, label
 from .screen import CRITICAL, MARKED, LeverageScale
 
 MOST_BANKS = 20
@@ -36,15 +36,11 @@ def plot_screen_over_time(table: pd.DataFrame) -> Figure:
 
     columns = min(len(shown), _COLUMNS)
     lines = math.ceil(len(shown) / columns)
-    height = 1.5 + max(1.9 * lines, 3.2)
-    figure = new_figure(12.5, height)
-    write(figure, 0.2, _headline(rows, shown.name), 12.5, weight="bold")
     which = "Banks" if len(shown) == len(every) else f"The {len(shown)} largest of {len(every):,}"
     caption = (
         f"{which}, in order of their peak. At 1 a bank survives a full run; at ∞ it has no equity."
     )
-    write(figure, 0.5, caption, 10, color=MUTED)
-    figure.set_layout_engine("constrained", rect=(0.015, 0.005, 0.97, 1 - 0.9 / height))
+    figure = new_figure(12.5, 0.9 + max(1.9 * lines, 3.2), _headline(rows, shown.name), caption)
     scale, margin = LeverageScale.of(rows), (table.date.max() - table.date.min()) / 25
     for place, (bank, name) in enumerate(shown.name.items(), 1):
         axes = figure.add_subplot(lines, columns, place)
@@ -53,8 +49,7 @@ def plot_screen_over_time(table: pd.DataFrame) -> Figure:
     figure.supylabel("Assets / equity (log scale)", size=10.5, color=MUTED)
     figure.legend(
         handles=figure.axes[0].get_legend_handles_labels()[0],
-        loc="center right",
-        bbox_to_anchor=(0.99, 1 - 0.57 / height),
+        loc="outside lower right",
         ncols=2,
         frameon=False,
         fontsize=9.5,
