@@ -1,6 +1,7 @@
 """The one error that means "the input is at fault", and the words that go with it."""
 
 import difflib
+import errno
 from collections.abc import Collection, Iterable
 
 
@@ -9,6 +10,22 @@ class InputError(ValueError):
 
     The command line prints it without a traceback and exits with status 2.
     """
+
+
+class DiskFull(InputError):
+    """The place named for output has no room left. The command line exits with status 3."""
+
+
+def is_disk_full(error: OSError) -> bool:
+    """Whether a write failed for lack of space, of quota, or at a limit on a file's size."""
+    return error.errno in {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+
+
+def cannot_write(target: object, error: OSError, cure: str) -> InputError:
+    """A failed write in plain words. The cure is for causes other than a full disk."""
+    if is_disk_full(error):
+        return DiskFull(f"{target}: there is no room to write it ({error.strerror}). Free some.")
+    return InputError(f"{target}: cannot be written ({error.strerror}). {cure}")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from ..errors import DiskFull, InputError, is_disk_full
 from .terminal import complain
 
 app = typer.Typer(
@@ -48,8 +48,11 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
         except InputError as error:
             complain(str(error))
-            raise typer.Exit(2) from None
+            raise typer.Exit(3 if isinstance(error, DiskFull) else 2) from None
         except OSError as error:
+            if is_disk_full(error):
+                complain(f"{error.filename or 'Output'}: {error.strerror}. Free some room.")
+                raise typer.Exit(3) from None
             if error.filename is None:
                 raise
             complain(f"{error.filename}: {error.strerror}. Check the path.")

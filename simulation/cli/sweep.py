@@ -1,6 +1,6 @@
 """bankrun sweep"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -20,6 +20,9 @@ from .options import (
 )
 from .outcomes import BAD_CHECKS
 from .terminal import complain, print_json, say, warn
+
+if TYPE_CHECKING:
+    from ..studies.sweeps.results import Sweep
 
 
 def command(
@@ -66,6 +69,7 @@ def command(
     if resume and out and not out.exists():
         warn(f"{out} does not exist, so the sweep starts from the beginning.")
     folder = out if out or resume else new_folder(f"sweep-{loaded.name}")
+    drawable = len(axes) in {1, 2}
     try:
         with progress_bar("Runs") as progress:
             done = sweep(
@@ -80,16 +84,13 @@ def command(
                 scheduler=scheduler,
                 progress=progress,
             )
+        if drawable and not no_plots:
+            _draw(done, bank)
     except KeyboardInterrupt:
         complain(f"Stopped. To finish, repeat the command with: --out {folder} --resume")
         raise typer.Exit(130) from None
 
-    summary, drawable = done.summary, len(axes) in {1, 2}
-    if drawable and not no_plots:
-        from ..studies.sweeps.figure import plot_sweep
-        from ..views.figures.canvas import save
-
-        save(plot_sweep(done, bank), done.folder / "sweep.png")
+    summary = done.summary
     if as_json:
         print_json(summary | {"folder": str(folder)})
     else:
@@ -103,3 +104,12 @@ def command(
             say("There is a figure only when one or two keys vary.")
         say(f"Saved in {folder}")
     raise typer.Exit(int(bool(summary["checks"].keys() & BAD_CHECKS)))
+
+
+def _draw(done: "Sweep", bank: str | None) -> None:
+    from ..folders.staging import staged_file
+    from ..studies.sweeps.figure import plot_sweep
+    from ..views.figures.canvas import save
+
+    with staged_file(done.folder / "sweep.png", overwrite=True) as scratch:
+        save(plot_sweep(done, bank), scratch)

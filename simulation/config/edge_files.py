@@ -1,6 +1,8 @@
 """Edge lists in files of their own. They are read into the config, so a run folder is whole."""
 
+import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +21,22 @@ def inline_edge_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
             node = node.get(key) if isinstance(node, dict) else None
         if isinstance(node, str | Path):
             key = f"banks.{index}.depositors.network.edges"
-            data, _ = override(data, key, _read_edges(folder / node))
+            data, _ = override(data, key, read_edges(folder / node))
     return data
 
 
-def _read_edges(path: Path) -> list[tuple[int, int]]:
+def swap_edge_files(key: str, value: Any, read: Callable[[str], Any]) -> Any:
+    """The value of an override, with `read(name)` in place of each edge file that it names."""
+    if isinstance(value, str | os.PathLike):
+        return read(os.fspath(value)) if key.endswith("network.edges") else value
+    if isinstance(value, dict):
+        return {part: swap_edge_files(f"{key}.{part}", value[part], read) for part in value}
+    if key == "banks" and isinstance(value, list | tuple):
+        return [swap_edge_files("banks.*", bank, read) for bank in value]
+    return value
+
+
+def read_edges(path: Path) -> list[tuple[int, int]]:
     """Two depositors' numbers a line. Titles, a header and further columns are passed over."""
     edges = []
     for number, line in enumerate(decode(read_bytes(path, MAX_BYTES), str(path)).split("\n"), 1):

@@ -2,16 +2,20 @@
 
 import fnmatch
 import shutil
+import time
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, cannot_write
 from ..text import slug
+from .locks import Busy, locked
 
+_WORKSHOPS = ".partial-" + "[0-9a-f]" * 32
 _LITTER = (".DS_Store", "Thumbs.db")
+_DAY = 24 * 60 * 60
 
 
 def new_folder(name: str) -> Path:
@@ -27,6 +31,7 @@ def require_free(target: Path, *, overwrite: bool, own_files: Collection[str]) -
         return
     if not target.is_dir():
         raise InputError(f"{target}: this is a file. Name a folder that does not exist yet.")
+    _clear_abandoned(target)
     names = {path.name for path in target.iterdir()}
     patterns = *own_files, *_LITTER
     ours = {name for own in patterns for name in fnmatch.filter(names, own)}
@@ -43,51 +48,70 @@ def require_free(target: Path, *, overwrite: bool, own_files: Collection[str]) -
 @contextmanager
 def staged(target: Path, *, overwrite: bool, own_files: Collection[str]) -> Iterator[Path]:
     """Give a scratch folder to fill, which becomes `target` if nothing goes wrong."""
-    require_free(target, overwrite=overwrite, own_files=own_files)
     place = target.resolve()
-    scratch = place.with_name(f".partial-{uuid.uuid4().hex}")
+    _clear_abandoned(place.parent)
+    require_free(target, overwrite=overwrite, own_files=own_files)
     try:
-        scratch.mkdir(parents=True)
-        yield scratch
-        require_free(target, overwrite=overwrite, own_files=own_files)
-        _swap(scratch, place)
+        with _workshop(place.parent) as workshop:
+            yield workshop / "new"
+            require_free(target, overwrite=overwrite, own_files=own_files)
+            if place.exists() and overwrite:
+                (workshop / "old").mkdir()
+                place.rename(workshop / "old" / place.name)
+            elif place.exists():
+                place.rmdir()  # it is empty, unless another process has just filled it
+            (workshop / "new").rename(place)
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror}). Name another folder."
-        ) from None
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        raise cannot_write(target, error, "Name another folder.") from None
 
 
 @contextmanager
 def staged_file(target: Path, *, overwrite: bool) -> Iterator[Path]:
-    """Give a scratch file with the same suffix, which becomes `target` if nothing goes wrong."""
+    """Give a scratch file with the same name, which becomes `target` if nothing goes wrong."""
     if target.is_dir():
         raise InputError(f"{target}: this is a folder. Name a file.")
     if target.exists() and not overwrite:
         raise InputError(f"{target}: already exists. Name another file, or pass --overwrite.")
-    scratch = target.with_name(f".partial-{uuid.uuid4().hex}{target.suffix}")
+    _clear_abandoned(target.parent)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        scratch.replace(target)
+        with _workshop(target.parent) as workshop:
+            yield (scratch := workshop / "new" / target.name)
+            scratch.replace(target)
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror}). Name another file."
-        ) from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+        raise cannot_write(target, error, "Name another file.") from None
 
 
-def _swap(new: Path, target: Path) -> None:
-    if not target.exists():
-        new.rename(target)
-        return
-    old = target.rename(new.with_suffix(".old"))
+@contextmanager
+def _workshop(parent: Path) -> Iterator[Path]:
+    """A hidden folder, locked while in use, with the work in new/ and what it replaces in old/."""
+    workshop = parent / f".partial-{uuid.uuid4().hex}"
+    workshop.mkdir(parents=True)
     try:
-        new.rename(target)
-    except BaseException:
-        old.rename(target)
-        raise
-    shutil.rmtree(old)
+        with locked(workshop):
+            (workshop / "new").mkdir()
+            yield workshop
+    finally:
+        _dismantle(workshop)
+
+
+def _dismantle(workshop: Path) -> None:
+    """Remove a workshop. If it took a folder away and never replaced it, put that back first."""
+    with suppress(OSError):
+        if (workshop / "new").exists():
+            for old in workshop.glob("old/*"):
+                if not (place := workshop.parent / old.name).exists():
+                    old.rename(place)
+        shutil.rmtree(workshop)
+
+
+def _clear_abandoned(parent: Path) -> None:
+    """Remove the workshops of processes that were killed."""
+    for workshop in parent.glob(_WORKSHOPS):
+        with suppress(OSError, Busy):
+            # An empty one may be so new that its maker has yet to lock it.
+            begun = any((workshop / part).exists() for part in ("new", "old"))
+            if begun or time.time() - workshop.stat().st_mtime > _DAY:
+                with locked(workshop) as is_ours:
+                    pass
+                if is_ours:
+                    _dismantle(workshop)

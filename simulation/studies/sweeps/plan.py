@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ...config import Config, load_config
+from ...config.edge_files import swap_edge_files
 from ...config.parsing import parse
 from ...errors import InputError
 
@@ -27,6 +28,8 @@ class Plan:
     vary: Mapping[str, list[Any]]
     replications: int = 1
     static: bool = False
+    edge_files: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The edges of each file that `vary` names, so that no run needs the disk."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -52,7 +55,11 @@ class Plan:
         return {key: chosen[key] for key in self.vary} | {"seed": seed + replication}
 
     def config_of(self, run: int) -> Config:
-        return load_config(self.config, self.settings(run))
+        settings = {
+            key: swap_edge_files(key, value, lambda name: self.edge_files[name].tolist())
+            for key, value in self.settings(run).items()
+        }
+        return load_config(self.config, settings)
 
     def require_runnable(self) -> None:
         """Refuse a grid past the limits, or one that fails wherever it is sampled."""

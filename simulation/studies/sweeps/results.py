@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...folders.staging import staged_file
 from ...text import from_cell
 from .folder import read_plan
 from .rows import csv_lines
@@ -84,7 +85,10 @@ class Sweep:
     def write_probabilities(self) -> None:
         plan = self.plan
         header = [*plan.vary, "bank", "runs", "failures", "probability", "low", "high"]
-        with (self.folder / "probabilities.csv").open("w", encoding="utf-8", newline="") as file:
+        with (
+            staged_file(self.folder / "probabilities.csv", overwrite=True) as scratch,
+            scratch.open("w", encoding="utf-8", newline="") as file,
+        ):
             file.write(csv_lines([header]))
             for cell in self.cells():
                 settings = plan.settings(cell.number * plan.replications)

@@ -1,5 +1,6 @@
 """Running a sweep: here, on local processes, or on a cluster."""
 
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
@@ -8,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from ...config import ConfigSource, load_config
+from ...config.edge_files import read_edges, swap_edge_files
+from ...config.networks import MAX_EDGES
 from ...errors import InputError
 from ...folders.staging import new_folder
 from ...workers.cluster import cluster_map
@@ -40,44 +44,76 @@ def sweep(
         replications: runs for each combination, with seeds that count up from the config's.
         static: solve the opening books instead of simulating.
         out: the folder; by default a new one under runs/.
-        resume: keep the runs that `out` already holds.
+        resume: keep the runs that `out` already holds. One process writes there at a time.
         jobs: local processes; by default one for each core.
         scheduler: the address of a Dask scheduler, to be used instead.
         progress: called with the runs done and the total.
     """
-    for key, values in (vary or {}).items():
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise InputError(f"vary: {key} needs a list of values, as in [{values!r}].")
-    axes = {key: list(map(_plain, values)) for key, values in (vary or {}).items()}
-    plan = Plan(load_config(config), axes, replications, static)
-    plan.require_runnable()
     if resume and (out is None or overwrite):
         raise InputError("--resume needs the sweep's folder in --out, and no --overwrite.")
-    folder = Path(out or new_folder(f"sweep-{plan.config.name}"))
-    done = 0
-    if resume and folder.is_dir() and any(folder.iterdir()):
-        done = folders.resume(plan, folder)
-    else:
+    loaded = load_config(config)
+    axes = {key: _axis(key, values) for key, values in (vary or {}).items()}
+    folder = Path(out or new_folder(f"sweep-{loaded.name}"))
+    resume = resume and folder.is_dir() and any(folder.iterdir())
+    kept = folders.read_plan(folder).edge_files if resume else {}
+    plan = Plan(loaded, axes, replications, static, _read_edge_files(axes, kept))
+    plan.require_runnable()
+    if not resume:
         folders.start(plan, folder, overwrite=overwrite)
 
-    firsts = range(done, plan.runs, plan.batch)
-    work, if_died = partial(run_batch, plan), partial(lost_batch, plan)
-    if scheduler:
-        batches = cluster_map(work, firsts, scheduler, if_died)
-    else:
-        batches = ordered_map(work, firsts, jobs or worthwhile_jobs(len(firsts)), if_died)
-    with closing(batches), (folder / "results.csv").open("ab") as file:
-        progress(done, plan.runs)
-        for first, lines in zip(firsts, batches, strict=True):
-            file.write(lines.encode())
-            file.flush()
-            progress(min(first + plan.batch, plan.runs), plan.runs)
-
-    finished = Sweep(folder)
-    if replications > 1:
-        finished.write_probabilities()
+    with folders.writing(plan, folder) as table:
+        firsts = range(table.runs, plan.runs, plan.batch)
+        work, if_died = partial(run_batch, plan), partial(lost_batch, plan)
+        if scheduler:
+            batches = cluster_map(work, firsts, scheduler, if_died)
+        else:
+            jobs = min(jobs or worthwhile_jobs(len(firsts)), max(len(firsts), 1))
+            batches = ordered_map(work, firsts, jobs, if_died)
+        with closing(batches):
+            progress(table.runs, plan.runs)
+            for lines in batches:
+                table.append(lines)
+                progress(table.runs, plan.runs)
+        finished = Sweep(folder)
+        if replications > 1:
+            finished.write_probabilities()
     return finished
 
 
+def _axis(key: str, values: Iterable[Any]) -> list[Any]:
+    """The values of a key, as sweep.json will give them back."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"vary: {key} needs a list of values, as in [{values!r}].")
+    try:
+        text = json.dumps(list(values), default=_plain, allow_nan=False, ensure_ascii=False)
+        return json.loads(text.encode())
+    except (TypeError, ValueError):
+        raise InputError(
+            f"vary: {key} has a value that cannot be saved. Use finite numbers and plain text."
+        ) from None
+
+
 def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else os.fspath(value)
+
+
+def _read_edge_files(
+    axes: Mapping[str, list[Any]], kept: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Each file that the values name. Where one has gone, a copy that was kept stands in."""
+    files: dict[str, np.ndarray] = {}
+
+    def read(name: str) -> None:
+        if name in kept and not Path(name).exists():
+            files[name] = kept[name]
+        elif name not in files:
+            files[name] = np.array(read_edges(Path(name)), np.int32)
+        if sum(map(len, files.values())) > MAX_EDGES:
+            raise InputError(f"--vary: the files hold over {MAX_EDGES:,} edges in all. Use fewer.")
+
+    for key, values in axes.items():
+        for value in values:
+            swap_edge_files(key, value, read)
+    return files

@@ -150,7 +150,7 @@ def test_resuming_a_file_cut_anywhere_gives_the_same_table(kept):
     reports = []
     sweep("svb-2021q4", **options, resume=True, progress=lambda done, _: reports.append(done))
     assert table("out") == whole
-    assert reports[0] == {0.3: 0, 0.77: 250, 1: 600}[kept]
+    assert reports[0] == whole[: int(kept * len(whole))].count(b"\n") - 1
 
 
 def test_resuming_is_refused_if_anything_has_changed():
