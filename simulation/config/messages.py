@@ -27,9 +27,9 @@ _HINTS = {
 }
 
 
-def findings(error: ValidationError) -> list[tuple[Path, str]]:
+def findings(error: ValidationError, root: type[BaseModel] = Config) -> list[tuple[Path, str]]:
     """Each fault once. A misspelt key is not also reported as missing."""
-    found = [(*_locate(details["loc"]), details) for details in error.errors(include_url=False)]
+    found = [(*_locate(each["loc"], root), each) for each in error.errors(include_url=False)]
     described = [_describe(*finding) for finding in found]
     suggested = {
         (*path[:-1], match[1])
@@ -89,10 +89,10 @@ def _show(value: Any) -> str:
     return f"'{text[:40]}...'" if len(text) > 40 else f"'{text}'"
 
 
-def _locate(location: Path) -> tuple[Path, list[str]]:
+def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
     """The path without the names of union members, and the keys valid at its end."""
     path: list[str | int] = []
-    sections, keys = [Config], []
+    sections, keys = [root], []
     for part in location:
         tagged = [section for section in sections if _tag(section) == part]
         if tagged and len(sections) > 1:
