@@ -9,6 +9,7 @@ a run has one diagram for each *phase*. Among several banks the curve takes pric
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from ...model import BalanceSheet, Queue, excess, solve
 from ...model.arrays import Real, clip, ratio
 from ...model.balance_sheet import excess_leverage
 from ...model.impact import Impact, Quote
+from ..config.schema import BankConfig
 from ..record.record import Record
 
 _POINTS = 121
+_QUEUES: WeakKeyDictionary[Record, dict[str, Queue]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,7 @@ class Clearing:
         self._bank = next(each for each in record.config.banks if each.name == bank)
         self._rows = record.steps[record.steps.bank == bank].set_index("step")
         self._alone = len(record.config.banks) == 1
-        people = self._bank.depositors
-        population = people.model_copy(update={"network": None}).populate(
-            self._bank.uninsured, self._bank.max_leverage, record.config.seed, bank
-        )
-        self._queue = Queue.of(population.thresholds, population.deposits)
+        self._queue = _queue_of(record, self._bank)
         self.phases: list[int] = sorted(
             {
                 event["step"]
@@ -144,6 +143,18 @@ class Clearing:
         thresholds = queue.thresholds[first:] + (row.lowest_threshold - queue.thresholds[0])
         shares = ratio(balances, balances.sum(), 1 / len(balances))
         return Queue.of(thresholds, shares * max(row.uninsured + row.unpaid, 0))
+
+
+def _queue_of(record: Record, bank: BankConfig) -> Queue:
+    """Drawn once for all the figures and pages of a run, and not at all if thresholds are equal."""
+    if bank.depositors.thresholds is None:
+        return Queue.uniform(bank.balance_sheet())
+    queues = _QUEUES.setdefault(record, {})
+    if bank.name not in queues:
+        people = bank.depositors.model_copy(update={"network": None, "awake": 1.0})
+        drawn = people.populate(bank.uninsured, bank.max_leverage, record.config.seed, bank.name)
+        queues[bank.name] = Queue.of(drawn.thresholds, drawn.deposits)
+    return queues[bank.name]
 
 
 class _GivenPrices(Quote, Impact):

@@ -33,6 +33,8 @@ class DepositorStates:
     """Someone who took some money and then stopped is calm again."""
     gone: np.ndarray
     """The share of its deposits that a group has asked for."""
+    waiting: np.ndarray
+    """The part of that share which is in a panic's queue, or left unpaid."""
 
     @property
     def headcounts(self) -> np.ndarray:
@@ -71,7 +73,9 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
         [WITHDRAWING, UNPAID, OUT, WITHDRAWING, ASLEEP],
         CALM,
     )
-    return DepositorStates(count[0], deposits, states[now], ratio(requested, deposits)[now])
+    waiting = np.where(pending, requested, unpaid)
+    shares = (ratio(amounts[now], deposits) + 0 * amounts[now] for amounts in (requested, waiting))
+    return DepositorStates(count[0], deposits, states[now], *shares)
 
 
 def network_edges(record: Record, bank: str) -> np.ndarray:

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...model.arrays import ratio
 from ..errors import InputError, require_known
 from ..record.record import Record
 from .clearing import Clearing
 from .depositor_states import DepositorStates, depositor_states
+from .standing import standing_books
 from .style import ASSETS, CLAIMS, state_index
 from .timeline import Mark, marks, shown_banks, shown_steps
 
@@ -53,6 +55,27 @@ class Scene:
     def before(self, step: int) -> int:
         """The step recorded before this one, or else the first."""
         return self.steps[max(self.place(step) - 1, 0)]
+
+    @cached_property
+    def standing(self) -> pd.DataFrame:
+        """`rows`, except that while a panic is unsettled the bank is untouched.
+
+        Only `withdrawals`, the queue, then moves, and `uninsured` includes it.
+        """
+        return standing_books(self.record, self.index, self.rows)
+
+    @cached_property
+    def hidden_loss(self) -> np.ndarray:
+        """At each step, how far the HtM book stands above its market value."""
+        return self.standing.htm.to_numpy() * (1 - self.standing.price.to_numpy())
+
+    @cached_property
+    def marked_leverage(self) -> np.ndarray:
+        """Leverage with the hidden loss counted. NaN where that leaves no equity."""
+        books = self.standing
+        funding = books.liabilities.to_numpy() - books.unpaid.to_numpy()
+        capital = books.equity.to_numpy() + books.franchise_value.to_numpy() - self.hidden_loss
+        return 1 + ratio(funding, np.maximum(capital, 0), np.nan)
 
     @cached_property
     def lively(self) -> list[int]:

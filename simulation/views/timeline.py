@@ -1,6 +1,6 @@
 """Which steps and banks of a run to show, what to mark on the way, and what to say."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from .words.story import has_failed, merge_events
 
 _VISIBLE = 1e-3
 """Steps are run together until they make up this share of all that moves in a run."""
+_LEAST_PACE = 0.06
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,6 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     wanted = {bank.name for bank in record.config.banks} if banks is None else set(banks)
     chosen = np.array([bank.name in wanted for bank in record.config.banks])
 
-    def changes(column: str) -> np.ndarray:
-        values = record.grid(column)[:, chosen].astype(float)
-        return np.abs(np.diff(values, axis=0, prepend=values[:1]))
-
     reached = [
         step
         for bank in record.summary["banks"]
@@ -81,11 +78,10 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     ]
     milestones = np.unique(np.searchsorted(steps, reached))
     events = np.searchsorted(steps, [event["step"] for event in record.summary["events"]])
-    switches = np.flatnonzero((changes("settled") + changes("suspended")).any(axis=1))
+    switched = _changes(record, "settled", chosen) + _changes(record, "suspended", chosen)
+    switches = np.flatnonzero(switched.any(axis=1))
     notable = np.unique([*milestones, *events, *switches]).astype(int)
-    moved = changes("withdrawals")
-    size = record.grid("liabilities")[:, chosen].max(axis=0)
-    travel = np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
+    travel = _travel(record, chosen)
     ticks = np.floor(travel / (_VISIBLE * travel[-1] or 1) + 0.5)
     lively = np.flatnonzero(np.diff(ticks, prepend=0))
 
@@ -94,6 +90,14 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     for candidates in milestones, notable, np.maximum(notable - 1, 0), lively:
         kept = np.union1d(kept, _evenly(np.setdiff1d(candidates, kept), most - len(kept)))
     return steps[kept].tolist()
+
+
+def pace(record: Record, steps: Sequence[int], notable: Collection[int]) -> np.ndarray:
+    """How much room and time each of these steps deserves, up to 1 for the one that moves most."""
+    places = np.searchsorted(record.grid("step")[:, 0], steps)
+    moved = np.diff(_travel(record, slice(None))[places], prepend=0)
+    weights = np.maximum(np.sqrt(moved / (moved.max() or 1)), _LEAST_PACE)
+    return np.where(np.isin(steps, [steps[0], *notable]), 1, weights)
 
 
 def sentences(record: Record, bank: str, steps: Sequence[int]) -> list[str]:
@@ -111,6 +115,18 @@ def sentences(record: Record, bank: str, steps: Sequence[int]) -> list[str]:
             sentence = f"Steps {before['step'] + 1:,} to {now['step']:,}: {sentence}"
         said.append(sentence)
     return said
+
+
+def _changes(record: Record, column: str, banks: np.ndarray | slice) -> np.ndarray:
+    values = record.grid(column)[:, banks].astype(float)
+    return np.abs(np.diff(values, axis=0, prepend=values[:1]))
+
+
+def _travel(record: Record, banks: np.ndarray | slice) -> np.ndarray:
+    """The running total of each step's largest request or sale, as a share of the bank's size."""
+    moved = np.maximum(_changes(record, "withdrawals", banks), _changes(record, "sold", banks))
+    size = record.grid("liabilities")[:, banks].max(axis=0)
+    return np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
 
 
 def _events(record: Record, bank: str | None) -> list[dict[str, Any]]:

@@ -30,55 +30,60 @@ def narrate(
     opening = [f"News: {listing(news)}."] if news else []
     if before is None:
         return " ".join([*opening, _start(now, unit)])
-    if last:
-        return " ".join([*opening, _end(now, unit)])
     if not before["settled"]:
         return " ".join([*opening, _panic(before, now, unit)])
-    said = _depositors(before, now, unit, eventful=bool(news)), _bank(before, now, unit)
+    if last:
+        return " ".join([*opening, _end(now, unit)])
+    said = _depositors(before, now, unit), _bank(before, now, unit), _leverage(before, now)
     return " ".join(filter(None, [*opening, *said]))
 
 
 def _start(now: Row, unit: str) -> str:
     if not now["settled"]:
         return (
-            f"Panic: depositors have asked for {money(now['withdrawals'], unit)}. "
-            f"Nothing is settled yet; if it were, they would see {_seen(now)}."
+            f"Panic: depositors queue for {money(now['withdrawals'], unit)}. "
+            f"The bank has paid nothing yet. {_if_paid(now)}"
         )
-    return f"Depositors see {_seen(now)}."
+    return _leverage(now, now)
 
 
 def _end(now: Row, unit: str) -> str:
     if not now["withdrawals"]:
-        return f"Depositors see {_seen(now)}. Nobody withdraws."
+        return f"{_leverage(now, now)} Nobody withdraws."
     unpaid = f", and {money(now['unpaid'], unit)} is left unpaid" if now["unpaid"] else ""
     return f"Nobody moves: the run is over, with {money(now['paid'], unit)} paid out{unpaid}."
 
 
 def _panic(before: Row, now: Row, unit: str) -> str:
-    standing = money(now["withdrawals"], unit)
+    queue = money(now["withdrawals"], unit)
+    if now["settled"] and not now["withdrawals"]:
+        return "The queue is gone, and the bank has had to pay nothing."
     if now["settled"]:
-        return (
-            f"Nobody else cancels, so requests of {standing} are settled. The bank sells "
-            f"{money(now['sold'], unit)} of securities and loses "
-            f"{money(_lost(now), unit)} of equity."
-        )
+        deeds = [f"pays {money(now['paid'], unit)}"]
+        if now["sold"]:
+            deeds.append(f"sells {money(now['sold'], unit)} of securities")
+            deeds.append(f"loses {money(_lost(now), unit)} of equity")
+        if now["unpaid"]:
+            deeds.append(f"leaves {money(now['unpaid'], unit)} unpaid")
+        return f"Nobody else leaves the queue, so it is settled. The bank {listing(deeds)}."
     if now["suspended"]:
-        return f"Withdrawals are suspended, with requests of {standing} waiting."
+        return f"Withdrawals are suspended, with {queue} in the queue."
     cancelled = _flow(before["withdrawals"] - now["withdrawals"], before, unit) or "nothing"
-    return (
-        f"Were all requests met, depositors would see {_seen(before)}. "
-        f"They cancel {cancelled}; {standing} stands."
-    )
+    return f"Depositors cancel {cancelled}, and {queue} stays in the queue. {_if_paid(now)}"
 
 
-def _depositors(before: Row, now: Row, unit: str, *, eventful: bool) -> str:
+def _if_paid(row: Row) -> str:
+    if not row["solvent"]:
+        return "Paying the queue would leave no equity."
+    return f"Paying the queue would take leverage to {row['leverage']:,.2f}, {_against(row)}."
+
+
+def _depositors(before: Row, now: Row, unit: str) -> str:
     if now["suspended"]:
         return "Withdrawals are suspended."
-    asked = _flow(now["withdrawals"] - before["withdrawals"], before, unit)
-    idle = "stay put" if now["uninsured"] else "have nothing left to ask for"
-    deed = f"ask for {asked}" if asked else idle
-    # After an event, the books that they saw are no longer those of the row before.
-    return f"Depositors {deed}." if eventful else f"Depositors see {_seen(before)}, and {deed}."
+    if asked := _flow(now["withdrawals"] - before["withdrawals"], before, unit):
+        return f"Depositors ask for {asked}."
+    return "Depositors stay put." if now["uninsured"] else "There is nothing left to ask for."
 
 
 def _bank(before: Row, now: Row, unit: str) -> str:
@@ -105,16 +110,22 @@ def _bank(before: Row, now: Row, unit: str) -> str:
     return f"The bank {listing(deeds)}." if deeds else ""
 
 
-def _seen(row: Row) -> str:
-    if not row["solvent"]:
-        return "a bank with no equity"
+def _leverage(before: Row, now: Row) -> str:
+    """It ends on the leverage of this step, which is the one that the charts show."""
+    if not now["solvent"]:
+        return "" if before["solvent"] else "The bank has no equity."
+    was, stands = f"{before['leverage']:,.2f}", f"{now['leverage']:,.2f}"
+    if was == stands or not before["solvent"]:
+        return f"Leverage is {stands}, {_against(now)}."
+    moves = "rises" if now["leverage"] > before["leverage"] else "falls"
+    return f"Leverage {moves} to {stands}, {_against(now)}."
+
+
+def _against(row: Row) -> str:
     low, high = row["lowest_threshold"], row["highest_threshold"]
-    limit = (
-        f"a threshold of {low:g}"
-        if low == high
-        else f"thresholds of {number(low)} to {number(high)}"
-    )
-    return f"leverage of {row['leverage']:,.2f} against {limit}"
+    if low == high:
+        return f"against a threshold of {low:g}"
+    return f"against thresholds of {number(low)} to {number(high)}"
 
 
 def _flow(amount: float, before: Row, unit: str) -> str:

@@ -47,3 +47,9 @@ def test_a_shortlist_starts_with_the_banks_that_fail():
     result = run({"banks": banks})
     assert shown_banks(result, 3) == list(thresholds)
     assert shown_banks(result, 2) == ["doomed", "uneasy"]
+
+
+def test_a_sentence_ends_on_the_leverage_of_its_own_step():
+    result = run("svb-2021q4")
+    said = sentences(result, "SVB", [0, 1, 2])
+    assert all(f" {result.steps.leverage[step]:.2f}, against" in said[step] for step in range(3))
