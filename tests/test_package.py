@@ -68,9 +68,9 @@ def test_every_exported_name_exists():
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [
-        (["--help"], {"mesa", "matplotlib", "bokeh", "pandas"}),
-        (["solve", "svb-2021q4", "--explain"], {"mesa", "matplotlib", "bokeh", "pandas"}),
-        (["run", "svb-2021q4", "--no-plots"], {"matplotlib", "bokeh", "numba"}),
+        (["--help"], {"mesa", "matplotlib", "pandas"}),
+        (["solve", "svb-2021q4", "--explain"], {"mesa", "matplotlib", "pandas"}),
+        (["run", "svb-2021q4", "--no-plots"], {"matplotlib", "numba"}),
     ],
 )
 def test_a_command_imports_only_what_it_needs(arguments, unwanted):

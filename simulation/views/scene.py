@@ -15,7 +15,7 @@ from ..record.record import Record
 from .clearing import Clearing
 from .depositor_states import DepositorStates, depositor_states
 from .standing import standing_books
-from .style import ASSETS, CLAIMS, state_index
+from .style import ASSETS, CLAIMS, state_index, theory_label
 from .timeline import Mark, marks, shown_banks, shown_steps
 
 if TYPE_CHECKING:
@@ -117,7 +117,9 @@ class Scene:
             if not self.clearing.phases:
                 labels[level] = " = ".join([name for name in found if name != "predicted"] or found)
             else:
-                labels[level] = "predicted" if "predicted" in found else f"{found[-1]}, no events"
+                labels[level] = (
+                    "predicted" if "predicted" in found else theory_label(found[-1], eventful=True)
+                )
         return labels
 
     @cached_property

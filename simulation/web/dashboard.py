@@ -10,8 +10,8 @@ from ..fields import Section
 from ..record.summary import record
 from ..text import slug
 from ..views.pages.film import film
-from ..views.words.story import caveats
 from .knobs import INTERVENTIONS, KNOBS, Target
+from .own_configs import Sheet, opened_config, sheet_of, typed_config
 
 
 class _Change(Section):
@@ -30,6 +30,9 @@ class _Intervention(Section):
 
 class Request(Section):
     config: str
+    """One of the server's configs, or the name of the `file` or `sheet` that comes with it."""
+    file: str | None = None
+    sheet: Sheet | None = None
     bank: str | None = None
     start: Literal["calm", "panic"] | None = None
     settlement: Literal["pooled", "order_book"] | None = None
@@ -44,8 +47,10 @@ def reply(
 
     `checkpoint` is called after each step, and may raise to end a run that nobody waits for.
     """
-    opening = _pick(configs, request.config)
+    opening = _opening(configs, request)
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
+    if request.bank is not None:
+        _pick(places, request.bank)
     # A crowd follows the same path as individuals, and keeps up with a slider.
     how = {"run.start": request.start or opening.run.start, "run.crowd": True}
     how["market.settlement"] = request.settlement or opening.market.settlement
@@ -71,12 +76,18 @@ def reply(
         "film": shot,
         "start": config.run.start,
         "settlement": config.market.settlement,
-        "caveats": caveats(config, recorded.summary),
+        "sheet": sheet_of(turned, index),
         "knobs": [{"name": name} | knob.slider(before, now) for name, knob in KNOBS.items()],
         "interventions": [{"name": name} | each.offer(now) for name, each in INTERVENTIONS.items()],
         "yaml": config.to_yaml(),
         "file": f"{slug(config.name)}.yaml",
     }
+
+
+def _opening(configs: Mapping[str, Config], request: Request) -> Config:
+    if request.file is not None:
+        return opened_config(request.config, request.file)
+    return typed_config(request.sheet) if request.sheet else _pick(configs, request.config)
 
 
 def _pick(choices: Mapping[str, Any], name: str) -> Any:

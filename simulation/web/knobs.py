@@ -50,6 +50,7 @@ class Target:
 @dataclass(frozen=True)
 class Knob:
     label: str
+    help: str
     read: Callable[[Target], float | None]
     """None where the knob does nothing."""
     write: Callable[[Target, float], Overrides]
@@ -61,7 +62,8 @@ class Knob:
         high, value = self.high(opening) or 1, self.read(now)
         step = 10.0 ** math.floor(math.log10(high / 100))
         scale = {"min": self.low, "max": _tidy(high, 2), "step": _tidy(step, 1)}
-        return scale | {"label": self.label, "value": _tidy(value or 0), "disabled": value is None}
+        words = {"label": self.label, "help": self.help}
+        return scale | words | {"value": _tidy(value or 0), "disabled": value is None}
 
 
 def _tidy(value: float, digits: int = 4) -> float:
@@ -100,6 +102,7 @@ def _steepest(target: Target) -> float:
 KNOBS = {
     "threshold": Knob(
         "Threshold",
+        "The most leverage, or assets for each unit of equity, that depositors put up with.",
         lambda target: target.bank.max_leverage,
         _set_threshold,
         lambda target: 2 * target.bank.max_leverage,
@@ -107,30 +110,35 @@ KNOBS = {
     ),
     "slope": Knob(
         "Price impact",
+        "How far the price falls for each unit of securities that is sold.",
         lambda target: None if target.config.market.table else target.config.market.slope,
         lambda _, slope: {"market.slope": slope},
         _steepest,
     ),
     "htm": Knob(
         "HtM share, %",
+        "The share of securities held to maturity, which count at par until one is sold.",
         lambda target: _percent(target.bank.htm, target.securities),
         lambda target, percent: target.with_split("htm", "afs", percent),
         lambda _: 100,
     ),
     "uninsured": Knob(
         "Uninsured, %",
+        "The share of what the bank owes that is not insured, and so may run.",
         lambda target: _percent(target.bank.uninsured, target.liabilities),
         lambda target, percent: target.with_split("uninsured", "insured", percent),
         lambda _: 100,
     ),
     "deadweight": Knob(
         "Dead-weight, %",
+        "The share of the HtM book that is lost outright once the bank must sell from it.",
         lambda target: 100 * (1 - target.bank.htm_recovery),
         lambda target, percent: target.with_bank(htm_recovery=_tidy(1 - percent / 100, 12)),
         lambda _: 50,
     ),
     "speed": Knob(
-        "Speed",
+        "Run speed",
+        "The share of what depositors want out that they ask for in one step.",
         lambda target: target.config.run.speed,
         lambda _, speed: {"run.speed": speed},
         lambda _: 1,
@@ -138,6 +146,7 @@ KNOBS = {
     ),
     "rumour": Knob(
         "Rumour",
+        "Deposits that a rumour pulls out at the start, whatever the books say.",
         lambda target: target.rumour.amount if target.rumour else 0.0,
         _set_rumour,
         lambda target: target.liabilities,
@@ -150,6 +159,7 @@ class Intervention:
     """An event with one number left to choose."""
 
     label: str
+    help: str
     measure: str
     event: dict[str, str]
     field: str
@@ -157,7 +167,7 @@ class Intervention:
 
     def offer(self, target: Target) -> dict[str, Any]:
         value = _tidy(self.suggest(target), 2)
-        return {"label": self.label, "measure": self.measure, "value": value}
+        return {"label": self.label, "help": self.help, "measure": self.measure, "value": value}
 
     def at(self, step: int, bank: str, value: str) -> dict[str, Any]:
         named = {} if self.event["kind"] == "price_shock" else {"bank": bank}
@@ -166,31 +176,69 @@ class Intervention:
 
 def _facility(valuation: str) -> Intervention:
     event = {"kind": "facility", "valuation": valuation}
-    return Intervention(f"Lend at {valuation}", "Limit", event, "limit", lambda t: t.securities / 2)
+    words = f"The central bank lends up to this much against securities, valued at {valuation}."
+    return Intervention(
+        f"Lend at {valuation}", words, "Limit", event, "limit", lambda t: t.securities / 2
+    )
 
 
 INTERVENTIONS = {
     "injection": Intervention(
-        "Inject capital", "Amount", {"kind": "injection"}, "amount", lambda t: t.liabilities / 30
+        "Inject capital",
+        "New owners pay in this much cash, which adds to equity.",
+        "Amount",
+        {"kind": "injection"},
+        "amount",
+        lambda t: t.liabilities / 30,
     ),
     "guarantee": Intervention(
-        "Guarantee deposits", "Share, 0 to 1", {"kind": "guarantee"}, "share", lambda _: 1
+        "Guarantee deposits",
+        "This share of the uninsured deposits that are left becomes insured.",
+        "Share, 0 to 1",
+        {"kind": "guarantee"},
+        "share",
+        lambda _: 1,
     ),
     "suspension": Intervention(
-        "Suspend withdrawals", "Steps", {"kind": "suspension"}, "steps", lambda _: 5
+        "Suspend withdrawals",
+        "Nobody can withdraw for this many steps.",
+        "Steps",
+        {"kind": "suspension"},
+        "steps",
+        lambda _: 5,
     ),
     "facility_par": _facility("par"),
     "facility_market": _facility("market"),
     "rumour": Intervention(
-        "Start a rumour", "Amount", {"kind": "rumour"}, "amount", lambda t: t.bank.uninsured / 4
+        "Start a rumour",
+        "Depositors ask for this much, whatever the books say.",
+        "Amount",
+        {"kind": "rumour"},
+        "amount",
+        lambda t: t.bank.uninsured / 4,
     ),
     "price_shock": Intervention(
-        "Shock prices", "Fall, 0 to 1", {"kind": "price_shock"}, "fall", lambda _: 0.05
+        "Shock prices",
+        "All security prices fall by this share.",
+        "Fall, 0 to 1",
+        {"kind": "price_shock"},
+        "fall",
+        lambda _: 0.05,
     ),
     "threshold_shift": Intervention(
-        "Shift thresholds", "Change", {"kind": "threshold_shift"}, "change", lambda _: 1
+        "Shift thresholds",
+        "Every depositor's threshold moves by this much. Less is stricter.",
+        "Change",
+        {"kind": "threshold_shift"},
+        "change",
+        lambda _: 1,
     ),
     "recognition": Intervention(
-        "Recognise a loss", "Amount", {"kind": "recognition"}, "amount", lambda t: t.bank.htm / 10
+        "Recognise a loss",
+        "The bank writes this much off its HtM book.",
+        "Amount",
+        {"kind": "recognition"},
+        "amount",
+        lambda t: t.bank.htm / 10,
     ),
 }

@@ -1,6 +1,6 @@
-"""The replay and the dashboard: one page, drawn by Bokeh in the browser.
+"""The player that the replay, the dashboard and the lessons share.
 
-Python turns a run into a *film* (film.py) and declares the empty charts (charts.py). In the page,
-frames.js cuts one step out of the film for each chart, and player.js moves the cursor. A replay
-carries one film; the dashboard asks its server for a new one whenever a setting changes.
+Python turns a run into a *film* (film.py). In the page, player.js moves a cursor through the film,
+each chart draws the step under the cursor (bank_charts.js, market_charts.js), and plot.js turns
+that into SVG. The scripts only draw: every number of the model comes from the film.
 """

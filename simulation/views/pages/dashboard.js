@@ -1,48 +1,94 @@
-// The dashboard. All its state lives here, in the tab: the server turns a request into a film.
+// The dashboard. All its state lives in the tab's address: the server turns a request into a film.
 
-const player = await Player.open()
-const fresh = (config) => ({
-  config, bank: null, start: null, settlement: null, changes: [], interventions: [],
-})
+const { element } = bankrun
+const byId = (id) => document.getElementById(id)
+const MAX_FILE_BYTES = 200_000
+const PATIENCE_MILLISECONDS = 700
 
-let good = { request: fresh(DATA.configs[0]), reply: DATA.reply }
+let good = { request: fresh({ config: DATA.configs[0] }), reply: DATA.reply }
 let wanted = good.request
-let busy = false
 let next = null
+let running = null
+let asking = {}
+let addressing = null
 
-// Run the settings, changed like this. Of the changes made during a run, only the last is run next.
-async function change(changes, { step, pin } = {}) {
+// Run the settings, changed like this. Of the changes made during a run, only the last is run next,
+// and a slow run is given up for it.
+// `view` may hold the step to show, a film or null to pin, and whether to hide the outcome.
+function change(changes, view = {}) {
   wanted = { ...wanted, ...changes }
-  next = { request: wanted, step, pin: pin === undefined ? next?.pin : pin }
-  if (busy) return
-  document.body.ariaBusy = busy = true
+  next = { request: wanted, view: { pin: next?.view.pin, ...view } }
+  if (performance.now() - asking.since > PATIENCE_MILLISECONDS) asking.controller?.abort()
+  return (running ??= work())
+}
+
+async function work() {
+  document.body.ariaBusy = true
+  let reply
   while (next) {
-    const { request, step, pin } = next
+    const { request, view } = next
     next = null
-    const reply = await ask(request)
-    byId("message").hidden = !reply.error
-    if (reply.error) {
-      byId("message").textContent = `${reply.error} The last good run is still shown.`
-    } else {
-      const atEnd = player.at === player.film.steps.length - 1
-      good = { request, reply }
-      if (pin !== undefined) player.pinned = pin
-      player.load(reply.film, step ?? (atEnd ? Infinity : player.step))
-    }
+    reply = await ask(request)
+    if (reply.error && next) continue
+    complain(reply.error && `${reply.error} The last good run is still shown.`)
+    if (!reply.error) show(request, reply, view)
   }
   wanted = good.request
+  running = null
   showSettings()
-  document.body.ariaBusy = busy = false
+  document.body.ariaBusy = false
+  return reply
 }
 
 async function ask(request) {
+  asking = { since: performance.now(), controller: new AbortController() }
   try {
-    const headers = { "Content-Type": "application/json" }
-    const response = await fetch("run", { method: "POST", headers, body: JSON.stringify(request) })
+    const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) }
+    const response = await fetch("run", { ...post, signal: asking.controller.signal })
     return await response.json()
   } catch {
     return { error: "The server does not answer. Start it again with: bankrun dashboard." }
   }
+}
+
+function complain(text) {
+  Object.assign(byId("message"), { textContent: text, hidden: !text })
+}
+
+// Somebody who changes a run that they have not played wants to see where it now ends.
+function show(request, reply, { step, pin, hide = byId("predict").checked }) {
+  step ??= hide ? 0 : player.hideOutcome ? Infinity : undefined
+  good = { request, reply }
+  if (pin !== undefined) player.pin(pin)
+  player.load(reply.film, { step })
+  player.follow(reply.film.banks[reply.film.focus].id)
+  player.hideOutcome = hide
+}
+
+function showSettings() {
+  const { request, reply } = good
+  const own = request.file !== null || request.sheet ? [new Option(`${request.config} (yours)`, "", true, true)] : []
+  const option = (name) => new Option(name, name, false, !own.length && name === request.config)
+  byId("config").replaceChildren(...own, ...DATA.configs.map(option))
+  byId(reply.start).checked = byId(reply.settlement).checked = true
+  byId("settlement").hidden = reply.film.bankCount === 1
+  for (const { name, min, max, step, value, disabled } of reply.knobs) {
+    Object.assign(byId(name), { min, max, step, value, disabled })
+    Object.assign(byId(`${name}-value`), { value, disabled })
+  }
+  byId("undo").disabled = !request.interventions.length
+  byId("pin").textContent = player.pinned ? "Unpin" : "Pin"
+  byId("pinned").textContent = player.pinned ? `Pinned: ${player.pinned.headline}` : ""
+  // Safari refuses a page that rewrites its address many times a second.
+  clearTimeout(addressing)
+  addressing = setTimeout(() => history.replaceState(null, "", toAddress(request, byId("predict").checked)), 100)
+}
+
+function showIntervention() {
+  const { measure, value, help } = good.reply.interventions[byId("kind").selectedIndex]
+  byId("measure").textContent = measure
+  byId("amount").value = value
+  byId("sizing").title = byId("sizing").nextElementSibling.textContent = help
 }
 
 function turn(knob, value) {
@@ -51,65 +97,83 @@ function turn(knob, value) {
   change({ bank, changes: [...others, { knob, bank, value }] })
 }
 
-function addKnob({ name, label }) {
+function addKnob({ name, label, help }) {
   const box = element("input", { type: "number", step: "any", id: `${name}-value` })
   const slider = element("input", { type: "range", id: name, ariaLabel: label })
   slider.oninput = () => turn(name, Number((box.value = slider.value)))
   slider.onpointerup = () => slider.blur() // hands the arrow keys back to the player
   box.onchange = () => (box.value ? turn(name, box.valueAsNumber) : showSettings())
-  const caption = element("label", { htmlFor: box.id }, label)
-  byId("knobs").append(element("div", { className: "knob" }, caption, box, slider))
+  const knob = element("div", { className: "knob" }, element("label", { htmlFor: box.id }, label), box, slider)
+  knob.dataset.help = help
+  byId("knobs").append(knob)
 }
 
-function showSettings() {
-  const { request, reply } = good
-  byId("config").value = request.config
-  byId(reply.start).checked = byId(reply.settlement).checked = true
-  byId("settlement").hidden = reply.film.bankCount === 1
-  byId("caveats").textContent = reply.caveats.join(" ")
-  for (const { name, min, max, step, value, disabled } of reply.knobs) {
-    Object.assign(byId(name), { min, max, step, value, disabled })
-    Object.assign(byId(`${name}-value`), { value, disabled })
-  }
-  byId("undo").disabled = !request.interventions.length
-  byId("pin").textContent = player.pinned ? "Unpin" : "Pin"
-  byId("pinned").textContent = player.pinned ? `Pinned: ${player.pinned.headline}` : ""
-}
-
-function showIntervention() {
-  const { measure, value } = good.reply.interventions[byId("kind").selectedIndex]
-  byId("measure").textContent = measure
-  byId("amount").value = value
-}
-
-async function open(config) {
+// Start again from a request, at its first step. A ghost belongs to the run that it was pinned in.
+async function open(request) {
   player.pause()
-  // A run that was pinned by hand stays, to be compared with another config.
-  const keep = config !== wanted.config && !wanted.interventions.length
-  await change(fresh(config), { step: Infinity, pin: keep ? undefined : null })
+  const reply = await change(request, { step: 0, pin: null, hide: true })
   showIntervention()
+  return reply
 }
 
-byId("config").append(...DATA.configs.map((name) => new Option(name, name)))
+async function openAddress() {
+  const { request, predict } = fromAddress(location.hash, DATA.configs[0])
+  byId("predict").checked = predict
+  if ((await open(request)).error || !request.interventions.length) return
+  player.pin((await ask({ ...request, interventions: [] })).film ?? null)
+  showSettings()
+}
+
+async function openFile(file) {
+  if (file.size > MAX_FILE_BYTES) {
+    return complain(`${file.name}: larger than the limit of 200 kB. Open it with: bankrun dashboard FILE.`)
+  }
+  // The bytes go as they are, for the server to decode as it would any config file.
+  const bytes = new Uint8Array(await file.arrayBuffer())
+  open(fresh({ config: file.name, file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) }))
+}
+
 byId("kind").append(...DATA.reply.interventions.map(({ name, label }) => new Option(label, name)))
 DATA.reply.knobs.forEach(addKnob)
+for (const control of document.querySelectorAll("[data-help]")) {
+  control.title = control.dataset.help
+  control.after(element("p", { className: "help" }, control.dataset.help))
+}
+const wide = matchMedia("(min-width: 800px)")
+wide.onchange = () => (byId("settings").open = wide.matches)
+wide.onchange()
 
-byId("config").onchange = ({ target }) => {
-  open(target.value)
-  target.blur()
+byId("config").onchange = ({ target }) => target.value && open(fresh({ config: target.value }))
+byId("reset").onclick = () => open(fresh(wanted))
+byId("open").onclick = () => byId("file").click()
+byId("file").onchange = async ({ target }) => {
+  if (target.files.length) await openFile(target.files[0])
+  target.value = "" // so that the same file can be opened again once it is mended
 }
-byId("reset").onclick = () => open(wanted.config)
-byId("kind").onchange = showIntervention
-byId("bank").addEventListener("change", () => change({ bank: player.bank.id }).then(showIntervention))
+byId("own").onclick = () => {
+  for (const [key, value] of Object.entries(good.reply.sheet)) byId("sheet").elements[key].value = value
+  byId("sheet-message").textContent = ""
+  byId("dialog").showModal()
+}
+byId("cancel").onclick = () => byId("dialog").close()
+byId("sheet").onsubmit = async (event) => {
+  event.preventDefault()
+  const sheet = Object.fromEntries(new FormData(event.target))
+  const { error } = await open(fresh({ config: sheet.name, sheet }))
+  complain("")
+  byId("sheet-message").textContent = error ?? ""
+  if (!error) byId("dialog").close()
+}
 for (const radio of document.querySelectorAll("[type=radio]")) {
-  radio.onchange = () => {
-    change({ [radio.name]: radio.id })
-    radio.blur()
-  }
+  radio.onchange = () => change({ [radio.name]: radio.id })
 }
+byId("predict").onchange = ({ target }) => {
+  player.hideOutcome = target.checked
+  showSettings()
+}
+byId("kind").onchange = showIntervention
 byId("pin").onclick = () => {
-  player.pinned = player.pinned ? null : player.film
-  player.go(player.at)
+  player.pin(player.pinned ? null : player.film)
   showSettings()
 }
 byId("intervene").onclick = async () => {
@@ -117,22 +181,32 @@ byId("intervene").onclick = async () => {
   const added = { name: byId("kind").value, step: step + 1, bank: bank.id, value: byId("amount").value }
   const pin = wanted.interventions.length ? (player.pinned ?? film) : film
   player.pause()
-  await change({ bank: bank.id, interventions: [...wanted.interventions, added] }, { step, pin })
-  if (byId("message").hidden) player.play()
+  const { error } = await change({ bank: bank.id, interventions: [...wanted.interventions, added] }, { step, pin })
+  if (!error) player.play()
 }
 byId("undo").onclick = () => {
+  const { interventions } = wanted
+  const view = { step: interventions.at(-1).step - 1, pin: interventions.length > 1 ? undefined : null }
   player.pause()
-  const step = wanted.interventions.at(-1).step - 1
-  change({ interventions: wanted.interventions.slice(0, -1) }, { step })
+  change({ interventions: interventions.slice(0, -1) }, view)
 }
 byId("download").onclick = () => {
   const href = URL.createObjectURL(new Blob([good.reply.yaml], { type: "application/yaml" }))
   element("a", { href, download: good.reply.file }).click()
 }
+byId("message").onclick = () => complain("")
 
-player.onchange = () => {
+player.host.addEventListener("step", () => {
   byId("intervene").textContent = `Act after step ${player.step.toLocaleString("en")}`
-}
-player.load(DATA.reply.film, Infinity)
-showSettings()
+})
+player.host.addEventListener("change", async ({ target }) => {
+  if (!target.matches(".banks")) return
+  await change({ bank: player.bank.id }, { step: player.step, hide: player.hideOutcome })
+  showIntervention()
+})
+addEventListener("hashchange", openAddress)
+
+player.load(DATA.reply.film)
 showIntervention()
+if (location.hash) openAddress()
+else showSettings()

@@ -1,131 +1,213 @@
-"""A run as the plain data that a page plays. Lists run over the film's steps unless noted."""
+"""A run as the plain data that a player plays. Lists run over the film's steps unless noted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
 
+from ...errors import require_known
 from ...record.record import Record
 from ...text import printable, shorten
 from ..blocks import stacks
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..scene import Scene
+from ..standing import standing_prices
 from ..style import ASSETS, LOSSES, ink_on
-from ..timeline import sentences, shown_banks, shown_steps
+from ..timeline import pace, sentences, shown_banks, shown_steps
 from ..words.story import headline, verdict
 
 MOST_STEPS = 300
 MOST_BANKS = 8
+CHARTS = (
+    *("sheet", "banks", "harm", "withdrawals", "leverage", "hidden"),
+    *("depositors", "clearing", "price", "losses"),
+)
 
 _MOST_EDGES = 2_000
 _MOST_MARKS = 60
+_DIGITS = np.frombuffer(b"0123456789abcdefghijklmnopqrstuvwxyz", np.uint8)
 _COLUMNS = (
-    *("withdrawals", "paid", "unpaid", "sold", "equity", "leverage"),
-    *("lowest_threshold", "highest_threshold", "solvent", "settled", *LOSSES),
+    *("withdrawals", "paid", "unpaid", "sold", "price", "assets", "equity", "franchise_value"),
+    *("leverage", "lowest_threshold", "highest_threshold", "solvent", "settled"),
 )
 
+Data = dict[str, Any]
 
-def film(record: Record, most_steps: int = MOST_STEPS, bank: str | None = None) -> dict[str, Any]:
-    """The film of a run. Of a large system it shows the hardest-hit banks, and `bank`."""
+
+def film(
+    record: Record,
+    most_steps: int = MOST_STEPS,
+    bank: str | None = None,
+    *,
+    charts: Collection[str] | None = None,
+) -> Data:
+    """The film of a run, with what these `charts` need, or else all that apply.
+
+    It leaves out the steps in which next to nothing moves. Of a large system it shows the
+    hardest-hit banks, and `bank`.
+    """
     names = shown_banks(record, MOST_BANKS, bank)
     scenes = [Scene(record, name) for name in names]
     first, config = scenes[0], record.config
-    steps = first.steps
-    if len(steps) > most_steps:
-        steps = shown_steps(record, most_steps, names)
+    charts = _charts_for(scenes) if charts is None else charts
+    for chart in charts:
+        require_known("charts", "chart", chart, CHARTS)
+    steps = shown_steps(record, most_steps, names)
     places = np.searchsorted(first.steps, steps)
+    marked = {mark.step for scene in scenes for mark in scene.marks}
+    who = f"{len(config.banks):,} banks" if first.is_system else shorten(first.name, 60)
     return {
         "unit": shorten(printable(config.unit), 16),
+        "question": printable(f"What happens to {who}?"),
         "headline": printable(headline(record.summary)),
         "check": record.check,
         "verdict": verdict(record.summary),
+        "charts": list(charts),
         "steps": steps,
-        "lively": np.isin(steps, first.lively).tolist(),
-        "horizon": first.horizon,
-        "price": _numbers(record.grid("price")[places, 0]),
-        "sold": _numbers(record.grid("sold")[places].sum(axis=1)),
-        "demand": _numbers(first.demand),
+        "pace": _numbers(pace(record, steps, marked), 2),
         "bankCount": len(config.banks),
         "focus": names.index(bank or shown_banks(record, 1)[0]),
-        "banks": [_bank(scene, steps, places) for scene in scenes],
-        "harm": _harm(first, names, steps),
+        "banks": [_bank(scene, steps, places, charts) for scene in scenes],
+        "markets": _markets(first, places) if "price" in charts else None,
+        "harm": _harm(first, names, steps) if "harm" in charts else None,
     }
 
 
-def _bank(scene: Scene, steps: list[int], places: np.ndarray) -> dict[str, Any]:
-    rows, clearing = scene.rows.iloc[places], scene.clearing
+def _charts_for(scenes: list[Scene]) -> list[str]:
+    system = scenes[0].is_system
+    applies = {"banks": system, "harm": system, "hidden": any(map(_hides_losses, scenes))}
+    return [chart for chart in CHARTS if applies.get(chart, True)]
+
+
+def _hides_losses(scene: Scene) -> bool:
+    """Every sale hides a little in an HtM book. It is shown where prices fell for other reasons."""
+    shocked = any(mark.kind in {"price_shock", "rate_shock"} for mark in scene.marks)
+    return bool(scene.hidden_loss[0] > 0 or (shocked and (scene.hidden_loss > 0).any()))
+
+
+def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection[str]) -> Data:
+    table = scene.standing
+    books = dict(zip(table.columns, table.to_numpy()[places].T, strict=True))
+    books = {name: values.astype(float) for name, values in books.items() if name != "bank"}
+    shown = {name: books[name] for name in (*_COLUMNS, *(LOSSES if "losses" in charts else ()))}
+    shown["hidden_loss"] = scene.hidden_loss[places]
+    if "leverage" in charts:
+        shown["marked_leverage"] = scene.marked_leverage[places]
+        shown["leverage_if_paid"] = scene.rows.leverage.to_numpy()[places]
     marks = sorted(scene.marks, key=lambda mark: mark.is_event)[:_MOST_MARKS]
-    phases = [clearing.phase(step) for step in steps]
-    step_of_phase = dict(zip(phases, steps, strict=True))
-    return {
+    data = {
         "id": scene.name,
         "name": printable(scene.name),
         "label": shorten(printable(scene.name), 16),
+        "final": scene.summary["final"],
         "afs": scene.bank.afs if scene.bank.htm and not scene.is_system else None,
         "opening": sum(scene.opening[name] for name in ASSETS),
         "uninsured": scene.bank.uninsured,
-        "books": {column: _numbers(rows[column]) for column in _COLUMNS},
+        "hidesLosses": _hides_losses(scene),
+        "books": dict(zip(shown, _numbers(list(shown.values())), strict=True)),
         "states": scene.states[places, scene.index].tolist(),
         "sentences": [printable(said) for said in sentences(scene.record, scene.name, steps)],
         "marks": [
             {"step": mark.step, "label": mark.label, "isEvent": mark.is_event}
             for mark in sorted(marks, key=scene.marks.index)
         ],
-        "levels": [{"level": level, "label": label} for level, label in scene.levels.items()],
-        "leverageRange": _numbers(scene.leverage_range),
-        "stacks": [
-            [
-                {"name": name, "colour": colour, "ink": ink_on(colour), "amounts": _numbers(amount)}
-                for name, colour, amount in stack
-                if amount.any()
-            ]
-            for stack in stacks(rows)
-        ],
-        "wanted": _numbers(clearing.wanted(steps)),
-        "phases": phases,
-        "diagrams": {phase: _diagram(scene, step) for phase, step in step_of_phase.items()},
-        "depositors": _depositors(scene, steps),
     }
-
-
-def _diagram(scene: Scene, step: int) -> dict[str, Any]:
-    diagram = scene.clearing.diagram(step)
-    return {
-        "curve": _numbers([diagram.withdrawals, diagram.wanted], digits=4),
-        "jump": diagram.jump,
-        "stable": diagram.stable,
-        "tipping": diagram.tipping,
-        "note": diagram.note,
+    parts: dict[str, Callable[[], Data]] = {
+        "sheet": lambda: {"stacks": _stacks(books)},
+        "withdrawals": lambda: {
+            "levels": [{"level": w, "label": n} for w, n in scene.levels.items()]
+        },
+        "clearing": lambda: _clearing(scene, steps),
+        "depositors": lambda: {"depositors": _depositors(scene, steps)},
     }
+    for chart in parts.keys() & charts:
+        data |= parts[chart]()
+    return dict(sorted(data.items()))
 
 
-def _depositors(scene: Scene, steps: list[int]) -> dict[str, Any] | None:
-    """For each step, a string with one digit for each group: its state."""
+def _stacks(books: dict[str, np.ndarray]) -> list[list[Data]]:
+    return [
+        [
+            {"name": name, "colour": colour, "ink": ink_on(colour), "amounts": _numbers(amount, 6)}
+            for name, colour, amount in stack
+            if np.any(amount)
+        ]
+        for stack in stacks(books)
+    ]
+
+
+def _clearing(scene: Scene, steps: list[int]) -> Data:
+    clearing = scene.clearing
+    phases = [clearing.phase(step) for step in steps]
+    diagrams = {}
+    for phase, step in dict(zip(phases, steps, strict=True)).items():
+        diagram = clearing.diagram(step)
+        diagrams[phase] = {
+            "curve": _numbers([diagram.withdrawals, diagram.wanted], 4),
+            "jump": diagram.jump,
+            "stable": diagram.stable,
+            "tipping": diagram.tipping,
+            "note": diagram.note,
+        }
+    return {"wanted": _numbers(clearing.wanted(steps), 4), "phases": phases, "diagrams": diagrams}
+
+
+def _depositors(scene: Scene, steps: list[int]) -> Data | None:
     people = depositor_states(scene.record, scene.name, steps)
     if people is None:
         return None
     edges = network_edges(scene.record, scene.name)
     return {
-        "states": ["".join(map(str, states)) for states in people.states.tolist()],
+        "states": _digits(people.states),
+        "gone": _digits(_thirty_fifths(people.gone)),
+        "waiting": _digits(_thirty_fifths(people.waiting)),
         "counts": people.counts.tolist(),
-        "sizes": _numbers(people.deposits / (people.deposits.mean() or 1), digits=2),
+        "sizes": _numbers(people.deposits / (people.deposits.mean() or 1), 2),
         "places": _numbers(network_layout(len(people.counts), edges), 3) if len(edges) else None,
         "edges": edges[:: max(math.ceil(len(edges) / _MOST_EDGES), 1)].tolist(),
     }
 
 
-def _harm(scene: Scene, names: Sequence[str], steps: list[int]) -> list[Any] | None:
+def _thirty_fifths(shares: np.ndarray) -> np.ndarray:
+    return np.rint(35 * shares.clip(0, 1)).astype(int)
+
+
+def _digits(table: np.ndarray) -> list[str]:
+    """Each row as a string of base-36 digits, in which the last stands for all that follow it."""
+    rows = (row.tobytes().decode() for row in _DIGITS[table])
+    return [row.rstrip(row[-1]) + row[-1] for row in rows]
+
+
+def _markets(scene: Scene, places: np.ndarray) -> list[Data]:
+    record = scene.record
+    sold = (record.grid("sold") * record.grid("settled")).sum(axis=1)
+    price = standing_prices(record)
+    return [
+        {
+            "price": _numbers(price[places]),
+            "sold": _numbers(sold[places], 5),
+            "demand": _numbers(scene.demand, 5),
+        }
+    ]
+
+
+def _harm(scene: Scene, names: Sequence[str], steps: list[int]) -> list[Any]:
     """For each step, what each bank's sales have cost each other bank."""
-    if not scene.is_system:
-        return None
-    others = 1 - np.eye(len(names))
-    return _numbers([scene.contagion.matrix(step, names) * others for step in steps], digits=3)
+    settled = scene.rows.settled.loc[steps].to_numpy()[:, None, None]
+    losses = np.array([scene.contagion.matrix(step, names).to_numpy() for step in steps])
+    return _numbers(losses * settled * (1 - np.eye(len(names))), 3)
 
 
-def _numbers(values: Any, digits: int = 9) -> list[Any]:
-    """Nested lists of numbers with this many digits, and None for NaN."""
+def _numbers(values: Any, digits: int = 8) -> list[Any]:
+    """Nested lists of numbers with this many digits, as short as JSON can write them."""
     array = np.asarray(values, float)
-    if array.ndim > 1:
-        return [_numbers(row, digits) for row in array]
-    return [float(f"{x:.{digits}g}") if math.isfinite(x) else None for x in array.tolist()]
+    finite = np.isfinite(array)
+    array = np.where(finite, array, 0.0)
+    scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.abs(array) + (array == 0)))).clip(0, 22)
+    rounded = np.rint(array * scale) / scale
+    numbers = rounded.astype(object)
+    whole = (rounded == np.rint(rounded)) & (np.abs(rounded) < 1e15)
+    numbers[whole] = rounded[whole].astype(np.int64)
+    numbers[~finite] = None
+    return numbers.tolist()

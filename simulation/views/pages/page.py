@@ -1,4 +1,4 @@
-"""One HTML file that holds its scripts, its styles and its data."""
+"""The player's script and style, and the pages that hold them with their data in one file."""
 
 import json
 from functools import cache
@@ -7,45 +7,82 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from bokeh.resources import Resources
-
 from ...record.record import Record
-from ..style import STATES, ink_on
-from .charts import charts
+from .. import style
+from ..depositor_states import STATES as DEPOSITOR_STATES
 from .film import MOST_STEPS, film
 
 MAX_BYTES = 2_900_000
+
+_SCRIPTS = ("plot.js", "bank_charts.js", "market_charts.js", "panel.js", "player.js")
 
 
 def replay_html(record: Record, bank: str | None = None) -> str:
     """The replay of a run, thinned until it fits in MAX_BYTES."""
     most_steps = MOST_STEPS
     while True:
-        page = _page(record.config.name, {"film": film(record, most_steps, bank)}, "replay.js")
+        data = {"film": film(record, most_steps, bank)}
+        page = _page(record.config.name, data, "player.load(DATA.film)")
         if len(page.encode()) <= MAX_BYTES:
             return page
         most_steps //= 2
 
 
 def dashboard_html(opening: dict[str, Any]) -> str:
-    return _page("Dashboard", opening, "dashboard.js", _asset("settings.html"))
+    script = _asset("address.js") + _asset("dashboard.js")
+    return _page("Dashboard", opening, script, _asset("dashboard.html"), _asset("dashboard.css"))
 
 
-def _page(title: str, data: dict[str, Any], script: str, sidebar: str = "") -> str:
-    states = [{"name": s.name, "colour": s.colour, "ink": ink_on(s.colour)} for s in STATES]
-    data = data | {"charts": _charts(), "states": states}
-    text = json.dumps(data, allow_nan=False, separators=(",", ":"))
+@cache
+def player_script() -> str:
+    """A classic script that defines one global, `bankrun`. player.js shows how it is used."""
+    parts = f"const STYLE = {script_json(_palette())}", *map(_asset, _SCRIPTS)
+    body = "\n".join(['"use strict"', *parts, "return { Player, element }"])
+    return f"var bankrun = (() => {{\n{body}\n}})();\n"
+
+
+def player_style() -> str:
+    return _asset("player.css")
+
+
+def script_json(data: Any) -> str:
+    """JSON in which no name can close the script element that holds it."""
+    return json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _page(title: str, data: dict[str, Any], script: str, sidebar: str = "", css: str = "") -> str:
     return Template(_asset("page.html")).substitute(
         title=escape(title),
-        style=_asset("page.css"),
+        style=player_style() + _asset("page.css") + css,
         sidebar=sidebar,
-        data=text.replace("<", "\\u003c"),  # so that no name can close the script element
-        bokeh="\n".join(Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw),
-        script="\n".join(map(_asset, ["frames.js", "panel.js", "player.js", script])),
+        data=script_json(data),
+        player=player_script(),
+        script=script,
     )
 
 
-_charts = cache(charts)
+def _palette() -> dict[str, Any]:
+    """The colours and names that the pages share with the figures."""
+    return {
+        "ink": style.INK,
+        "muted": style.MUTED,
+        "faint": style.FAINT,
+        "blue": style.BLUE,
+        "orange": style.SERIES[1],
+        "purple": style.SERIES[6],
+        "red": style.STAGE_COLOURS[3],
+        "unpaid": style.CLAIMS["unpaid"][1],
+        "series": style.SERIES,
+        "states": [state._asdict() | {"ink": style.ink_on(state.colour)} for state in style.STATES],
+        "losses": [
+            {"column": column, "name": name, "colour": colour}
+            for column, (name, colour) in style.LOSSES.items()
+        ],
+        "depositors": [
+            {"id": state, "name": name, "colour": colour}
+            for state, (name, colour) in DEPOSITOR_STATES.items()
+        ],
+    }
 
 
 def _asset(name: str) -> str:

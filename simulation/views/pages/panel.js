@@ -1,74 +1,89 @@
-// A chart on the page: its caption, its key, and the Bokeh plot that shows its frames.
+// The charts by name, and the panel that holds one: its caption, its key, its help and its plot.
 
-const byId = (id) => document.getElementById(id)
+const CHARTS = {
+  sheet: {
+    title: "Balance sheet",
+    draw: drawSheet,
+    help: "What the bank owns, beside who has a claim on it. Equity is what the owners would have left. AfS securities count at today's price, and HtM at par until the first one is sold.",
+  },
+  banks: {
+    title: "The banks",
+    draw: drawBanks,
+    help: "How far the run on each bank has gone, and the state that the bank is in.",
+  },
+  harm: {
+    title: "Who hurt whom",
+    draw: drawHarm,
+    help: "One bank's sales lower the price of what the others hold. An arrow runs from the seller to the bank that lost.",
+  },
+  withdrawals: {
+    title: "Withdrawals",
+    draw: drawWithdrawals,
+    help: "All that depositors have asked for so far. Dashed lines are where theory says that a run can stop.",
+  },
+  leverage: {
+    title: "Leverage",
+    draw: drawLeverage,
+    help: "Assets for each unit of equity. Depositors withdraw while it is above their threshold.",
+  },
+  hidden: {
+    title: "Hidden loss",
+    draw: drawHidden,
+    help: "HtM securities stay on the books at par when prices fall. The band is the equity that would go if they were valued at today's price.",
+  },
+  depositors: {
+    title: "Depositors",
+    draw: drawDepositors,
+    help: "Each jar holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. Lines join those who talk to each other.",
+  },
+  clearing: {
+    title: "Clearing",
+    draw: drawClearing,
+    help: "The black curve is what depositors want withdrawn in all, given what has been requested. A run, in orange, can stop only where the curve meets the diagonal.",
+  },
+  price: {
+    title: "Price",
+    draw: drawPrice,
+    help: "The more securities are sold, the less buyers pay for them.",
+  },
+  losses: {
+    title: "Equity lost",
+    draw: drawLosses,
+    help: "By cause: selling below cost, marking down what is still held, re-marking the HtM book, and the dead-weight cost of selling it.",
+  },
+}
 
-// Text always goes in as textContent, so a name can never become markup.
-function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties)
-  node.append(...children)
-  return node
+function keyEntry([label, { kind = "box", fill = "white", stroke, hatch }]) {
+  const swatch = element("i", { className: kind })
+  swatch.dataset.hatch = hatch?.[0] ?? ""
+  Object.assign(swatch.style, { backgroundColor: fill, color: kind === "dot" && stroke === "white" ? fill : (stroke ?? fill) })
+  return element("span", { className: "key" }, swatch, label)
 }
 
 class Panel {
-  constructor(name, chart, redraw) {
-    this.name = name
-    this.chart = chart
-    this.keys = chart.key.map(({ shape, colour }) => {
-      const key = element("span", { className: `key ${shape}` })
-      key.style.setProperty("--colour", colour)
-      return key
-    })
+  constructor(name) {
+    if (!CHARTS[name]) throw new Error(`There is no chart "${name}". Choose from: ${Object.keys(CHARTS)}.`)
+    const { title, help } = CHARTS[name]
     const onclick = () => {
-      this.figure.classList.toggle("enlarged")
-      scrollTo(0, 0)
+      heading.ariaPressed = this.figure.classList.toggle("enlarged")
+      this.figure.scrollIntoView({ block: "nearest" })
     }
-    const title = element("button", { title: "Enlarge or shrink", onclick }, chart.title)
+    const heading = element("button", { type: "button", title: `${help} Click to enlarge or shrink.`, onclick }, title)
+    this.name = name
+    this.keys = element("span", { className: "keys" })
     this.note = element("small")
     this.box = element("div", { className: "plot" })
-    const caption = element("figcaption", {}, title, ...this.keys, this.note)
-    this.figure = element("figure", { className: name }, caption, this.box)
-    byId("charts").append(this.figure)
-    new ResizeObserver(redraw).observe(this.box)
-  }
-
-  async embed() {
-    const views = await Bokeh.embed.embed_item(this.chart.plot, this.box)
-    this.plot = views.roots[0].model
+    const caption = element("figcaption", {}, heading, this.keys, this.note)
+    this.figure = element("figure", { className: name }, caption, element("p", { className: "help" }, help), this.box)
   }
 
   draw(shot) {
-    const enlarged = this.figure.classList.contains("enlarged")
-    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize)
-    const font = Math.round(rem * (enlarged ? 1.4 : 0.9))
-    const size = { width: this.box.clientWidth, height: this.box.clientHeight, line: 1.1 * font }
-    const frame = FRAMES[this.name]({ ...shot, size })
-    const [x, y] = this.chart.labels
-    this.#label([frame.xLabel ?? x, y], shot.film.unit, `${font}px`)
-    this.plot.x_range.setv({ start: frame.x[0], end: frame.x[1] })
-    this.plot.y_range.setv({ start: frame.y[0], end: frame.y[1] })
-    for (const { data_source: source } of this.plot.renderers) {
-      const rows = frame.layers[source.name] ?? []
-      const column = (name) => [name, rows.map((row) => row[name] ?? NaN)]
-      source.data = Object.fromEntries(source.columns().map(column))
-    }
-    this.chart.key.forEach(({ layer, label }, index) => {
-      const count = frame.counts?.[layer]
-      this.keys[index].textContent = count ? `${label} ${brief(count)}` : label
-      this.keys[index].hidden = !frame.layers[layer]?.length
-    })
-    this.note.textContent = frame.note ?? ""
-  }
-
-  #label(labels, unit, font) {
-    // Bokeh would take a label with $$ or \( in it for TeX, so those are broken up unseen.
-    const plain = unit && ` (${unit.replace(/[$\\]/g, "$&\u200b")})`
-    const axes = [this.plot.below[0], this.plot.left[0]]
-    axes.forEach((axis, index) => {
-      const axis_label = labels[index]?.replace("{unit}", () => plain) || null
-      axis.setv({ axis_label, axis_label_text_font_size: font, major_label_text_font_size: font })
-    })
-    for (const { glyph } of this.plot.renderers) {
-      if (glyph.type === "Text") glyph.text_font_size = { value: font }
-    }
+    if (!this.box.clientWidth || !this.box.clientHeight) return
+    const plot = new Plot(this.box)
+    CHARTS[this.name].draw(plot, shot)
+    plot.svg.ariaLabel = `${CHARTS[this.name].title} at step ${shot.film.steps[shot.at]}. ${plot.note}`
+    this.box.replaceChildren(plot.svg)
+    this.keys.replaceChildren(...[...plot.keys].map(keyEntry))
+    this.note.textContent = plot.note
   }
 }

@@ -1,12 +1,35 @@
-// The step cursor, which everything on the page follows.
+// The player: a cursor in a film, the controls that move it, and everything that follows it.
+//
+//   const player = new bankrun.Player(element, { charts: ["sheet"], hideOutcome: true })
+//   player.load(film)
+//
+// The element gets a "step" event whenever the cursor moves, and "end" when it is at the last step.
 
-const STEP_MILLISECONDS = 700
+const STEP_MILLISECONDS = 1100
+const SPEEDS = [0.25, 0.5, 1, 2, 4]
+const SCRUB_POSITIONS = 10000
+const READINGS = {
+  withdrawals: ["Requested", "All that depositors have asked for, paid or not"],
+  paid: ["Paid", "All that the bank has paid out"],
+  sold: ["Sold", "The securities that the bank has sold, at par"],
+  equity: ["Equity", "Assets less what the bank owes"],
+  leverage: ["Leverage", "Assets for each unit of equity, with unpaid requests taken off the assets"],
+  price: ["Price", "What the bank's securities are worth, where par is 1"],
+}
+const KEYS = { Home: "first", ArrowLeft: "back", " ": "play", ArrowRight: "forward", End: "last" }
+const ICONS = {
+  first: ["First step (Home)", "M2 2h2v12H2zM14 2v12L5 8z"],
+  back: ["Step back (←)", "M12 2v12L3 8z"],
+  forward: ["Step forward (→)", "M4 2v12l9-6z"],
+  last: ["Last step (End)", "M12 2h2v12h-2zM2 2v12l9-6z"],
+}
 
-function exact(amount) {
+function exact(amount, column) {
+  if (amount === null) return "no equity"
   const size = Math.abs(amount)
-  if (size && size < 0.1) return amount.toLocaleString("en", { maximumSignificantDigits: 3 })
-  if (size >= 1e5) return compact(amount, 5)
-  return amount.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 })
+  if (column === "price") return amount.toFixed(4)
+  if (size >= 1e5 || (size && size < 0.1)) return significant(amount, size < 1 ? 3 : 5)
+  return format(amount + 0, { minimumFractionDigits: 2, maximumFractionDigits: 2 })
 }
 
 class Player {
@@ -14,146 +37,243 @@ class Player {
   bank = null
   at = 0
   pinned = null
-  onchange = () => {}
+  #hidden = false
+  #furthest = 0
+  #positions = [] // of each step along the scrub bar, from 0 to 1
   #timer = null
   #panels = []
+  #parts = {}
 
-  static async open() {
-    const player = new Player()
-    const redraw = () => player.#requestCharts()
-    const panels = Object.entries(DATA.charts).map(([name, chart]) => new Panel(name, chart, redraw))
-    await Promise.all(panels.map((panel) => panel.embed()))
-    player.#panels = panels
-    player.#listen()
-    return player
+  constructor(host, { charts, hideOutcome = false, header = true, controls = true, keys = host } = {}) {
+    this.host = host
+    this.charts = charts
+    this.#hidden = hideOutcome
+    this.root = element("div", { className: "player" }, ...this.#build())
+    this.#parts.heading.hidden = !header
+    this.#parts.transport.hidden = this.#parts.marks.hidden = !controls
+    this.resizes = new ResizeObserver(() => requestAnimationFrame(() => this.#drawCharts()))
+    host.append(this.root)
+    if (controls) keys.addEventListener("keydown", (event) => this.#press(event))
   }
 
   get step() {
     return this.film.steps[this.at]
   }
 
-  // Show a film at this step, or at the last that it has before it.
-  load(film, step) {
+  get atEnd() {
+    return this.at === this.film.steps.length - 1
+  }
+
+  get hideOutcome() {
+    return this.#hidden
+  }
+
+  // Hiding the outcome of a run that stands at its end rewinds it.
+  set hideOutcome(hide) {
+    this.#hidden = hide
+    if (!this.film) return
+    this.#furthest = 0
+    this.#move(hide && this.atEnd ? 0 : this.at)
+  }
+
+  // Show a film at a step. By default the cursor stays at its step, or at the end.
+  load(film, { step } = {}) {
+    step ??= !this.film ? 0 : this.atEnd ? Infinity : this.step
+    const followed = this.film?.focus === film.focus && film.banks.find(({ id }) => id === this.bank.id)
     this.film = film
-    const system = film.bankCount > 1
-    for (const { name, figure } of this.#panels) {
-      figure.hidden = !system && ["banks", "harm"].includes(name)
-    }
-    byId("headline").textContent = byId("headline").title = film.headline
-    const check = { textContent: `Check: ${film.check}`, className: film.check, title: film.verdict }
-    Object.assign(byId("check"), check)
-    byId("steps").textContent = film.steps.at(-1).toLocaleString("en")
-    byId("scrub").max = film.steps.length - 1
-    byId("bank").replaceChildren(...film.banks.map((bank) => new Option(bank.name)))
-    byId("bank").hidden = !system
+    this.#furthest = 0
+    let travelled = -film.pace[0]
+    this.#positions = film.pace.map((pace) => (travelled += pace)).map((position) => position / (travelled || 1))
+    this.#parts.banks.replaceChildren(...film.banks.map(({ name, id }) => new Option(name, id)))
+    this.#parts.banks.hidden = film.banks.length === 1
+    this.#choosePanels()
     this.at = this.#placeOf(step)
-    this.follow(film.focus)
+    this.follow((followed || film.banks[film.focus]).id)
   }
 
-  follow(index) {
-    this.bank = this.film.banks[index]
-    byId("bank").selectedIndex = index
-    this.#drawTimeline()
-    this.go(this.at)
-  }
-
-  go(place) {
-    const { film, bank } = this
-    const at = (this.at = Math.min(Math.max(place, 0), film.steps.length - 1))
-    const { name, colour, ink } = DATA.states[bank.states[at]]
-    byId("scrub").value = at
-    byId("step").textContent = this.step.toLocaleString("en")
-    byId("sentence").textContent = bank.sentences[at]
-    byId("state").textContent = name
-    byId("unsettled").hidden = Boolean(bank.books.settled[at])
-    Object.assign(byId("state").style, { background: colour, color: ink })
-    for (const column of ["withdrawals", "paid", "sold", "equity", "leverage"]) {
-      const value = bank.books[column][at]
-      byId(column).textContent = value === null ? "no equity" : exact(value)
+  follow(name) {
+    this.bank = this.film.banks.find(({ id }) => id === name) ?? this.bank
+    this.#parts.banks.value = this.bank.id
+    const button = ({ step, label, isEvent }) => {
+      const properties = { type: "button", className: isEvent ? "event" : "", onclick: () => this.go(step) }
+      return element("button", properties, `${step}: ${label}`)
     }
-    byId("price").textContent = film.price[at].toFixed(4)
-    bank.marks.forEach(({ step }, index) => {
-      byId("marks").children[index].classList.toggle("reached", step <= this.step)
-    })
-    this.#requestCharts()
-    this.onchange()
+    this.#parts.marks.replaceChildren(...this.bank.marks.map(button))
+    this.#move(this.at)
   }
 
-  jump(place) {
-    this.pause()
-    this.go(place)
+  pin(film) {
+    this.pinned = film
+    this.#drawCharts()
   }
 
-  // Playing passes over the steps in which next to nothing moves. Stepping does not.
+  // Stop at this step, or at the last before it that the film has.
+  go(step) {
+    this.#jump(this.#placeOf(step))
+  }
+
   play() {
-    const last = () => this.film.steps.length - 1
-    if (this.at === last()) this.go(0)
-    byId("play").textContent = "Pause"
-    this.#timer = setInterval(() => {
-      const next = this.film.lively.indexOf(true, this.at + 1)
-      this.go(next < 0 ? last() : next)
-      if (this.at === last()) this.pause()
-    }, STEP_MILLISECONDS)
+    this.pause()
+    if (this.atEnd) this.#move(0)
+    const advance = (wait) => {
+      this.#parts.play.textContent = "Pause"
+      this.#timer = setTimeout(() => {
+        this.#move(this.at + 1)
+        if (this.atEnd || !this.#timer) this.pause()
+        else advance(this.film.pace[this.at])
+      }, (STEP_MILLISECONDS * wait) / this.#parts.speed.value)
+    }
+    advance(0.3)
   }
 
   pause() {
-    clearInterval(this.#timer)
+    clearTimeout(this.#timer)
     this.#timer = null
-    byId("play").textContent = "Play"
+    this.#parts.play.textContent = "Play"
+  }
+
+  #actions = {
+    first: () => this.#jump(0),
+    back: () => this.#jump(this.at - 1),
+    play: () => (this.#timer ? this.pause() : this.play()),
+    forward: () => this.#jump(this.at + 1),
+    last: () => this.#jump(Infinity),
+  }
+
+  #press(event) {
+    const { key, target, altKey, ctrlKey, metaKey } = event
+    if (!KEYS[key] || !this.film || altKey || ctrlKey || metaKey) return
+    // Controls that have a use of their own for the key keep it.
+    if (target.matches?.("select, textarea, input:not(.scrub), dialog *")) return
+    if (key === " " && target.matches?.("button, summary")) return
+    event.preventDefault()
+    this.#actions[KEYS[key]]()
   }
 
   #placeOf(step) {
-    return this.film.steps.findLastIndex((each) => each <= step)
+    return Math.max(this.film.steps.findLastIndex((each) => each <= step), 0)
   }
 
-  #listen() {
-    const actions = {
-      first: () => this.jump(0),
-      back: () => this.jump(this.at - 1),
-      play: () => (this.#timer ? this.pause() : this.play()),
-      forward: () => this.jump(this.at + 1),
-      last: () => this.jump(Infinity),
+  #jump(place) {
+    this.pause()
+    this.#move(place)
+  }
+
+  #move(place) {
+    this.at = clamp(place, 0, this.film.steps.length - 1)
+    this.#furthest = Math.max(this.#furthest, this.at)
+    if (this.atEnd) this.#hidden = false
+    this.#drawWords()
+    this.#drawTimeline()
+    this.#drawCharts()
+    this.host.dispatchEvent(new Event("step"))
+    if (this.atEnd) this.host.dispatchEvent(new Event("end"))
+  }
+
+  get #known() {
+    return this.#hidden ? this.#furthest : this.film.steps.length - 1
+  }
+
+  #build() {
+    const part = (name, tag, properties = {}, ...children) =>
+      (this.#parts[name] = element(tag, { className: name, ...properties }, ...children))
+    const button = (name, title, onclick, ...children) => part(name, "button", { type: "button", title, onclick }, ...children)
+    const [first, back, forward, last] = Object.entries(ICONS).map(([name, [title, d]]) => {
+      const icon = shape("svg", { viewBox: "0 0 16 16" }, shape("path", { d }))
+      return Object.assign(button(name, title, this.#actions[name], icon), { ariaLabel: title })
+    })
+    const explain = ({ target }) => (target.ariaPressed = this.root.classList.toggle("explained"))
+    const scrub = ({ target }) => {
+      const distances = this.#positions.map((position) => Math.abs(position - target.value / SCRUB_POSITIONS))
+      this.#jump(distances.indexOf(Math.min(...distances)))
     }
-    for (const [id, action] of Object.entries(actions)) byId(id).onclick = action
-    byId("scrub").oninput = ({ target }) => this.jump(target.valueAsNumber)
-    byId("bank").onchange = ({ target }) => this.follow(target.selectedIndex)
-    const keys = { Home: "first", ArrowLeft: "back", " ": "play", ArrowRight: "forward", End: "last" }
-    addEventListener("keydown", (event) => {
-      const typing = event.target.matches("select, input:not(#scrub)")
-      if (keys[event.key] && !typing && !event.altKey && !event.ctrlKey && !event.metaKey) {
-        event.preventDefault()
-        actions[keys[event.key]]()
-      }
+    const speeds = SPEEDS.map((speed) => new Option(`${speed}×`, speed, speed === 1, speed === 1))
+    const readings = Object.entries(READINGS).map(([column, [label, title]]) => {
+      const value = (this.#parts[column] = element("b"))
+      value.dataset.reading = column
+      return element("span", { title }, `${label} `, value)
+    })
+    const help =
+      "Space plays, the arrow keys step, and Home and End jump. The bar gives most room to the steps " +
+      "in which most happens. Its colours are the bank's states, and a triangle is an event. " +
+      "A chart's title enlarges it."
+    return [
+      part("heading", "div", {},
+        part("headline", "div", { role: "heading", ariaLevel: 2 }),
+        part("check", "span"),
+        button("reveal", "Keep the ending back until the run is played", () => (this.hideOutcome = !this.#hidden))),
+      part("deck", "div", {},
+        part("transport", "div", {},
+          first, back, button("play", "Play or pause (space)", this.#actions.play, "Play"), forward, last,
+          part("speed", "select", { title: "Speed of play", ariaLabel: "Speed of play" }, ...speeds),
+          Object.assign(button("explain", "Explain the controls and charts", explain, "?"), { ariaLabel: "Help", ariaPressed: false }),
+          part("counter", "span"),
+          part("timeline", "div", {},
+            part("track", "div"),
+            part("scrub", "input", { type: "range", max: SCRUB_POSITIONS, ariaLabel: "Step", oninput: scrub }))),
+        part("help", "p", {}, help),
+        part("sentence", "p", { ariaLive: "polite" })),
+      part("readings", "div", {},
+        part("banks", "select", { title: "The bank to follow", ariaLabel: "Bank", onchange: ({ target }) => this.follow(target.value) }),
+        part("state", "span"), ...readings,
+        part("marks", "nav", { ariaLabel: "Milestones and events" })),
+      part("charts", "div"),
+    ]
+  }
+
+  #choosePanels() {
+    const names = (this.charts ?? Object.keys(CHARTS).filter((name) => this.film.charts.includes(name)))
+    if (String(names) === String(this.#panels.map(({ name }) => name))) return
+    this.#panels = names.map((name) => this.#panels.find((panel) => panel.name === name) ?? new Panel(name))
+    this.#parts.charts.replaceChildren(...this.#panels.map(({ figure }) => figure))
+    this.#parts.charts.dataset.count = names.length
+    this.resizes.disconnect()
+    for (const { box } of this.#panels) this.resizes.observe(box)
+  }
+
+  #drawWords() {
+    const { film, bank, at } = this
+    const { headline, check, reveal, counter, sentence, state, marks } = this.#parts
+    const hidden = this.#hidden
+    headline.textContent = hidden ? film.question : film.headline
+    Object.assign(check, { hidden, textContent: `Check: ${film.check.replace("_", " ")}`, title: film.verdict })
+    check.dataset.check = film.check
+    reveal.textContent = hidden ? "Show outcome" : "Hide outcome"
+    const count = hidden ? "" : ` of ${format(film.steps.at(-1))}`
+    counter.replaceChildren("Step ", element("b", { className: "step" }, format(this.step)), count)
+    sentence.textContent = bank.sentences[at]
+    const { name, colour, ink } = stateOf(bank, at)
+    state.textContent = name
+    Object.assign(state.style, { background: colour, color: ink })
+    for (const column in READINGS) this.#parts[column].textContent = exact(bank.books[column][at], column)
+    bank.marks.forEach(({ step }, index) => {
+      marks.children[index].classList.toggle("reached", step <= this.step)
+      marks.children[index].hidden = step > film.steps[this.#known]
     })
   }
 
   #drawTimeline() {
-    const { states, marks } = this.bank
-    const share = (place) => (100 * place) / Math.max(states.length - 1, 1)
-    const stops = states.map(
-      (state, at) => `${DATA.states[state].colour} ${share(at - 0.5)}% ${share(at + 0.5)}%`,
-    )
-    byId("scrub").style.background = `linear-gradient(to right, ${stops})`
-    const flag = ({ step, label }) =>
-      element("span", { title: label, style: `left: ${share(this.#placeOf(step))}%` }, "▼")
-    byId("events").replaceChildren(...marks.filter((mark) => mark.isEvent).map(flag))
-    const button = ({ step, label, isEvent }) => {
-      const onclick = () => this.jump(this.#placeOf(step))
-      return element("button", { className: isEvent ? "event" : "", onclick }, `${step}: ${label}`)
-    }
-    byId("marks").replaceChildren(...marks.map(button))
+    const { film, bank, at } = this
+    const edge = (place) => 50 * ((this.#positions[place - 1] ?? 0) + (this.#positions[place] ?? 1))
+    const changes = upTo(this.#known).filter((place) => bank.states[place] !== bank.states[place - 1])
+    const spells = changes.map((place, index) => {
+      const spell = element("i", { title: stateOf(bank, place).name })
+      const right = 100 - edge(changes[index + 1] ?? this.#known + 1)
+      spell.dataset.hatch = stateOf(bank, place).hatch[0] ?? ""
+      Object.assign(spell.style, { left: `${edge(place)}%`, right: `${right}%`, backgroundColor: stateOf(bank, place).colour })
+      return spell
+    })
+    const events = bank.marks.filter(({ step, isEvent }) => isEvent && step <= film.steps[this.#known])
+    const flags = events.map(({ step }) => element("b", { style: `left: ${100 * this.#positions[this.#placeOf(step)]}%` }))
+    this.#parts.track.replaceChildren(...spells, ...flags)
+    Object.assign(this.#parts.scrub, { value: SCRUB_POSITIONS * this.#positions[at], ariaValueText: `Step ${this.step}` })
   }
 
-  // However often the cursor moves, the charts are drawn at most once a frame.
-  #requestCharts() {
-    cancelAnimationFrame(this.request)
-    this.request = requestAnimationFrame(() => {
-      if (!this.film) return
-      const { film, bank, at, pinned } = this
-      const twin = pinned?.banks.find(({ id }) => id === bank.id) ?? pinned?.banks[pinned.focus]
-      const shot = { film, bank, at, ghost: pinned && { film: pinned, bank: twin } }
-      for (const panel of this.#panels) if (!panel.figure.hidden) panel.draw(shot)
-      document.body.dataset.drawn = this.step
-    })
+  #drawCharts() {
+    const { film, bank, at, pinned } = this
+    if (!film) return
+    const twin = pinned?.banks.find(({ id }) => id === bank.id) ?? pinned?.banks[pinned.focus]
+    const ghost = pinned ? { film: pinned, bank: twin } : null
+    for (const panel of this.#panels) panel.draw({ film, bank, at, ghost, known: this.#known, revealed: !this.#hidden })
   }
 }

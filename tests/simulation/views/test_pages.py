@@ -8,8 +8,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bankrun.simulation import run
-from support import BANKRUN, HOSTILE, as_json, refusal
+from bankrun.simulation import load_config, run
+from bankrun.simulation.views.pages.film import film
+from bankrun.simulation.views.pages.page import player_script, player_style, script_json
+from bankrun.simulation.web.knobs import KNOBS
+from support import BANKRUN, HOSTILE, STYLISED, as_json, refusal
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -19,11 +22,19 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH")
 
-LAYER = """([chart, layer]) => {
-    const plots = Bokeh.documents.map((document) => document.roots()[0])
-    const plot = plots.find((each) => each.name === chart)
-    return plot.renderers.find((each) => each.data_source.name === layer).data_source.data
-}"""
+PHONE, LAPTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 720}
+BADLY_PLACED_WORDS = """() => [...document.querySelectorAll(".plot svg")].flatMap((svg) => {
+    const frame = svg.getBoundingClientRect()
+    const words = [...svg.querySelectorAll("text")].map((t) => [t, t.getBoundingClientRect()])
+    const overlap = (a, b) => Math.min(
+        a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top)
+    const outside = (a) => Math.max(
+        frame.left - a.left, a.right - frame.right, frame.top - a.top, a.bottom - frame.bottom)
+    return words
+        .filter(([text, a]) => outside(a) > 2 || words.some(
+            ([other, b]) => other !== text && overlap(a, b) > 2))
+        .map(([text]) => text.textContent)
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -43,11 +54,11 @@ def server():
 @pytest.fixture
 def visit(browser):
     """Opens pages. The test fails if one logs an error or asks for anything from outside."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    context, faults = browser.new_context(viewport=LAPTOP), []
 
     def open_page(url):
         def guard(route):
-            if route.request.url.startswith(url):
+            if route.request.url.startswith(url.partition("#")[0]):
                 route.continue_()
             else:
                 faults.append(route.request.url)
@@ -60,7 +71,7 @@ def visit(browser):
         )
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(url)
-        page.wait_for_selector("body[data-drawn]")
+        page.wait_for_selector("body:not([aria-busy=true]) .plot svg")
         return page
 
     yield open_page
@@ -73,128 +84,225 @@ def replay(result):
     return Path("replay.html").resolve().as_uri()
 
 
-def layer(page, chart, name):
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return page.evaluate(LAYER, [chart, name])
+def reading(page, column):
+    return float(page.inner_text(f"[data-reading={column}]"))
 
 
 def shows(page, row):
-    expect(page.locator("#step")).to_have_text(str(row.step))
+    expect(page.locator(".step")).to_have_text(str(row.step))
     for column in "withdrawals", "paid", "sold", "equity", "leverage":
-        assert float(page.inner_text(f"#{column}")) == pytest.approx(row[column], abs=0.0051)
-    assert float(page.inner_text("#price")) == pytest.approx(row.price, abs=0.000051)
-    assert layer(page, "withdrawals", "run")["y"][-1] == pytest.approx(row.withdrawals)
+        assert reading(page, column) == pytest.approx(row[column], abs=0.0051)
+    assert reading(page, "price") == pytest.approx(row.price, abs=0.000051)
+
+
+def says(page, text):
+    expect(page.locator(".headline")).to_contain_text(text)
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
 
 
 def test_stepping_shows_the_numbers_of_steps_csv(visit):
-    folder = run("svb-2022q1").save("run").resolve()
-    steps, page = pd.read_csv(folder / "steps.csv"), visit((folder / "replay.html").as_uri())
+    result = run("svb-2022q1")
+    steps = pd.read_csv(result.save("run", plots=False) / "steps.csv")
+    page = visit(replay(result))
     shows(page, steps.loc[0])
-    for key, step in (
-        ("ArrowRight", 1),
-        ("ArrowRight", 2),
-        ("ArrowLeft", 1),
-        ("End", len(steps) - 1),
-    ):
-        page.keyboard.press(key)
+    last = len(steps) - 1
+    for key, step in ("ArrowRight", 1), ("ArrowRight", 2), ("ArrowLeft", 1), ("End", last):
+        press(page, key)
         shows(page, steps.loc[step])
-    page.locator("#scrub").fill("9")
-    shows(page, steps.loc[9])
     page.get_by_role("button", name="3: HtM re-marked").click()
     shows(page, steps.loc[3])
-    expect(page.locator("#sentence")).to_contain_text("re-marks its whole HtM book")
-    assert any(text.startswith("Re-marked") for text in layer(page, "sheet", "names")["text"])
+    expect(page.locator(".sentence")).to_contain_text("re-marks its whole HtM book")
+    expect(page.locator(".sentence")).to_contain_text(f"{steps.leverage[3]:.2f}")
+    expect(page.locator(".sheet svg")).to_contain_text("Re-marked")
+    page.click(".scrub")  # in the middle, which is in the action and not in the tail
+    assert 4 <= int(page.inner_text(".step")) <= 10 < last / 5
 
 
-def test_space_plays_to_the_end_and_pauses(visit):
+def test_the_outcome_is_hidden_until_it_is_played_at_the_chosen_speed(visit):
     page = visit(replay(run("svb-2022q4")))
-    page.keyboard.press(" ")
-    expect(page.locator("#play")).to_have_text("Pause")
-    page.keyboard.press(" ")
-    expect(page.locator("#play")).to_have_text("Play")
-    page.click("#play")
-    expect(page.locator("#step")).to_have_text("6")
-    expect(page.locator("#play")).to_have_text("Play")
-    expect(page.locator("#leverage")).to_have_text("no equity")
+    assert not re.search("illiquid|insolvent|maximal|Check", page.inner_text(".player"))
+    press(page, " ")
+    expect(page.locator(".play")).to_have_text("Pause")
+    press(page, " ")
+    expect(page.locator(".play")).to_have_text("Play")
+    page.clock.install()
+    page.select_option(".speed", "4")
+    page.click(".play")
+    page.clock.run_for(1500)  # at the usual speed, its six steps take 4 s
+    assert page.inner_text(".step") == "6"
+    expect(page.locator(".play")).to_have_text("Play")
+    expect(page.locator("[data-reading=leverage]")).to_have_text("no equity")
+    says(page, "illiquid")
+    page.click(".reveal")
+    says(page, "What happens to SVB?")
+    expect(page.locator(".step")).to_have_text("0")
+
+
+def test_a_panic_is_a_queue_that_shortens_at_an_untouched_bank_and_is_then_settled(visit):
+    result = run("svb-2021q4-panic")
+    page = visit(replay(result))
+    for step in range(3):
+        queue = result.steps.withdrawals[step]
+        assert reading(page, "withdrawals") == pytest.approx(queue, abs=0.0051)
+        assert [reading(page, each) for each in ("paid", "equity", "price")] == [0, 25.1, 1]
+        expect(page.locator(".sheet svg")).to_contain_text(f"In the queue{queue:.4g}")
+        expect(page.locator(".sheet svg")).to_contain_text("Cash23")
+        press(page, "ArrowRight")
+    press(page, "End")
+    shows(page, result.steps.iloc[-1])
+    expect(page.locator(".sheet .queue")).to_have_count(0)
 
 
 def test_names_stay_text_and_the_selector_follows_each_bank(visit):
-    result = run("neighbours", {"name": HOSTILE, "unit": "$$x$$ \\(", "banks.1.name": HOSTILE})
+    result = run("neighbours", {"name": HOSTILE, "unit": HOSTILE, "banks.1.name": HOSTILE})
     page = visit(replay(result))
-    page.select_option("#bank", label=HOSTILE)
-    page.click("#last")
+    expect(page.locator(".harm .arrow")).to_have_count(0)
+    page.select_option("select.banks", label=HOSTILE)
+    page.click(".last")
     shows(page, result.final.loc[HOSTILE])
     assert page.title().startswith(HOSTILE)
-    assert HOSTILE in layer(page, "harm", "names")["text"]
-    assert page.locator("b:not([id])").count() == 0
-    assert len(layer(page, "harm", "arrows")["x0"]) == 4
-    page.click("#first")
-    assert len(layer(page, "harm", "arrows")["x0"]) == 0
+    expect(page.locator("figure.banks svg")).to_contain_text(f"{HOSTILE}: illiquid")
+    expect(page.locator(".harm .arrow")).to_have_count(4)
+    expect(page.locator(".leverage small")).to_have_text(
+        "13 = (assets 75 − unpaid 14) / equity 4.69"
+    )
 
 
-def test_the_network_wakes_up_as_the_cursor_moves(visit):
-    page = visit(replay(run("word-of-mouth")))
-    assert len(layer(page, "depositors", "links")["x0"]) == 400
-    assert len(layer(page, "depositors", "state0")["x"]) == 196
-    page.click("#last")
-    assert len(layer(page, "depositors", "state0")["x"]) == 0
+def test_the_network_wakes_up_and_the_jars_empty(visit):
+    result = run("word-of-mouth")
+    page = visit(replay(result))
+    caption = page.locator(".depositors figcaption")
+    assert page.get_attribute(".links", "d").count("L") == 400
+    expect(caption).to_contain_text("Asleep 196")
+    expect(caption).to_contain_text(" 0% of the money is out")
+    page.click(".last")
+    expect(caption).not_to_contain_text("Asleep")
+    expect(caption).to_contain_text(f"{result.final.paid.item() / 172:.0%} of the money is out")
 
 
-@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080)])
-def test_the_controls_and_the_charts_fit_on_the_first_screen(visit, server, size):
+@pytest.mark.parametrize("config", ["rescue", "neighbours", "svb-2021q4-panic"])
+def test_no_label_is_clipped_or_covered_on_a_laptop_or_a_phone(visit, config):
+    page = visit(replay(run(config, {"run.crowd": True})))
+    for size in LAPTOP, PHONE:
+        page.set_viewport_size(size)
+        for key in "Home", "ArrowRight", "ArrowRight", "ArrowRight", "End":
+            press(page, key)
+            assert page.evaluate(BADLY_PLACED_WORDS) == []
+        assert page.evaluate("document.documentElement.scrollWidth") == size["width"]
+
+
+def test_a_player_of_chosen_charts_can_be_put_in_any_page_and_swap_its_film(visit):
+    runs = (run("svb-2021q4", {"banks.0.max_leverage": each}) for each in (7.5, 6.5))
+    films = [film(each, charts=["withdrawals", "sheet"]) for each in runs]
+    Path("lesson.html").write_text(
+        f"""<meta charset="utf-8"><style>{player_style()}</style><div id="host"></div>
+        <script>{player_script()}
+        const films = {script_json(films)}, player = new bankrun.Player(host)
+        host.addEventListener("end", () => (document.title = player.bank.final.stage))
+        player.load(films[0], {{ step: Infinity }})</script>""",
+        "utf-8",
+    )
+    page = visit(Path("lesson.html").resolve().as_uri())
+    assert (page.locator("figure").count(), page.title()) == (2, "2")
+    page.evaluate("player.load(films[1])")
+    assert (reading(page, "withdrawals"), page.title()) == (126.13, "3")
+
+
+def test_the_controls_and_the_charts_fit_on_the_first_screen_and_each_has_help(visit, server):
     page = visit(server)
-    page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
-    parts = page.locator("figure:visible, #sentence, #price, #download, #marks").all()
-    assert len(parts) == 11
-    for part in parts:
-        expect(part).to_be_in_viewport(ratio=0.99)
+    for size in LAPTOP, {"width": 1920, "height": 1080}:
+        page.set_viewport_size(size)
+        parts = page.locator("figure, .sentence, .readings, #download").all()
+        assert len(parts) == 10
+        for part in parts:
+            expect(part).to_be_in_viewport(ratio=0.99)
+    unexplained = "aside :is(input, select, button):not([title], [title] *, [hidden])"
+    expect(page.locator(unexplained)).to_have_count(0)
+    page.click(".explain")
+    expect(page.get_by_text(KNOBS["threshold"].help)).to_be_visible()
+
+    page.set_viewport_size(PHONE)
+    page.get_by_text("Settings").click()
+    page.locator("#threshold").fill("6.5")
+    says(page, "$126.1bn")
+    expect(page.locator(".headline")).to_be_in_viewport()
 
 
 def test_a_slider_changes_the_outcome_in_its_own_tab_and_reset_undoes_it(visit, server):
     other, page = visit(server), visit(server)
     page.locator("#threshold").fill("6.5")
-    expect(page.locator("#headline")).to_contain_text("$126.1bn: HtM re-marked")
+    says(page, "$126.1bn: HtM re-marked")
     expect(page.locator("#threshold-value")).to_have_value("6.5")
     other.check("#panic")
-    expect(other.locator("#headline")).to_contain_text("$113.9bn")
+    says(other, "$113.9bn")
     page.click("#pin")
-    assert layer(page, "withdrawals", "ghost")["y"][-1] == pytest.approx(126.128, abs=1e-3)
+    expect(page.locator(".withdrawals .ghost")).to_have_count(1)
     page.click("#reset")
-    expect(page.locator("#headline")).to_contain_text("$26.0bn")
     expect(page.locator("#threshold")).to_have_value("7.5")
-    assert len(layer(page, "withdrawals", "ghost")["y"]) == 0
+    expect(page.locator(".ghost")).to_have_count(0)
+    page.click("#pin")
+    page.select_option("#config", "franchise")
+    expect(page.locator(".ghost")).to_have_count(0)
 
 
 def test_an_impossible_setting_shows_a_message_and_keeps_the_last_good_run(visit, server):
     page = visit(server)
+    press(page, "End")
     page.locator("#rumour").fill("180")
     expect(page.locator("#message")).to_contain_text("SVB has only 164 uninsured")
-    expect(page.locator("#headline")).to_contain_text("$26.0bn")
-    page.click("#message")  # which fails if a chart covers it
+    says(page, "$26.0bn")
     expect(page.locator("#rumour")).to_have_value("0")
     page.locator("#rumour").fill("55")
-    expect(page.locator("#headline")).to_contain_text("$113.9bn")
+    says(page, "$113.9bn")
     expect(page.locator("#message")).to_be_hidden()
 
 
-def test_an_intervention_plays_beside_the_first_future_and_can_be_downloaded(visit, server):
-    page = visit(server)
-    page.select_option("#config", "svb-2022q1")
-    expect(page.locator("#headline")).to_contain_text("illiquid")
-    page.locator("#scrub").fill("2")
+def test_an_intervention_plays_beside_the_first_future_and_can_be_shared(visit, server):
+    page = visit(f"{server}#config=svb-2022q1")
+    press(page, "ArrowRight", "ArrowRight")
     page.select_option("#kind", "guarantee")
     page.click("#intervene")
-    expect(page.locator("#headline")).to_contain_text("$36.4bn")
-    expect(page.locator("#marks")).to_contain_text("3: guarantee")
-    assert layer(page, "withdrawals", "ghost")["y"][-1] == pytest.approx(163.5626, abs=1e-4)
+    says(page, "$36.4bn")
+    expect(page.locator(".marks")).to_contain_text("3: guarantee")
+    expect(page.locator("#pinned")).to_contain_text("$163.6bn: illiquid")
     with page.expect_download() as download:
         page.click("#download")
     download.value.save_as("mine.yaml")
-    page.click("#last")
+    expect(page).to_have_url(f"{server}#config=svb-2022q1&bank=SVB&act=guarantee:3:1:SVB")
+    linked = visit(page.url)
+    press(linked, "End")
     final = as_json("run", "mine.yaml", "--no-plots")["banks"][0]["final"]
-    assert f"{final['withdrawals']:.2f}" == page.inner_text("#withdrawals") == "36.42"
+    assert round(final["withdrawals"], 2) == reading(linked, "withdrawals") == 36.42
     page.click("#undo")
-    expect(page.locator("#headline")).to_contain_text("illiquid")
+    says(page, "illiquid")
+
+
+def test_a_typed_balance_sheet_and_an_opened_file_run_and_survive_a_reload(visit, server):
+    def ends_after_a_reload(mark, words):
+        expect(page).to_have_url(re.compile(mark))
+        page.reload()
+        expect(page.locator("#config option:checked")).to_contain_text("(yours)")
+        press(page, "End")
+        says(page, words)
+
+    page = visit(server)
+    page.click("#own")
+    for key, value in (STYLISED | {"name": "Ours & co: 1", "cash": "-5"}).items():
+        page.fill(f"[name={key}]", str(value))
+    press(page, "Enter")
+    expect(page.locator("#sheet-message")).to_contain_text("cash")
+    page.fill("[name=cash]", "8")
+    press(page, "Enter")
+    ends_after_a_reload("sheet.cash=8", "No money leaves Ours & co: 1")
+
+    mine = load_config("svb-2022q1", {"banks.0.name": "Société"})
+    Path("mine.yaml").write_text(mine.to_yaml(), "utf-16")
+    page.set_input_files("#file", "mine.yaml")
+    ends_after_a_reload("file=", "Société stops at $163.6bn")
 
 
 def test_a_port_that_is_in_use_is_refused(server):

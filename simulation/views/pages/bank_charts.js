@@ -1,0 +1,277 @@
+// The charts of one bank. Each draws a shot on a Plot:
+//   film, bank   the run, and the bank that is followed
+//   at           the cursor: a place in film.steps
+//   known        the last place that may be given away, by a faint line ahead or by an axis
+//   revealed     whether that is the whole run
+//   ghost        a pinned {film, bank}, or null
+
+const RUN = { stroke: STYLE.blue, width: 3.5, name: "run" }
+const AHEAD = { stroke: STYLE.blue, width: 2, opacity: 0.25 }
+const GHOST = { stroke: "#7b8591", width: 2.5, dash: "2 5", key: "Pinned", name: "ghost" }
+const LEVEL = { stroke: STYLE.ink, width: 1.2, dash: "5 4" }
+const QUEUE = { fill: "#e69f00", hatch: "/", key: "In the queue", name: "queue" }
+const UNPAID = { fill: STYLE.unpaid, hatch: "x", key: "Unpaid" }
+const HIDDEN = { fill: STYLE.purple, hatch: "/", key: "Hidden loss", name: "hidden-loss" }
+
+const withUnit = (label, { unit }) => (unit ? `${label} (${unit})` : label)
+const seen = ({ known }, values) => values.slice(0, known + 1).filter((value) => value !== null)
+const pinnedValues = ({ ghost }, series) => (ghost ? series(ghost.bank.books).filter((v) => v !== null) : [])
+
+// Where each step lies along a time axis. A long quiet stretch is cut short, to leave the room to
+// the action, and the settlement that ends a panic is drawn wide enough to be seen.
+function timeScale(steps, endsInSettlement) {
+  const gaps = steps.slice(1).map((step, i) => step - steps[i])
+  const longest = 4 * (gaps.toSorted((a, b) => a - b)[gaps.length >> 1] ?? 1)
+  const widths = gaps.map((gap) => Math.min(gap, longest))
+  if (endsInSettlement) widths[widths.length - 1] = Math.max(longest, 0.12 * total(widths))
+  const places = [0]
+  for (const width of widths) places.push(places.at(-1) + width)
+  const before = (step) => steps.findLastIndex((each) => each <= step)
+  return {
+    end: places.at(-1) || 1,
+    place: (step, i = before(step)) => places[i] + (step > steps[i] ? ((step - steps[i]) * widths[i]) / gaps[i] : 0),
+    isCut: (step, i = before(step)) => step > steps[i] && gaps[i] > 2 * longest,
+    cuts: gaps.flatMap((gap, i) => (gap > 2 * longest ? [places[i] + widths[i] / 2] : [])),
+  }
+}
+
+// Axes over the steps, with a line at each mark.
+function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
+  const steps = [...new Set([...film.steps, ...(ghost?.film.steps ?? [])])].sort((a, b) => a - b)
+  const { end, place, isCut, cuts } = timeScale(steps, bank.books.settled.at(-1) && bank.books.settled.at(-3) === 0)
+  const [, gap = 1] = ticks([0, end], plot.width / (4.5 * plot.em), 1)
+  const round = upTo(Math.floor(steps.at(-1) / gap)).map((count) => count * gap).filter((step) => !isCut(step))
+  const xTicks = [0, ...(revealed ? [steps.at(-1)] : []), ...round].map((step) => [place(step), significant(step, 6)])
+  plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })
+  const slash = 0.035 * (y[1] - y[0])
+  for (const x of cuts.flatMap((cut) => [cut - 0.01 * end, cut + 0.01 * end])) {
+    plot.line([[x - 0.008 * end, y[0] - slash], [x + 0.008 * end, y[0] + slash]], { stroke: STYLE.ink, width: 1 })
+  }
+  for (const { step, isEvent } of bank.marks.filter((mark) => mark.step <= film.steps[at])) {
+    plot.line(zip([place(step), place(step)], y), { stroke: isEvent ? STYLE.blue : "#b8bfc7", width: 1, dash: "2 2" })
+  }
+  const timed = (steps, values) => steps.map((step, i) => [place(step), values[i]])
+  const points = (values, last = at) => timed(film.steps.slice(0, last + 1), values)
+  const band = (low, high, style, where = () => true) => {
+    const places = upTo(at).filter(where)
+    const rows = places.map((i) => [place(film.steps[i]), low(i), high(i)])
+    // A single step would have no width, so it is drawn as a bar.
+    if (rows.length === 1) rows.unshift([rows[0][0] - 0.03 * end, ...rows[0].slice(1)])
+    if (places.some((i) => high(i) > low(i))) plot.area(rows, style)
+  }
+  return { end, points, band, timed }
+}
+
+// The pinned run, what lies ahead of this one, its past, and the cursor.
+function trace(plot, { bank, at, known, ghost }, time, series, key) {
+  if (ghost) plot.line(time.timed(ghost.film.steps, series(ghost.bank.books)), GHOST)
+  const points = time.points(series(bank.books), known)
+  plot.line(points.slice(at), AHEAD)
+  plot.line(points.slice(0, at + 1), { ...RUN, key })
+  plot.dot(points[at], { fill: STYLE.blue })
+}
+
+function drawSheet(plot, shot) {
+  const { film, bank, at } = shot
+  const heights = bank.states.map((_, i) => total(bank.stacks[1].map((block) => block.amounts[i])))
+  const top = 1.02 * Math.max(bank.opening, ...seen(shot, heights)) || 1
+  const xTicks = [[0, "Assets"], [1, "Claims"]]
+  plot.axes({ x: [-0.52, 1.5], y: [0, top], yLabel: withUnit("Value", film), xTicks, grid: false })
+  const column = plot.x(0.96) - plot.x(0)
+  const { settled, withdrawals, hidden_loss: hidden } = bank.books
+  const parts = {
+    Uninsured: { ...QUEUE, label: "In the queue", amount: settled[at] ? 0 : withdrawals[at] },
+    HtM: { ...HIDDEN, label: "Hidden loss", amount: bank.hidesLosses ? hidden[at] : 0 },
+  }
+  bank.stacks.forEach((stack, x) => {
+    const paint = (bottom, amount, style) =>
+      plot.box(x - 0.49, x + 0.49, bottom, bottom + amount, { stroke: "white", ...style })
+    // The fullest wording that fits goes on the block. What cannot be said there goes in the key.
+    const name = (words, amount, bottom, height, style) => {
+      const tall = plot.y(bottom) - plot.y(bottom + height)
+      const value = brief(amount)
+      const fits = (text) =>
+        tall >= plot.em * (1.2 * text.split("\n").length - 0.3) &&
+        text.split("\n").every((line) => plot.measure(line) <= column)
+      const broken = words.replace("Nonm", "Non-\nm")
+      const text = [`${words}\n${value}`, `${broken}\n${value}`, `${words} ${value}`].find(fits)
+      const look = { ink: style.hatch ? STYLE.ink : style.ink, halo: Boolean(style.hatch) }
+      if (!(text && plot.label(text, [[x, bottom + height / 2]], look))) plot.keys.set(`${words} ${value}`, style)
+    }
+    let bottom = 0
+    for (const { name: words, colour: fill, ink, amounts } of stack) {
+      const [amount, part] = [amounts[at], parts[words]]
+      if (!(amount > 1e-6 * top)) continue
+      const rest = part?.amount > 1e-6 * top ? amount - part.amount : amount
+      paint(bottom, amount, { fill })
+      if (rest < amount) {
+        paint(bottom + rest, part.amount, { ...part, key: undefined })
+        name(part.label, part.amount, bottom + rest, part.amount, part)
+      }
+      if (rest > 1e-6 * top) name(words, part?.name === "queue" ? rest : amount, bottom, rest, { fill, ink })
+      bottom += amount
+    }
+  })
+  plot.line([[-0.5, bank.opening], [1.5, bank.opening]], { ...LEVEL, stroke: STYLE.muted, key: "Opening size" })
+}
+
+function drawWithdrawals(plot, shot) {
+  const { film, bank, revealed } = shot
+  const { withdrawals, paid, unpaid, settled } = bank.books
+  const series = (books) => books.withdrawals
+  const levels = revealed ? bank.levels : []
+  const most = Math.max(...levels.map(({ level }) => level), ...withdrawals, ...pinnedValues(shot, series))
+  // The scale is all that could leave, so that runs compare, unless that leaves nothing to see.
+  const zoomed = revealed && most > 0 && most < 0.1 * bank.uninsured
+  const top = 1.15 * (zoomed ? most : Math.max(most, bank.uninsured) || 1)
+  const time = overTime(plot, shot, [0, top], withUnit("Total", film))
+  time.band(() => 0, (i) => withdrawals[i], QUEUE, (i) => !settled[i])
+  time.band(() => 0, (i) => paid[i], { fill: "#c9daee", key: "Paid" }, (i) => settled[i])
+  time.band((i) => paid[i], (i) => paid[i] + unpaid[i], UNPAID, (i) => settled[i])
+  trace(plot, shot, time, series, "Requested")
+  const isLevel = levels.some(({ level }) => level > 0.995 * bank.uninsured)
+  const ceiling = zoomed || isLevel ? [] : [{ level: bank.uninsured, label: "all uninsured" }]
+  for (const { level, label } of [...levels, ...ceiling]) {
+    plot.line([[0, level], [time.end, level]], label === "all uninsured" ? { ...LEVEL, stroke: "#b8bfc7" } : LEVEL)
+    const places = [0.6, -0.6, 1.6, -1.6].map((lines) => [time.end, level, lines])
+    const text = `${label} ${brief(level)}`
+    if (!plot.label(text, places, { align: "end" })) plot.keys.set(text, { ...LEVEL, kind: "dashes" })
+  }
+}
+
+function drawLeverage(plot, shot) {
+  const { bank, at } = shot
+  const { books } = bank
+  const { lowest_threshold: low, highest_threshold: high, leverage, settled } = books
+  const series = (books) => books.leverage
+  const threatened = books.leverage_if_paid.map((value, i) => (settled[i] && (settled[i - 1] ?? 1) ? null : value))
+  const marked = bank.hidesLosses ? books.marked_leverage : []
+  const values = [leverage, threatened, marked, low, high].flatMap((each) => seen(shot, each))
+  values.push(...pinnedValues(shot, series))
+  // Leverage runs off to infinity on the way to insolvency, which would flatten all else.
+  const ends = [Math.min(...values), Math.min(Math.max(...values), 4 * Math.max(leverage[0], low[0]))]
+  const margin = 0.1 * Math.max(ends[1] - ends[0], 0.05 * ends[1])
+  const [bottom, top] = [ends[0] - margin, ends[1] + margin]
+  const time = overTime(plot, shot, [bottom, top], "Leverage")
+  time.band((i) => low[i], (i) => high[i], { fill: "#dfe3e8", opacity: 0.8, key: "Thresholds" })
+  const insolvent = { fill: "#aab1b9", hatch: "x", key: "Insolvent" }
+  const failing = books.solvent.includes(0) ? books.solvent.indexOf(0) : Infinity
+  time.band(() => bottom, (i) => (books.solvent[i] ? bottom : top), insolvent, (i) => i >= failing)
+  const thresholdKey = high[at] > low[at] ? "Lowest" : "Threshold"
+  plot.line([...time.points(low), [time.end, low[at]]], { ...LEVEL, key: thresholdKey })
+  const also = (values, stroke, key) => {
+    plot.line(time.points(values), { stroke, width: 2.5, dash: "7 3", key, name: "other" })
+    plot.dot(time.points(values)[at], { fill: stroke, radius: 0.33 })
+  }
+  if (!settled[0]) also(threatened, STYLE.orange, "If the queue were paid")
+  if (bank.hidesLosses) also(marked, STYLE.purple, `With the hidden loss: ${marked[at] === null ? "no equity" : brief(marked[at])}`)
+  trace(plot, shot, time, series)
+  if (leverage[at] === null) return
+  const franchise = books.franchise_value[at] ? ` + franchise ${brief(books.franchise_value[at])}` : ""
+  const unpaid = books.unpaid[at] ? ` − unpaid ${brief(books.unpaid[at])}` : ""
+  const sum = (first, rest) => (rest ? `(${first}${rest})` : first)
+  const assets = sum(`assets ${brief(books.assets[at])}`, unpaid + franchise)
+  plot.note = `${brief(leverage[at])} = ${assets} / ${sum(`equity ${brief(books.equity[at])}`, franchise)}`
+}
+
+function drawClearing(plot, { film, bank, at, revealed, ghost }) {
+  const { curve, jump, stable, tipping, note } = bank.diagrams[bank.phases[at]]
+  const reach = Math.max(bank.uninsured, ghost?.bank.uninsured ?? 0) || 1
+  const range = [-0.05 * reach, 1.07 * reach]
+  const asked = bank.books.withdrawals
+  plot.axes({ x: range, y: range, xLabel: withUnit("Requested", film), yLabel: withUnit("Wanted", film) })
+  plot.line([[0, 0], [reach, reach]], { stroke: STYLE.muted, width: 1 })
+  if (ghost) plot.line(zip(...ghost.bank.diagrams[ghost.bank.phases.at(-1)].curve), GHOST)
+  if (jump) {
+    plot.line([[jump[0], jump[1]], [jump[0], jump[2]]], { stroke: STYLE.red, dash: "2 3", key: "HtM re-marked" })
+  }
+  plot.line(zip(...curve), { stroke: STYLE.ink, width: 3 })
+  const corners = upTo(at).flatMap((i) => [[asked[i], asked[i]], [asked[i], bank.wanted[i]]])
+  plot.line(corners, { stroke: STYLE.orange, name: "run" })
+  if (revealed) {
+    for (const w of stable) plot.dot([w, w], { fill: STYLE.ink, key: "Equilibrium" })
+    for (const w of tipping) plot.dot([w, w], { fill: "white", stroke: STYLE.ink, key: "Tipping point" })
+  }
+  plot.dot([asked[at], asked[at]], { stroke: STYLE.orange, width: 3, radius: 0.7 })
+  plot.note = note
+}
+
+function drawLosses(plot, shot) {
+  const { film, bank } = shot
+  const upToCause = (books, count) => (i) => total(STYLE.losses.slice(0, count).map(({ column }) => books[column][i]))
+  const lost = (books) => books.paid.map((_, i) => upToCause(books, Infinity)(i))
+  const most = Math.max(...seen(shot, lost(bank.books)), ...pinnedValues(shot, lost))
+  const visible = most > 1e-9 * bank.opening
+  const time = overTime(plot, shot, [0, visible ? 1.1 * most : 1], withUnit("Total", film))
+  STYLE.losses.forEach(({ column, name: key, colour: fill }, depth) => {
+    if (!upTo(shot.at).some((i) => bank.books[column][i] > 1e-9 * bank.opening)) return
+    time.band(upToCause(bank.books, depth), upToCause(bank.books, depth + 1), { fill, key, hatch: " ./x"[depth] })
+  })
+  if (visible) trace(plot, shot, time, lost)
+  else plot.label(shot.revealed ? "No equity is lost" : "None so far", [[time.end / 2, 0.5]], { ink: STYLE.muted })
+}
+
+function drawHidden(plot, shot) {
+  const { film, bank, at } = shot
+  const { equity, hidden_loss: hidden } = bank.books
+  const left = equity.map((value, i) => value - hidden[i])
+  const values = [0, ...seen(shot, equity), ...seen(shot, left), ...pinnedValues(shot, (books) => books.equity)]
+  const [low, high] = [Math.min(...values), Math.max(...values)]
+  const margin = 0.08 * (high - low || 1)
+  const time = overTime(plot, shot, [low - margin, high + margin], withUnit("Equity", film))
+  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, opacity: 0.6 })
+  plot.line([[0, 0], [time.end, 0]], { stroke: STYLE.ink, width: 1 })
+  trace(plot, shot, time, (books) => books.equity, "Reported")
+  plot.note = `Equity of ${brief(equity[at])} less a hidden loss of ${brief(hidden[at])} leaves ${brief(left[at])}`
+}
+
+const CALM = STYLE.depositors.findIndex(({ id }) => id === "calm")
+
+// Each depositor is a jar, filled with what they still have in the bank.
+function drawDepositors(plot, { bank, at }) {
+  const { width, height, em } = plot
+  if (!bank.depositors) return plot.label("Not recorded in\na system this large", [[width / 2, height / 2]])
+  const { counts, sizes, edges, places: network } = bank.depositors
+  const least = Math.min(Math.ceil(Math.sqrt((counts.length * width) / height)), counts.length)
+  const columns = upTo(least >> 1).map((more) => least + more).find((each) => counts.length % each === 0) ?? least
+  const rows = Math.ceil(counts.length / columns)
+  const cell = [width / columns, Math.min(height / rows, 7 * em)]
+  const crowding = network ? 0.55 : 0.78
+  const jar = [Math.min(cell[0], cell[1]) * crowding, cell[1] * crowding]
+  const inGrid = (_, i) => [((i % columns) + 0.5) * cell[0], (Math.floor(i / columns) + 0.5) * cell[1]]
+  const inDisc = ([x, y]) => [(width + x * (width - jar[0])) / 2, (height + y * (height - jar[1])) / 2]
+  const places = network?.map(inDisc) ?? counts.map(inGrid)
+  plot.line(edges.flatMap(([from, to]) => [places[from], places[to], null]), { stroke: "#c3c9cf", width: 1, name: "links" })
+
+  // Jars of one look are drawn as one line, so that 400 of them cost a handful of nodes.
+  const layers = new Map()
+  const add = (look, [left, right], low, high) => {
+    if (!layers.has(look)) layers.set(look, [])
+    if (low > high) layers.get(look).push([left, low], [right, low], [right, high], [left, high], [left, low], null)
+  }
+  const glass = { fill: "white", stroke: "#8a94a0", width: 1, kind: "box" }
+  const looks = STYLE.depositors.map(({ colour, hatch }) => ({ fill: colour, hatch, width: 0, kind: "box" }))
+  const waitingLook = { ...(bank.books.settled[at] ? UNPAID : QUEUE), key: undefined, width: 0, kind: "box" }
+  const heads = looks.map(() => 0)
+  const largest = Math.max(...sizes)
+  places.forEach(([x, y], group) => {
+    const read = (name) => parseInt(bank.depositors[name][at][group] ?? bank.depositors[name][at].at(-1), 36)
+    const [state, gone, waiting] = [read("states"), read("gone") / 35, read("waiting") / 35]
+    const scale = Math.max(Math.sqrt(sizes[group] / largest), 0.45) || 1
+    const sides = [x - (scale * jar[0]) / 2, x + (scale * jar[0]) / 2]
+    const level = (share) => y + scale * jar[1] * (0.5 - share)
+    add(glass, sides, level(0), level(1))
+    add(looks[bank.books.settled[at] || !gone ? state : CALM], sides, level(0), level(1 - gone))
+    add(waitingLook, sides, level(1 - gone), level(1 - gone + waiting))
+    heads[state] += counts[group]
+  })
+  for (const [look, outlines] of layers) plot.line(outlines, look)
+  STYLE.depositors.forEach(({ name, id }, state) => {
+    const queueing = id === "withdrawing" && !bank.books.settled[at]
+    const look = queueing || id === "unpaid" ? waitingLook : id === "out" ? glass : looks[state]
+    if (heads[state]) plot.keys.set(`${queueing ? "In the queue" : name} ${brief(heads[state])}`, look)
+  })
+  const each = counts.at(-1) > 1 ? `about ${brief(counts.at(-1))} depositors` : "one depositor"
+  const taken = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
+  plot.note = `Each jar is ${each}. ${taken}% of the money is out.`
+}

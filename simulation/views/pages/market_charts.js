@@ -1,0 +1,75 @@
+// The charts of the markets, and of the banks that meet in them. See bank_charts.js for a shot.
+
+const stateOf = (bank, at) => STYLE.states[bank.states[at]]
+const stateLook = (bank, at) => ({ fill: stateOf(bank, at).colour, hatch: stateOf(bank, at).hatch })
+
+function drawPrice(plot, shot) {
+  const { film, bank, at, ghost } = shot
+  const [market] = film.markets
+  const pinned = ghost?.film.markets[0]
+  const prices = [...seen(shot, market.price), ...market.demand[1], ...(pinned?.price ?? [])]
+  const [low, high] = [Math.min(...prices), Math.max(...prices)]
+  const margin = 0.08 * Math.max(high - low, 0.01)
+  const end = Math.max(market.demand[0].at(-1), ...(pinned?.sold ?? []))
+  const y = [low - margin, high + margin]
+  plot.axes({ x: [-0.04 * end, 1.04 * end], y, xLabel: withUnit("Sold", film), yLabel: "Price (par = 1)" })
+  plot.line(zip(...market.demand), { stroke: STYLE.muted, width: 1.5, key: "Opening demand" })
+  if (bank.afs !== null) plot.line(zip([bank.afs, bank.afs], y), { stroke: STYLE.red, dash: "2 3", key: "AfS gone" })
+  if (pinned) plot.line(zip(pinned.sold, pinned.price), GHOST)
+  const run = zip(market.sold, market.price).slice(0, at + 1)
+  plot.line(run, RUN)
+  plot.dot(run[at], { fill: STYLE.blue })
+}
+
+function drawBanks(plot, { film, bank: chosen, at }) {
+  const { em, width, height } = plot
+  const row = Math.min(height / film.banks.length, 3.6 * em)
+  const bar = clamp(row - 1.4 * em, 3, 1.3 * em)
+  film.banks.forEach((bank, index) => {
+    const share = bank.books.withdrawals[at] / (bank.uninsured || 1)
+    const [top, bold] = [index * row + 1.25 * em, bank === chosen]
+    const percent = `${Math.round(100 * share)}%`
+    plot.box(0, width, top, top + bar, { fill: "#eef0f3" })
+    plot.box(0, share * width, top, top + bar, bank.books.settled[at] ? stateLook(bank, at) : QUEUE)
+    const words = plot.fit(`${bank.label}: ${stateOf(bank, at).name}`, width - 3.4 * em, bold)
+    plot.label(words, [[0, top, 0.5]], { align: "start", bold, halo: false })
+    plot.label(percent, [[width, top, 0.5]], { align: "end", halo: false })
+  })
+  const some = film.bankCount > film.banks.length ? ` ${film.banks.length} hard-hit of ${brief(film.bankCount)}.` : ""
+  plot.note = `Share of uninsured deposits requested.${some}`
+}
+
+// A bank as a dot in the colour of its state, named above or below.
+function drawNode(plot, bank, at, [x, y], side, room) {
+  plot.dot([x, y], { ...stateLook(bank, at), radius: 0.8, key: stateOf(bank, at).name })
+  const text = plot.fit(bank.label, room)
+  const half = plot.measure(text) / 2
+  const inside = clamp(x, half, plot.width - half)
+  plot.label(text, [[inside, y, 1.2 * side], [inside, y, -1.2 * side]])
+}
+
+function drawHarm(plot, { film, at, known }) {
+  const { em, width, height } = plot
+  const count = film.banks.length
+  const angles = film.banks.map((_, index) => Math.PI * (0.5 + (2 * index + (count === 2)) / count))
+  const [across, down] = [Math.min(width / 2 - 2.2 * em, 0.7 * height), height / 2 - 2.2 * em]
+  const places = angles.map((angle) => [width / 2 + across * Math.cos(angle), height / 2 - down * Math.sin(angle)])
+  const greatest = Math.max(...film.harm[known].flat(), ...film.harm[at].flat())
+  const arrows = film.harm[at].flatMap((row, from) => row.map((loss, to) => ({ from, to, loss })))
+  film.banks.forEach((bank, i) => drawNode(plot, bank, at, places[i], Math.sin(angles[i]) > 0.01 ? 1 : -1, 0.4 * width))
+  arrows.sort((a, b) => b.loss - a.loss).forEach(({ from, to, loss }, rank) => {
+    if (!(loss > 0.01 * greatest)) return
+    const [dx, dy] = [0, 1].map((axis) => places[to][axis] - places[from][axis])
+    const [length, weight] = [Math.hypot(dx, dy), loss / greatest]
+    // A point on the way, kept to one side so that an arrow and its return stay apart.
+    const point = (along, aside = 0) => [
+      places[from][0] + (along * dx - (aside + 0.4 * em) * dy) / length,
+      places[from][1] + (along * dy + (aside + 0.4 * em) * dx) / length,
+    ]
+    const [tip, head] = [length - 1.1 * em, (0.5 + 0.5 * weight) * em]
+    plot.line([point(1.1 * em), point(tip - head)], { stroke: STYLE.muted, width: 1 + 4 * weight, name: "arrow" })
+    plot.line([point(tip), point(tip - head, head / 2), point(tip - head, -head / 2)], { fill: STYLE.muted })
+    if (rank < 4) plot.label(significant(loss, 2), [0.4, 0.6].map((share) => point(share * length, 0.9 * em)))
+  })
+  plot.note = `${withUnit("Equity lost", film)} through another bank's sales.`
+}
