@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/bankrun run svb-2021q4
-	$(BIN)/bankrun run svb-2021q4-panic
+	$(BIN)/bankrun run svb-2021q4-rumour
 
 test: .venv/installed-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4

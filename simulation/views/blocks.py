@@ -5,7 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.arrays import Real
-from .style import ASSETS, CLAIMS, STAGE_COLOURS
+from .style import ASSETS, CLAIMS, STAGE_COLOURS, State
+
+PAID = State("Paid", "#b9cfe8", "")
+QUEUED = State("In the queue", "#f0b54a", "..")
+UNPAID = State(*CLAIMS["unpaid"], "//")
+HIDDEN = State("Hidden loss", "#f2b48c", "\\\\")
 
 
 class Block(NamedTuple):
@@ -27,3 +32,11 @@ def stacks(books: Any) -> tuple[list[Block], list[Block]]:
     ]
     order = sorted(CLAIMS, key=lambda name: name != "equity")
     return assets, [Block(*CLAIMS[name], np.maximum(books[name], 0)) for name in order]
+
+
+def carve(stack: list[Block], name: str, part: State, amount: Real) -> list[Block]:
+    """The stack with so much of the named block's top shown as a part of its own."""
+    place = [block.name for block in stack].index(name)
+    whole, amount = stack[place], np.clip(amount, 0, stack[place].amount)
+    halves = whole._replace(amount=whole.amount - amount), Block(part.name, part.colour, amount)
+    return [*stack[:place], *halves, *stack[place + 1 :]]

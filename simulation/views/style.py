@@ -10,6 +10,8 @@ STAGE_NAMES = {1: "no sales", 2: "AfS sold", 3: "HtM re-marked", 4: "illiquid"}
 INK = "#1f2933"
 MUTED = "#5f6b76"
 FAINT = "#e4e7eb"
+TRACK = "#f1f3f5"
+"""The empty part of a bar."""
 BLUE = "#1f5fa8"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#000000")
 """Okabe and Ito's colours, which stay apart for colour-blind readers, with purple for yellow."""
@@ -54,7 +56,7 @@ EVENT_NAMES = {
 
 
 class State(NamedTuple):
-    """How a bank's state looks. It has a pattern, so that colour is not the only cue."""
+    """How a state of a bank or of money looks. With a pattern, colour is not the only cue."""
 
     name: str
     colour: str

@@ -81,8 +81,8 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     switched = _changes(record, "settled", chosen) + _changes(record, "suspended", chosen)
     switches = np.flatnonzero(switched.any(axis=1))
     notable = np.unique([*milestones, *events, *switches]).astype(int)
-    travel = _travel(record, chosen)
-    ticks = np.floor(travel / (_VISIBLE * travel[-1] or 1) + 0.5)
+    moved = travel(record, chosen)
+    ticks = np.floor(moved / (_VISIBLE * moved[-1] or 1) + 0.5)
     lively = np.flatnonzero(np.diff(ticks, prepend=0))
 
     kept = np.unique([0, len(steps) - 1])
@@ -95,7 +95,7 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
 def pace(record: Record, steps: Sequence[int], notable: Collection[int]) -> np.ndarray:
     """How much room and time each of these steps deserves, up to 1 for the one that moves most."""
     places = np.searchsorted(record.grid("step")[:, 0], steps)
-    moved = np.diff(_travel(record, slice(None))[places], prepend=0)
+    moved = np.diff(travel(record)[places], prepend=0)
     weights = np.maximum(np.sqrt(moved / (moved.max() or 1)), _LEAST_PACE)
     return np.where(np.isin(steps, [steps[0], *notable]), 1, weights)
 
@@ -122,7 +122,7 @@ def _changes(record: Record, column: str, banks: np.ndarray | slice) -> np.ndarr
     return np.abs(np.diff(values, axis=0, prepend=values[:1]))
 
 
-def _travel(record: Record, banks: np.ndarray | slice) -> np.ndarray:
+def travel(record: Record, banks: np.ndarray | slice = slice(None)) -> np.ndarray:
     """The running total of each step's largest request or sale, as a share of the bank's size."""
     moved = np.maximum(_changes(record, "withdrawals", banks), _changes(record, "sold", banks))
     size = record.grid("liabilities")[:, banks].max(axis=0)

@@ -140,7 +140,7 @@ def _draw_bifurcation(
         style = {"marker": MARKERS[place], "color": state.colour, "label": state.name}
         axes.scatter(x[here], cells["withdrawals"][here], 36, zorder=3, **style)
     axes.set_ylim(-0.03 * top, top)
-    key(axes, columns=8)
+    key(axes)
 
 
 def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray, eventful: bool) -> None:
@@ -154,7 +154,11 @@ def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray, even
         name, colour = (
             (STATES[place].name, STATES[place].colour) if place else ("no result", "#ffffff")
         )
-        handles.append(Patch(facecolor=colour, edgecolor=MUTED, label=name))
+        hatch = STATES[place].hatch
+        edge = "white" if place else MUTED
+        handles.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=name))
+        if hatch:
+            _hatch(axes, across.edges, up.edges, states == place, hatch, "white", 0)
         row, column = _deepest(states == place)
         style: dict[str, Any] = {"ha": "center", "va": "center", "weight": "bold", "zorder": 5}
         backing = {"facecolor": colour, "edgecolor": "none", "pad": 2}
@@ -162,10 +166,10 @@ def _draw_phases(axes: Axes, across: _Scale, up: _Scale, cells: np.ndarray, even
             x, y = across.places.item(column), up.places.item(row)
             axes.text(x, y, name, color=ink_on(colour), bbox=backing, **style)
     if cells["multiple"].any():
-        _mark_region(axes, across.edges, up.edges, cells["multiple"].T)
+        _hatch(axes, across.edges, up.edges, cells["multiple"].T, "|", BLUE, 2)
         name = theory_label(_MULTIPLE, eventful)
-        handles.append(Patch(facecolor="white", edgecolor=BLUE, hatch="///", label=name))
-    key(axes, handles, columns=7)
+        handles.append(Patch(facecolor="white", edgecolor=BLUE, hatch="|||", label=name))
+    key(axes, handles)
 
 
 def _deepest(region: np.ndarray) -> tuple[Any, ...]:
@@ -177,12 +181,20 @@ def _deepest(region: np.ndarray) -> tuple[Any, ...]:
     return tuple(deepest[len(deepest) // 2])
 
 
-def _mark_region(axes: Axes, xs: np.ndarray, ys: np.ndarray, region: np.ndarray) -> None:
+def _hatch(
+    axes: Axes,
+    xs: np.ndarray,
+    ys: np.ndarray,
+    region: np.ndarray,
+    hatch: str,
+    colour: str,
+    outline: float,
+) -> None:
     """Hatch and outline whole cells. Each edge is doubled, so that contours follow the edges."""
     doubled = np.pad(region.repeat(2, axis=0).repeat(2, axis=1), 1).astype(float)
     grid = xs.repeat(2), ys.repeat(2), doubled
-    hatching = axes.contourf(*grid, levels=[0.5, 2], colors="none", hatches=["//"])
-    hatching.set(edgecolor=BLUE, linewidth=2)
+    hatching = axes.contourf(*grid, levels=[0.5, 2], colors="none", hatches=[hatch])
+    hatching.set(edgecolor=colour, linewidth=outline)
 
 
 def _draw_probabilities(axes: Axes, scales: list[_Scale], cells: np.ndarray) -> None:

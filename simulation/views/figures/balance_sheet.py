@@ -4,46 +4,96 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..blocks import Block, stacks
+from ..blocks import HIDDEN, QUEUED, UNPAID, Block, carve, stacks
 from ..scene import Scene
-from ..style import INK, ink_on
-from .dressing import compact, dress, measured, titled
+from ..style import ASSETS, CLAIMS, INK, MUTED, ink_on
+from .canvas import fitted, text_width
+from .dressing import compact, dress, measured, spread, titled
+from .over_time import hides_a_loss
 
-_PLACES = (0, 1, 2.15, 3.15)
-_LINE = 0.15
-"""The height of a line of text, in inches."""
+_PLACES = (0, 1, 2.1, 3.1)
+_HATCHES = {part.name: part.hatch for part in (HIDDEN, QUEUED, UNPAID)}
+_SIZE, _LINE = 8.3, 0.155
+"""The size of a label in points, and the height of a line of it in inches."""
+_SPECK = 1e-3
+"""A block below this share of the axis cannot be seen, and is not named."""
 
 
 def draw_balance_sheet(axes: Axes, scene: Scene, step: int) -> None:
     dress(axes, titled(scene, "balance sheet"), y=measured("Value", scene.unit))
     axes.grid(False)
-    opening = scene.opening
-    now = scene.rows.loc[step].to_dict()
-    columns = [*stacks(opening), *stacks(now)]
-    opened = sum(amount for _, _, amount in columns[0])
-    top = 1.02 * max(opened, scene.rows.assets.max(), scene.rows.liabilities.max()) or 1
-    axes.set(xlim=(-0.55, _PLACES[-1] + 0.5), ylim=(0, top))
-    line = top * _LINE / (axes.bbox.height / axes.figure.dpi)
-    for place, blocks in zip(_PLACES, columns, strict=True):
-        draw_stack(axes, place, blocks, line)
+    whole, place = scene.standing, scene.place(step)
+    owed = scene.bank.insured + scene.bank.uninsured
+    opening = scene.opening | {"franchise_value": scene.bank.franchise * owed}
+    now = whole.iloc[place].to_dict()
+    assets, claims = stacks(now)
+    if hides_a_loss(scene):
+        assets = carve(assets, ASSETS["htm"][0], HIDDEN, scene.hidden_loss[place])
+    if not now["settled"]:
+        claims = carve(claims, CLAIMS["uninsured"][0], QUEUED, now["withdrawals"])
+
+    top = 1.02 * max(_assets(opening), owed, whole.assets.max(), whole.liabilities.max()) or 1
+    axes.set(xlim=(-0.52, _PLACES[-1] + 0.5), ylim=(0, top))
+    for column, blocks in zip(_PLACES, [*stacks(opening), assets, claims], strict=True):
+        draw_stack(axes, column, blocks)
     axes.set_xticks(_PLACES, ["Assets", "Claims"] * 2)
-    later = f"Step {step:,}" + ", if settled" * (not now["settled"])
-    style: dict[str, Any] = {"ha": "center", "size": 10, "color": INK}
-    for middle, text in (0.5, "Opening"), (_PLACES[2] + 0.5, later):
-        axes.text(middle, 1.025, text, transform=axes.get_xaxis_transform(), **style)
+    axes.tick_params(axis="x", length=0)
+    sheets = {0.5: ("Opening", opening), _PLACES[2] + 0.5: (f"Step {step:,}", now)}
+    for middle, (name, books) in sheets.items():
+        style: dict[str, Any] = {"ha": "center", "xycoords": axes.get_xaxis_transform()}
+        style["textcoords"] = "offset points"
+        axes.annotate(name, (middle, 1), (0, 5), size=10, color=INK, **style)
+        sums = _leverage(books)
+        size = fitted(sums, 1.9 * _inches(axes)[0], 9)
+        axes.annotate(sums, (middle, 0), (0, -19), va="top", size=size, color=MUTED, **style)
 
 
-def draw_stack(axes: Axes, place: float, blocks: list[Block], line: float) -> None:
-    """One column, with each block named if it is as high as a `line` of text."""
-    floor = 0.0
-    for name, colour, amount in blocks:
-        if amount <= 0:
-            continue
-        axes.bar(place, amount, 0.98, floor, color=colour, edgecolor="white", lw=0.6)
-        if amount > 0.85 * line:
-            text = f"{name}\n{compact(amount)}"
-            if amount < 2 * line:
-                text = text.replace("\n", " ") if len(text) <= 14 else name
-            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
-            axes.text(place, floor + amount / 2, text, color=ink_on(colour), **style)
-        floor += amount
+def draw_stack(axes: Axes, place: float, blocks: list[Block]) -> None:
+    """One column, in axes whose limits are set. A thin block's label pushes the others aside."""
+    across, up = _inches(axes)
+    top, line = axes.get_ylim()[1], _LINE / up
+    floor, named = 0.0, []
+    for block in blocks:
+        if block.amount > 0:
+            style: dict[str, Any] = {"hatch": _HATCHES.get(block.name), "lw": 0.6}
+            axes.bar(place, block.amount, 0.98, floor, color=block.colour, ec="white", **style)
+        if block.amount > _SPECK * top:
+            named.append((block, floor + block.amount / 2))
+        floor += block.amount
+    heights = [line * (1 + (block.amount > 2.6 * line)) for block, _ in named]
+    middles = spread([middle for _, middle in named], heights, 0, top)
+    for (block, _), middle, height in zip(named, middles, heights, strict=True):
+        text = block.name + (" " if height == line else "\n") + compact(float(block.amount))
+        if text_width(text, 0.85 * _SIZE) > 0.95 * across:
+            text = block.name
+        style = {"ha": "center", "va": "center", "size": fitted(text, 0.89 * across, _SIZE)}
+        rim = "white" if block.amount < line else "none"
+        style["bbox"] = {"facecolor": block.colour, "edgecolor": rim, "lw": 0.5, "pad": 1}
+        axes.text(place, middle, text, color=ink_on(block.colour), **style)
+
+
+def _inches(axes: Axes) -> tuple[float, float]:
+    """The length on the page of one unit along each axis."""
+    return tuple(axes.bbox.size / axes.figure.dpi / axes.viewLim.size)  # pyright: ignore
+
+
+def _assets(books: Any) -> float:
+    return sum(books[name] for name in ASSETS)
+
+
+def _leverage(books: Any) -> str:
+    """The sum by which depositors get from these books to leverage."""
+    assets, equity = _assets(books), books["equity"]
+    unpaid, franchise = books["unpaid"], books["franchise_value"]
+    if equity + franchise <= 0:
+        return "No equity is left"
+    above, below = compact(assets), compact(equity)
+    if unpaid:
+        above += f" − {compact(unpaid)} unpaid"
+    if franchise:
+        above += f" + {compact(franchise)} franchise"
+        below = f"({below} + {compact(franchise)})"
+    if unpaid or franchise:
+        above = f"({above})"
+    leverage = (assets - unpaid + franchise) / (equity + franchise)
+    return f"Leverage {compact(leverage)} =\n{above} / {below}"

@@ -59,7 +59,7 @@ def new_figure(
 
 def heading_height(lines: int) -> float:
     """The room for a title and so many lines of caption."""
-    return 0 if is_bare() else _TITLE_ROOM + lines * _CAPTION_LINE + 0.05
+    return 0 if is_bare() else _TITLE_ROOM + lines * _CAPTION_LINE + 0.12
 
 
 def text_width(text: str, size: float, *, bold: bool = False) -> float:

@@ -11,10 +11,12 @@ from ...record.record import Record
 from ...text import money
 from ..headings import is_bare
 from ..scene import Scene
+from ..standing import standing_books
 from ..style import INK, SERIES
 from ..words.story import headline
 from .canvas import drawing, literal, new_figure
-from .dressing import DASHES, dress, label, measured, scale
+from .clock import Clock
+from .dressing import DASHES, dress, label, measured
 
 
 @drawing()
@@ -28,10 +30,10 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
         raise InputError(f"labels: {len(labels)} for {len(runs)} runs. Give one for each.")
     unit = units.pop() if all(run.config.unit for run in runs) else ""
     scenes = [Scene(run, bank) for run in runs]
-    tables = [scene.rows if bank else _totals(scene.record.steps) for scene in scenes]
+    tables = [scene.standing if bank else _totals(scene) for scene in scenes]
     panels = {
-        "withdrawals": ("Withdrawals", measured("Requested so far", unit)),
-        "leverage": ("Leverage, while solvent", "Assets / equity"),
+        "withdrawals": ("Withdrawals", measured("Requested in all", unit)),
+        "leverage": ("Leverage, while solvent", "(Assets − unpaid) / equity"),
         "price": ("Market price", "Price (par = 1)"),
         "equity": ("Equity", measured("Value", unit)),
     }
@@ -40,35 +42,44 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
     span = " to ".join(dict.fromkeys(money(end, unit) for end in (min(ends), max(ends))))
     title = f"Depositors ask for {span}" + (f" at {bank}" if bank else "")
     figure = new_figure(12, 7.2 + 0.22 * len(runs), title)
-    horizon = max(scene.horizon for scene in scenes)
-    for axes, (column, (title, y)) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
-        dress(axes, "", "Step", y)
-        axes.set_title(title, loc="left", size=13, weight="bold", color=INK)
-        scale(axes.xaxis, whole=True)
-        for number, table in enumerate(tables):
-            style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2.2}
-            values = table[column]  # a run that has stopped stays where it is
-            axes.plot(
-                [*values.index, max(horizon, values.index[-1])], [*values, values.iloc[-1]], **style
-            )
-        axes.set_xlim(0, horizon)
-        if column == "leverage":
-            bottoms, tops = zip(*(scene.leverage_range for scene in scenes), strict=True)
-            closing = [table.leverage.fillna(1).iloc[-1] for table in tables]
-            axes.set_ylim(min(bottoms), max(*tops, 1.05 * max(closing)))
     names = labels or [run.config.name for run in runs]
     key = [
         label(name, 40) + ("" if is_bare() else f": {literal(headline(run.summary))}")
         for name, run in zip(names, runs, strict=True)
     ]
-    figure.legend(figure.axes[0].lines, key, loc="outside lower left", frameon=False)
+    clock = Clock(*runs)
+    for axes, (column, (title, y)) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+        dress(axes, "", "Step", y)
+        axes.set_title(title, loc="left", size=13, weight="bold", color=INK)
+        clock.rule(axes)
+        for number, (table, name) in enumerate(zip(tables, key, strict=True)):
+            style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2.2}
+            style["label"] = name
+            values = table[column]  # a run that has stopped stays where it is
+            axes.plot([*values.index, clock.end], [*values, values.iloc[-1]], **style)
+        if column == "leverage":
+            axes.set_ylim(_leverage_range(tables))
+    figure.legend(figure.axes[0].lines[-len(runs) :], key, loc="outside lower left", frameon=False)
     return figure
 
 
-def _totals(steps: pd.DataFrame) -> pd.DataFrame:
-    """The banks as one. Leverage is that of their combined books."""
-    by_step = steps.groupby("step")
-    sums: Any = by_step[["withdrawals", "equity", "franchise_value", "liabilities", "unpaid"]].sum()
+def _totals(scene: Scene) -> pd.DataFrame:
+    """The banks as one, at the price that the worst off faces."""
+    record, rows = scene.record, scene.record.steps.set_index("step")
+    if rows.settled.all():
+        books = rows
+    else:
+        count = len(scene.names)
+        books = pd.concat(standing_books(record, i, rows.iloc[i::count]) for i in range(count))
+    amounts = ["withdrawals", "equity", "franchise_value", "liabilities", "unpaid"]
+    sums: Any = books.groupby("step")[amounts].sum()
     capital = sums.equity + sums.franchise_value
     leverage = 1 + (sums.liabilities - sums.unpaid) / capital.where(capital > 0)
-    return sums.assign(leverage=leverage, price=by_step.price.first())
+    return sums.assign(leverage=leverage, price=scene.standing.price)
+
+
+def _leverage_range(tables: list[pd.DataFrame]) -> tuple[float, float]:
+    """From 1, up to where a bank on its way to insolvency would flatten the others."""
+    solvent = [table.leverage.fillna(1) for table in tables]
+    highest = max(min(each.max(), max(4 * each.iloc[0], each.iloc[-1])) for each in solvent)
+    return 1, 1.1 * highest

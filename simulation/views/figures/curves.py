@@ -7,15 +7,16 @@ from matplotlib.axes import Axes
 
 from ..clearing import Diagram
 from ..scene import Scene
-from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS
+from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS, theory_label
 from .dressing import HALO, dress, key, measured, titled
+from .over_time import is_shocked
 
 _PATH = SERIES[1]
 
 
 def draw_clearing(axes: Axes, scene: Scene, step: int) -> None:
     """What depositors want withdrawn against what has been, and the run's cobweb."""
-    x, y = measured("Withdrawals so far", scene.unit), measured("Wanted in all", scene.unit)
+    x, y = measured("Requested in all", scene.unit), measured("Wanted in all", scene.unit)
     dress(axes, titled(scene, "clearing diagram"), x, y)
     axes.grid(False)
     reach = scene.bank.uninsured or 1
@@ -40,9 +41,12 @@ def draw_price(axes: Axes, scene: Scene, step: int) -> None:
     sellers = " by all banks" * scene.is_system
     x = measured(f"Securities sold{sellers}", scene.unit)
     dress(axes, "Market price", x, "Price (par = 1)")
-    sold, price = scene.record.grid("sold").sum(axis=1), scene.record.grid("price")[:, 0]
+    sold = scene.record.grid("sold").sum(axis=1) * scene.standing.settled.to_numpy()
+    price = scene.standing.price.to_numpy()
     amounts, curve = scene.demand
-    axes.plot(amounts, curve, color=MUTED, lw=1.2, label="Demand curve")
+    axes.plot(
+        amounts, curve, color=MUTED, lw=1.2, label=theory_label("Demand curve", is_shocked(scene))
+    )
     now = scene.place(step)
     axes.plot(sold[: now + 1], price[: now + 1], color=BLUE, lw=2.4, label="This run")
     axes.plot(sold[now], price[now], "o", color=BLUE, label=f"Price {price[now]:.4f}")

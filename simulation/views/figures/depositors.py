@@ -6,12 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from ....model.arrays import ratio
+from ...text import number
+from ..blocks import PAID, QUEUED, UNPAID
 from ..depositor_states import STATES, network_edges, network_layout
 from ..scene import Scene
+from ..style import BLUE, FAINT, State
 from .dressing import dress, key, remark, scale, titled
+from .states import fill
 from .time_axis import mark_steps, time_axis
 
-_HATCHES = ("", "", "//", "..", "xx")
+_HATCHES = ("", "", "//", "..", "\\\\")
 _MARKERS = ("o", "s", "^", "D", "X")
 _UNRECORDED = "Not recorded step by step\nin a system this large"
 
@@ -35,19 +40,33 @@ def draw_depositors(axes: Axes, scene: Scene, step: int) -> None:
 
 
 def draw_queue(axes: Axes, scene: Scene, step: int) -> None:
-    """What each depositor has asked for, the most cautious first."""
-    x = "Depositors" + ", the most cautious first" * bool(scene.bank.depositors.thresholds)
-    dress(axes, titled(scene, "who asked for their money"), x, "Share of own deposit (%)")
-    if scene.depositors is None:
+    """A bar for each depositor: how much of the deposit is paid, asked for, or left in the bank."""
+    ranked = bool(scene.bank.depositors.thresholds)
+    title = titled(scene, "what each depositor has taken")
+    dress(axes, title, "Depositors" + ", the most cautious first" * ranked, "% of deposit")
+    axes.grid(False)
+    if (people := scene.depositors) is None:
         remark(axes, _UNRECORDED)
         return
-    people, now = scene.depositors, scene.place(step)
-    edges = np.append(0, np.cumsum(people.counts))
-    for state in np.unique(people.states[now]):
-        # A stub below zero shows the state of those who have asked for nothing.
-        heights = np.where(people.states[now] == state, 100 * people.gone[now], -5)
-        axes.stairs(heights, edges, baseline=-5, fill=True, **_fill(state))
-    axes.set(xlim=(0, edges[-1]), ylim=(-5, 102))
+    now = scene.place(step)
+    order = np.argsort(0 * people.counts if ranked else -people.gone[-1].round(6), kind="stable")
+    edges = np.append(0, np.cumsum(people.counts[order]))
+    gone, waiting = people.gone[now, order], people.waiting[now, order]
+    layers = {
+        PAID._replace(colour=BLUE): gone - waiting,
+        UNPAID if scene.standing.settled.iloc[now] else QUEUED: waiting,
+        State("Still in the bank", FAINT, ""): 1 - gone,
+    }
+    floor = np.zeros(len(order))
+    for state, shares in layers.items():
+        overall = ratio(shares @ people.deposits[order], people.deposits.sum())
+        if overall > 1e-6:
+            style = {"fill": True, "label": f"{state.name} {number(100 * overall)}%"} | fill(state)
+            axes.stairs(floor + 100 * shares, edges, baseline=floor, **style)
+        floor = floor + 100 * shares
+    if (room := 72 * axes.bbox.width / axes.figure.dpi / len(order)) > 3:
+        axes.vlines(edges, 0, 100, "white", lw=min(room / 5, 2))
+    axes.set(xlim=(0, edges[-1]), ylim=(0, 100), yticks=[0, 50, 100])
     scale(axes.xaxis, whole=True)
     key(axes)
 
@@ -77,5 +96,4 @@ def draw_network(axes: Axes, scene: Scene, step: int) -> None:
 
 def _fill(state: int) -> dict[str, Any]:
     name, colour = list(STATES.values())[state]
-    pattern = {"hatch": _HATCHES[state], "edgecolor": "white", "lw": 0}
-    return {"label": name, "facecolor": colour} | pattern
+    return {"label": name} | fill(State(name, colour, _HATCHES[state]))

@@ -8,22 +8,25 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from ...text import number, printable, shorten
 from ..scene import Scene
 from ..style import FAINT, INK, MUTED
-from .canvas import literal
+from .canvas import fitted, literal, text_width
 
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1.5, 1.5, 1.5)))
 HALO: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 """A backing that keeps a label readable over lines."""
 
+_KEY_SIZE, _KEY_ROOM = 9.5, 29
 _MULTIPLES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
 
 def dress(axes: Axes, title: str, x: str = "", y: str = "") -> None:
-    """Title and label a panel, with room for one line of key under the title."""
-    axes.set_title(title, loc="left", y=1, pad=24, size=13, weight="bold", color=INK)
+    """Title and label a panel, with room for a key under the title."""
+    size = fitted(title, _room(axes), 13, bold=True)
+    axes.set_title(title, loc="left", y=1, pad=_KEY_ROOM, size=size, weight="bold", color=INK)
     axes.set_xlabel(x, size=10.5, color=MUTED)
     axes.set_ylabel(y, size=10.5, color=MUTED)
     axes.spines[["top", "right"]].set_visible(False)
@@ -41,15 +44,23 @@ def scale(axis: Axis, *, whole: bool = False) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
 
 
-def key(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 6) -> None:
+def key(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 8) -> None:
     """Name a panel's marks between its title and its data, where nothing can be covered."""
+    handles = axes.get_legend_handles_labels()[0] if handles is None else handles
+    named = {str(handle.get_label()): handle for handle in handles}
+    widths = np.array([text_width(name, _KEY_SIZE) + 2.45 * _KEY_SIZE / 72 for name in named])
+    size, columns = _KEY_SIZE, min(columns, len(named)) or 1
+    if widths.sum() > 1.1 * _room(axes):
+        size, columns = 0.9 * _KEY_SIZE, -(-len(named) // 2)
+    needed = sum(column.max(initial=0.01) for column in np.array_split(widths, columns))
     axes.legend(
-        handles=axes.get_legend_handles_labels()[0] if handles is None else handles,
+        handles=list(named.values()),
         loc="lower left",
         bbox_to_anchor=(0, 1.005),
         ncols=columns,
         frameon=False,
-        fontsize=9.5,
+        fontsize=min(size, _KEY_SIZE * _room(axes) / needed),
+        labelspacing=0.15,
         labelcolor=INK,
         borderpad=0,
         borderaxespad=0.3,
@@ -65,12 +76,12 @@ def remark(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, bbox=HALO, zorder=9, **style)
 
 
-def spread(places: Sequence[float], gap: float, low: float, high: float) -> np.ndarray:
-    """Move ascending labels as little as will put `gap` between them, within `low` and `high`."""
-    room = gap * np.arange(len(places))
-    slack = np.subtract(places, room)
-    packed = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
-    return np.clip(packed, low, high - room[-1]) + room
+def spread(places: ArrayLike, sizes: ArrayLike, low: float, high: float) -> np.ndarray:
+    """The middles of ascending labels, moved as little as will part them, from `low` to `high`."""
+    stacked = np.cumsum(sizes) - np.divide(sizes, 2)
+    slack = np.subtract(places, stacked)
+    even = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    return np.clip(even, low, high - np.sum(sizes)) + stacked
 
 
 def label(text: str, most: int = 24) -> str:
@@ -93,6 +104,11 @@ def compact(amount: float) -> str:
         if abs(amount) >= multiple:
             return f"{amount / multiple:,.1f}{suffix}"
     return number(amount)
+
+
+def _room(axes: Axes) -> float:
+    """The inches that a panel's title and key may take."""
+    return axes.bbox.width / axes.figure.dpi + 0.2
 
 
 def _tick(value: float) -> str:

@@ -3,75 +3,115 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from ..blocks import HIDDEN, PAID, QUEUED, UNPAID
 from ..scene import Scene
-from ..style import BLUE, CLAIMS, INK, LOSSES, MUTED
-from .dressing import HALO, compact, key, measured, remark, spread, titled
+from ..style import BLUE, INK, LOSSES, MUTED, SERIES
+from .dressing import DASHES, HALO, compact, key, measured, remark, spread, titled
+from .states import fill
 from .time_axis import mark_steps, time_axis
 
-_LOSS_HATCHES = ("", "..", "//", "xx")
+_LOSS_HATCHES = ("", "..", "//", "\\\\")
+_MAIN: dict[str, Any] = {"color": BLUE, "lw": 2.4, "zorder": 4}
+_LEVEL: dict[str, Any] = {"color": INK, "lw": 1, "ls": (0, (4, 2)), "zorder": 5}
+_NOTICEABLE = 0.1
+
+
+def is_shocked(scene: Scene) -> bool:
+    """Whether an event moved prices."""
+    return any(event["bank"] is None for event in scene.record.summary["events"])
+
+
+def hides_a_loss(scene: Scene) -> bool:
+    """Whether to draw it: after any shock, or else once it is a fair share of the equity."""
+    least = 0 if is_shocked(scene) else _NOTICEABLE * abs(scene.opening["equity"])
+    return bool(scene.hidden_loss.max() > least)
 
 
 def draw_withdrawals(axes: Axes, scene: Scene, step: int) -> None:
     """What was requested and paid, against where theory says that a run can end."""
-    time_axis(axes, scene, titled(scene, "withdrawals"), measured("Total so far", scene.unit))
-    rows = scene.until(step)
-    axes.plot(rows.index, rows.withdrawals, color=BLUE, lw=2.4, label="Requested", zorder=4)
-    settled = rows[rows.settled]
-    axes.fill_between(settled.index, settled.paid, color=BLUE, alpha=0.15, lw=0, label="Paid")
-    if scene.rows.unpaid[scene.rows.settled].any():
-        name, colour = CLAIMS["unpaid"]
-        style: dict[str, Any] = {"facecolor": colour, "edgecolor": "white", "hatch": "//", "lw": 0}
-        axes.fill_between(settled.index, settled.paid, settled.withdrawals, label=name, **style)
-    _mark_now(axes, scene, step, rows.withdrawals.iloc[-1])
+    time_axis(axes, scene, titled(scene, "withdrawals"), measured("Total", scene.unit))
+    whole, rows = scene.standing, _until(scene, step)
+    _trace(axes, rows.withdrawals, "Requested")
+    axes.fill_between(rows.index, rows.paid, label=PAID.name, **fill(PAID))
+    answered = rows.withdrawals - rows.unpaid
+    if not whole.settled.all():
+        axes.fill_between(rows.index, rows.paid, answered, label=QUEUED.name, **fill(QUEUED))
+    if whole.unpaid.any():
+        axes.fill_between(rows.index, answered, rows.withdrawals, label=UNPAID.name, **fill(UNPAID))
 
     levels = scene.levels
-    top = 1.15 * (max(*levels, scene.rows.withdrawals.max()) or scene.bank.uninsured or 1)
+    top = 1.15 * (max(*levels, whole.withdrawals.max()) or scene.bank.uninsured or 1)
     axes.set_ylim(-0.02 * top, top)
     if (predicted := scene.summary["predicted"]) and predicted["low"] != predicted["high"]:
         low, high = (predicted[bound]["withdrawals"] for bound in ("low", "high"))
         axes.axhspan(low, high, color=MUTED, alpha=0.2, lw=0, label="Predicted range")
-    heights = spread([level + 0.045 * top for level in levels], 0.075 * top, 0, 0.95 * top)
+    heights = spread([level / top + 0.07 for level in levels], [0.085] * len(levels), 0, 0.99)
     for (level, text), height in zip(levels.items(), heights, strict=True):
-        axes.axhline(level, color=INK, lw=1, ls=(0, (5, 3)), zorder=5)
-        style = {"ha": "right", "va": "center", "size": 9.5, "color": INK, "zorder": 7}
-        axes.text(0.97 * scene.horizon, height, f"{text} {compact(level)}", bbox=HALO, **style)
-    axes.plot([], color=INK, lw=1, ls=(0, (3, 1.5)), label="Theory")
+        axes.axhline(level, label="Theory", **_LEVEL)
+        style: dict[str, Any] = {"ha": "right", "va": "center", "size": 9.5, "color": INK}
+        style |= {"transform": axes.transAxes, "bbox": HALO, "zorder": 7}
+        axes.text(0.97, height, f"{text} {compact(level)}", **style)
     mark_steps(axes, scene, step)
     key(axes)
 
 
 def draw_leverage(axes: Axes, scene: Scene, step: int) -> None:
     """Leverage against the thresholds above which depositors withdraw."""
-    time_axis(axes, scene, titled(scene, "leverage"), "Assets / equity")
-    whole, rows = scene.rows, scene.until(step)
-    axes.plot(rows.index, rows.leverage, color=BLUE, lw=2.4, label="Leverage", zorder=4)
+    whole, rows = scene.standing, _until(scene, step)
+    assets = "(Assets − unpaid)" if whole.unpaid.any() else "Assets"
+    franchise = ", with franchise" * bool(scene.bank.franchise)
+    time_axis(axes, scene, titled(scene, "leverage"), f"{assets} / equity{franchise}")
+    bottom, top = _leverage_range(scene)
+    axes.set_ylim(bottom, top)
+    now = rows.leverage.iloc[-1]
+    _trace(axes, rows.leverage, "Leverage" if np.isnan(now) else f"Leverage {compact(now)}")
+    if not whole.settled.all():
+        expected = scene.until(step).leverage.iloc[: (~whole.settled).sum() + 1]
+        axes.plot(expected, color=BLUE, lw=1.5, ls=DASHES[2], label="If the queue were paid")
+    if hides_a_loss(scene):
+        marked = np.where(rows.htm > 0, scene.marked_leverage[: len(rows)], np.nan)
+        style: dict[str, Any] = {"color": SERIES[1], "lw": 1.8, "ls": DASHES[3]}
+        axes.plot(rows.index, marked, label="With the hidden loss", **style)
+
     low, high = rows.lowest_threshold, rows.highest_threshold
     mixed = (whole.lowest_threshold < whole.highest_threshold).any()
     name = "Lowest threshold" if mixed else f"Threshold {low.iloc[-1]:g}"
-    axes.step(rows.index, low, where="post", color=INK, lw=1, ls=(0, (3, 1.5)), label=name)
+    axes.step(rows.index, low, where="post", label=name, **_LEVEL)
     if mixed:
-        style: dict[str, Any] = {"color": MUTED, "alpha": 0.15, "lw": 0, "step": "post"}
+        style = {"color": MUTED, "alpha": 0.15, "lw": 0, "step": "post"}
         axes.fill_between(rows.index, low, high, label="Others", **style)
-
-    bottom, top = scene.leverage_range
-    axes.set_ylim(bottom, top)
     if not whole.solvent.all():
         style = {"facecolor": "none", "edgecolor": "#c3c9cf", "hatch": "xx", "lw": 0}
         style |= {"transform": axes.get_xaxis_transform(), "step": "post"}
         axes.fill_between(rows.index, ~rows.solvent, label="Insolvent", **style)
-    if rows.leverage.iloc[-1] <= top:
-        _mark_now(axes, scene, step, rows.leverage.iloc[-1])
+    mark_steps(axes, scene, step)
+    key(axes)
+
+
+def draw_hidden(axes: Axes, scene: Scene, step: int) -> None:
+    """Equity on the books, and the part of it that the HtM book's market value would take away."""
+    time_axis(axes, scene, titled(scene, "the loss hidden in HtM"), measured("Value", scene.unit))
+    rows = _until(scene, step)
+    marked = scene.standing.equity - scene.hidden_loss
+    so_far = marked.iloc[: len(rows)]
+    _trace(axes, rows.equity, "Equity on the books")
+    axes.plot(so_far, color=SERIES[1], lw=1.8, ls=DASHES[3], label="At market prices", zorder=3)
+    axes.fill_between(rows.index, so_far, rows.equity, label=HIDDEN.name, **fill(HIDDEN))
+    axes.axhline(0, color=MUTED, lw=0.8)
+    both = [0, *marked, *scene.standing.equity]
+    margin = 0.12 * np.ptp(both) or 1
+    axes.set_ylim(min(both) - 0.3 * margin, max(both) + margin)
     mark_steps(axes, scene, step)
     key(axes)
 
 
 def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
     """Equity lost, by cause."""
-    rows, lost = scene.until(step), scene.rows[list(LOSSES)].sum(axis=1)
-    title = titled(scene, "equity lost")
-    time_axis(axes, scene, title, measured("Total so far", scene.unit))
+    rows, lost = _until(scene, step), scene.standing[list(LOSSES)].sum(axis=1)
+    time_axis(axes, scene, titled(scene, "equity lost"), measured("Total", scene.unit))
     axes.set_ylim(0, 1.15 * max(lost.max(), 0) or 1)
     if lost.max() <= 0:
         axes.set_yticks([0])
@@ -79,7 +119,7 @@ def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
         return
     floor = np.zeros(len(rows))
     for (column, (name, colour)), hatch in zip(LOSSES.items(), _LOSS_HATCHES, strict=True):
-        if np.any(scene.rows[column]):
+        if np.any(scene.standing[column]):
             style: dict[str, Any] = {"facecolor": colour, "edgecolor": "white", "hatch": hatch}
             ceiling = floor + rows[column].to_numpy()
             axes.fill_between(rows.index, floor, ceiling, label=name, lw=0, **style)
@@ -88,5 +128,21 @@ def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
     key(axes)
 
 
-def _mark_now(axes: Axes, scene: Scene, step: int, value: float) -> None:
-    axes.plot(min(step, scene.horizon), value, "o", color=BLUE, clip_on=False, zorder=8)
+def _until(scene: Scene, step: int) -> pd.DataFrame:
+    return scene.standing.iloc[: scene.place(step) + 1]
+
+
+def _trace(axes: Axes, values: pd.Series, label: str) -> None:
+    """A panel's main line, with a dot where it has got to."""
+    axes.plot(values.index, values.to_numpy(), label=label, **_MAIN)
+    dot = axes.plot(values.index[-1], values.iloc[-1], "o", color=BLUE, zorder=8)[0]
+    dot.set_clip_on(not axes.get_autoscaley_on() and values.iloc[-1] > axes.get_ylim()[1])
+
+
+def _leverage_range(scene: Scene) -> tuple[float, float]:
+    """Widened for the books as they stand and at market prices, though not without limit."""
+    bottom, top = scene.leverage_range
+    marked = scene.marked_leverage if hides_a_loss(scene) else []
+    others = np.append(scene.standing.leverage, marked)
+    highest = np.max(others, initial=bottom, where=~np.isnan(others))
+    return bottom, max(top, min(highest + 0.12 * (highest - bottom), 3 * top))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..blocks import stacks
-from ..style import BLUE, FAINT, INK, STATES, state_index, state_name
+from ..style import ASSETS, BLUE, FAINT, INK, SERIES, STATES, state_index, state_name
 from .balance_sheet import draw_stack
 from .canvas import drawing, new_figure
 from .dressing import dress, key
@@ -28,6 +28,7 @@ def stylised_sheets(table: pd.DataFrame) -> Figure:
     caption = "Assets and claims where the agents stop. The bank opens with assets of 35."
     figure = new_figure(13, 5.3, title, caption)
     panels = figure.subplots(1, len(table), sharey=True)
+    top = 1.05 * table[list(ASSETS)].to_numpy().sum(axis=1).max()
     for axes, row in zip(
         panels, table.assign(unpaid=0, borrowed=0).to_dict("records"), strict=True
     ):
@@ -35,8 +36,9 @@ def stylised_sheets(table: pd.DataFrame) -> Figure:
         x = f"{ending}\nAsked {row['agents_withdrawals']:.4f}\nTheory {row['withdrawals']:.4f}"
         dress(axes, _scenario(row["max_leverage"], row["slope"]), x, "Value" * (axes is panels[0]))
         axes.grid(False)
+        axes.set(xlim=(-0.55, 1.55), ylim=(0, top))
         for place, blocks in enumerate(stacks(row)):
-            draw_stack(axes, place, blocks, 1.4)
+            draw_stack(axes, place, blocks)
         axes.set_xticks([0, 1], ["Assets", "Claims"])
     return figure
 
@@ -67,7 +69,7 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
             point = table[(table.solution == solution) & (table.max_leverage == threshold)]
             where = threshold, point[column].item()
             axes.annotate(solution, where, (10, 8), textcoords="offset points", color=INK)
-        key(axes, columns=8)
+        key(axes)
     return figure
 
 
@@ -78,6 +80,7 @@ def stylised_htm(table: pd.DataFrame) -> Figure:
     figure = new_figure(11, 4.9, title, caption)
     axes = figure.subplots()
     dress(axes, "", "Price after the shock, p₁", "Largest safe HtM book")
+    axes.set_prop_cycle(color=SERIES)
     scenarios = table.groupby(["max_leverage", "slope"], sort=False)
     for marker, (_, rows) in zip(MARKERS[1:], scenarios, strict=False):
         name = _scenario(rows.max_leverage.iloc[0], rows.slope.iloc[0])

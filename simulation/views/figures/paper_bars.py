@@ -86,4 +86,4 @@ def _key(axes: Axes, table: Any) -> None:
     if ((table.stage == 4) & ~table.solvent).any():
         cross: dict[str, Any] = {"marker": "x", "mec": "white", "ms": 5, "lw": 8, "color": "black"}
         handles.append(Line2D([], [], label="illiquid, insolvent", solid_capstyle="butt", **cross))
-    key(axes, [*handles, Line2D([], [], label="where the agents stop", **AGENTS)], columns=8)
+    key(axes, [*handles, Line2D([], [], label="where the agents stop", **AGENTS)])

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...errors import require_known
 from ...record.record import Record
 from ...text import shorten
+from ..headings import is_bare
 from ..scene import Scene
 from ..timeline import sentences
 from ..words.story import headline, verdict
@@ -15,7 +17,7 @@ from .balance_sheet import draw_balance_sheet
 from .canvas import MARGIN, drawing, heading_height, new_figure
 from .curves import draw_clearing, draw_price
 from .depositors import draw_depositors, draw_network, draw_queue
-from .over_time import draw_leverage, draw_losses, draw_withdrawals
+from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals, hides_a_loss
 from .system import draw_banks, draw_contagion, draw_stages
 from .time_axis import draw_strip
 
@@ -29,13 +31,16 @@ PANELS: dict[str, Callable[[Axes, Scene, int], None]] = {
     "balance_sheet": draw_balance_sheet,
     "price": draw_price,
     "losses": draw_losses,
+    "hidden": draw_hidden,
     "depositors": draw_depositors,
-    "queue": draw_queue,
     "network": draw_network,
+    "queue": draw_queue,
 }
 
+_TIMELESS = {"banks", "contagion", "clearing", "balance_sheet", "price", "network", "queue"}
 _COLUMNS = 3
-_CELL = 5.0, 3.75
+_CELL, _LONE = (5.0, 3.8), (8.0, 5.2)
+_LOW_ROW = 2.4
 _STRIP = 1.0
 """Inches, as are all lengths on the page."""
 
@@ -59,9 +64,7 @@ def run_figure(
     return _page(scene, scene.steps[-1], chosen, headline(summary), detail)
 
 
-def frame(
-    scene: Scene, step: int, panels: Sequence[str], since: int, *, slide: bool = False
-) -> Figure:
+def frame(scene: Scene, step: int, panels: list[str], since: int, *, slide: bool = False) -> Figure:
     """The run up to a step, with what has happened `since` an earlier one. A `slide` is 16:9."""
     told = sentences(scene.record, scene.name, [since, step])[-1]
     title = f"{shorten(scene.name, 40)}, step {step:,} of {scene.steps[-1]:,}"
@@ -70,15 +73,15 @@ def frame(
 
 def default_panels(scene: Scene) -> list[str]:
     """All that have something to show in this run."""
-    people, left_out = scene.bank.depositors, set()
-    if not scene.is_system:
-        left_out |= {"banks", "stages", "contagion"}
-    if not people.network:
-        left_out.add("network")
-    alike = not (people.thresholds or people.sizes or people.network) and people.awake == 1
-    if (alike and people.order == "together") or scene.record.depositor_steps.empty:
-        left_out |= {"depositors", "queue", "network"}
-    return [name for name in PANELS if name not in left_out]
+    people, recorded = scene.bank.depositors, not scene.record.depositor_steps.empty
+    differ = people.thresholds or people.sizes or people.network or people.awake < 1
+    applies = dict.fromkeys(("banks", "stages", "contagion"), scene.is_system) | {
+        "hidden": hides_a_loss(scene),
+        "depositors": recorded and (differ or people.order != "together"),
+        "network": recorded and people.network,
+        "queue": recorded,
+    }
+    return [name for name in PANELS if applies.get(name, True)]
 
 
 def known_panels(panels: str | Sequence[str]) -> list[str]:
@@ -90,31 +93,35 @@ def known_panels(panels: str | Sequence[str]) -> list[str]:
 
 @drawing()
 def _page(
-    scene: Scene, step: int, panels: Sequence[str], title: str, detail: str, *, slide: bool = False
+    scene: Scene, step: int, panels: list[str], title: str, detail: str, *, slide: bool = False
 ) -> Figure:
     """Laid out by hand, so that nothing shifts between the frames of a film."""
     columns = 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
-    rows = -(-len(panels) // columns)
-    width = max(columns * _CELL[0], 10)
-    height = _STRIP + (rows * _CELL[1] if columns > 1 else 5.5)
+    rows = [panels[first : first + columns] for first in range(0, len(panels), columns)]
+    width, depths = columns * _CELL[0], [_LOW_ROW if row == ["queue"] else _CELL[1] for row in rows]
+    if columns == 1:
+        width, depths = _LONE[0], [_LONE[1]]
+    # In a paper the strip serves only as the key to the marks on an axis of steps.
+    strip = 0 if is_bare() and _TIMELESS.issuperset(panels) else _STRIP
     if slide:
-        width = max(_COLUMNS * _CELL[0], (height + heading_height(2)) * 16 / 9)
-        height = width * 9 / 16 - heading_height(2)
-    figure = new_figure(width, height, title, detail, 2 if slide else None)
-    whole = figure.get_figheight()
-    figure.set_layout_engine("none")
+        above = heading_height(2) + strip
+        width = max(width, (above + sum(depths)) * 16 / 9)
+        depths = [depth * (width * 9 / 16 - above) / sum(depths) for depth in depths]
+    top = sum(depths)
+    figure = new_figure(width, top + strip, title, detail, 2 if slide else None)
+    figure.set_layout_engine(None)
 
-    def axes_at(left: float, top: float, across: float, down: float) -> Axes:
-        box = left / width, (height - top - down) / whole, across / width, down / whole
-        return figure.add_axes(box)
+    def axes_at(*box: float) -> Axes:
+        return figure.add_axes(tuple(box / np.tile(figure.get_size_inches(), 2)))
 
-    draw_strip(axes_at(MARGIN, 0.05, width - 2 * MARGIN, 0.8), scene, step)
-    across, down = (width - 0.1) / columns, (height - _STRIP) / rows
-    for index, name in enumerate(panels):
-        row, column = divmod(index, columns)
-        span = columns - column if index == len(panels) - 1 else 1
-        left, top = column * across + 0.85, _STRIP + row * down + 0.65
-        axes = axes_at(left, top, span * across - 1.05, down - 1.3)
-        axes.set_label(name)
-        PANELS[name](axes, scene, step)
+    if strip:
+        draw_strip(axes_at(MARGIN, top + 0.1, width - 2 * MARGIN, 0.8), scene, step)
+    across = (width - 0.1) / columns
+    for row, depth in zip(rows, depths, strict=True):
+        top -= depth
+        for column, name in enumerate(row):
+            span = columns - column if name == row[-1] else 1
+            axes = axes_at(column * across + 0.85, top + 0.65, span * across - 1.05, depth - 1.37)
+            axes.set_label(name)
+            PANELS[name](axes, scene, step)
     return figure

@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from ...text import money
 from ..scene import Scene
-from ..style import INK, MUTED, STATES
+from ..style import INK, MUTED, STATES, TRACK, theory_label
 from ..timeline import shown_banks
 from .canvas import literal
 from .dressing import HALO, compact, dress, key, label, measured, remark, scale
@@ -31,7 +31,7 @@ def draw_banks(axes: Axes, scene: Scene, step: int) -> None:
     solutions = {"minimal": ">", "maximal": "<"}
     for row, bank in enumerate(listed):
         state, whole = STATES[current[bank]], scene.record.config.banks[bank].uninsured or 1
-        axes.barh(row, 100, 0.36, color="#f1f3f5")
+        axes.barh(row, 100, 0.36, color=TRACK)
         axes.barh(row, 100 * requested[bank] / whole, 0.36, **fill(state))
         for name, marker in solutions.items():
             share = 100 * scene.record.summary["banks"][bank][name]["withdrawals"] / whole
@@ -40,9 +40,9 @@ def draw_banks(axes: Axes, scene: Scene, step: int) -> None:
         axes.text(100, row - 0.22, outcome, ha="right", va="bottom", size=9, color=MUTED)
     axes.set_xlim(0, 100)
     _name_rows(axes, scene, listed, 20)
-    before = " before events" * bool(scene.record.summary["events"])
+    maximal = theory_label("Maximal solution", bool(scene.record.summary["events"]))
     style: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK}
-    names = {">": "Minimal", "<": f"Maximal solution{before}"}
+    names = {">": "Minimal", "<": maximal}
     key(axes, [Line2D([], [], marker=m, label=name, **style) for m, name in names.items()])
 
 

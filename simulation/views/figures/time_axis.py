@@ -2,73 +2,96 @@
 
 from itertools import groupby
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from ..scene import Scene
-from ..style import BLUE, INK, MUTED, ink_on
+from ..style import BLUE, INK, STATES, TRACK, State, ink_on
 from ..timeline import Mark
-from .dressing import dress, scale, spread
-from .states import spells
+from .canvas import text_width
+from .clock import Clock
+from .dressing import dress, spread
+from .states import fill, spells
 
-_LETTER = 0.085
-"""The width of a letter in the strip, in inches."""
-_LABEL = 1.6
-"""The room for a mark's label, in inches."""
+_CLOCKS: WeakKeyDictionary[Scene, Clock] = WeakKeyDictionary()
+_CAPTION_SIZE = 9.5
+_UNSETTLED = "panic: requests queue, and the bank stands untouched"
+
+
+def clock(scene: Scene) -> Clock:
+    if scene not in _CLOCKS:
+        _CLOCKS[scene] = Clock(scene.record)
+    return _CLOCKS[scene]
 
 
 def time_axis(axes: Axes, scene: Scene, title: str, y: str) -> None:
-    """Dress a panel that runs over the steps, with a line at each milestone and event."""
-    end = scene.steps[-1]
-    tail = f" (of {end:,}; the rest barely move)" * (end > scene.horizon)
-    dress(axes, title, f"Step{tail}", y)
-    scale(axes.xaxis, whole=True)
-    axes.set_xlim(0, scene.horizon)
+    """Dress a panel that runs over the steps."""
+    dress(axes, title, "Step", y)
+    clock(scene).rule(axes)
 
 
 def mark_steps(axes: Axes, scene: Scene, step: int) -> None:
     """Repeat the strip's marks in a panel."""
     top = axes.get_xaxis_transform()
-    for moment, marks in _moments(scene, step):
-        axes.axvline(moment, color=MUTED, lw=0.7, ls=":", zorder=1)
-        axes.plot(moment, 0.985, transform=top, ms=5, **_symbol(marks))
+    for moment, marks in _moments(scene).items():
+        if moment <= step:
+            style = {"transform": top, "markevery": [1], "lw": 0.6, "ls": ":", "ms": 5}
+            axes.plot([moment, moment], [0, 0.985], **style, **_symbol(marks))
 
 
 def draw_strip(axes: Axes, scene: Scene, step: int) -> None:
     """The bank's state through the run as a band, with what happened written above it."""
-    inches = axes.bbox.width / axes.figure.dpi
-    end = scene.horizon + 0.5  # so that a state reached in the last step can be seen
-    axes.set(xlim=(0, end), ylim=(0, 1))
+    inches, time = axes.bbox.width / axes.figure.dpi, clock(scene)
+    axes.set(xlim=(0, inches), ylim=(0, 1))
     axes.axis("off")
-    axes.barh(0.15, end, 0.3, color="#f1f3f5")
-    own = scene.states[:, scene.index]
-    for start, length, state in spells(scene.steps, own, min(step + 0.5, end)):
-        axes.barh(0.15, length, 0.3, start, color=state.colour)
-        if length / end * inches > _LETTER * (len(state.name) + 1):
+    axes.barh(0.15, inches, 0.3, color=TRACK)
+    for start, length, state in spells(scene.steps, scene.states[:, scene.index], step + 0.5):
+        left, right = inches * time.place(np.minimum([start, start + length], time.end))
+        axes.barh(0.15, right - left, 0.3, left, **fill(state))
+        _name_spell(axes, state, left, right)
+
+    moments = _moments(scene)
+    for moment, marks in moments.items():
+        if moment <= step:
+            axes.plot(inches * time.place(moment), 0.36, ms=7, **_symbol(marks))
+    # Captions are placed for the whole run, so that they stand still in a film.
+    captions = {moment: _caption(moment, marks) for moment, marks in moments.items()}
+    widths = _that_fit(moments, captions, inches)
+    anchors = inches * time.place(np.array(list(widths)))
+    middles = spread(anchors, list(widths.values()), 0, inches)
+    for moment, anchor, middle in zip(widths, anchors, middles, strict=True):
+        if moment <= step:
+            style = {"color": _symbol(moments[moment])["color"], "clip_on": False}
+            axes.plot([anchor, middle], [0.36, 0.56], lw=0.7, **style)
+            axes.text(middle, 0.6, captions[moment], size=_CAPTION_SIZE, ha="center", **style)
+
+
+def _name_spell(axes: Axes, state: State, left: float, right: float) -> None:
+    for name in [_UNSETTLED] * (state is STATES[0]) + [state.name]:
+        if text_width(name, 10, bold=True) + 0.1 < right - left:
             style: dict[str, Any] = {"ha": "center", "va": "center", "size": 10, "weight": "bold"}
-            axes.text(start + length / 2, 0.14, state.name, color=ink_on(state.colour), **style)
-
-    moments = _moments(scene, scene.steps[-1])
-    for moment, marks in moments:
-        if moment <= step:
-            axes.plot(moment, 0.36, ms=7, **_symbol(marks))
-    # Labels are placed for the whole run, so that they stand still in a film.
-    named = sorted(moments, key=lambda item: all(mark.is_event for mark in item[1]))
-    named = sorted(named[: int(inches / _LABEL)], key=lambda item: item[0])
-    if not named:
-        return
-    gap = _LABEL / inches * end
-    places = spread([moment for moment, _ in named], gap, 0, end - gap)
-    for (moment, marks), place in zip(named, places, strict=True):
-        if moment <= step:
-            colour = _symbol(marks)["color"]
-            axes.plot([moment, place], [0.36, 0.56], color=colour, lw=0.7, clip_on=False)
-            axes.text(place, 0.58, _caption(moment, marks), size=9.5, color=colour, va="bottom")
+            style["bbox"] = {"facecolor": state.colour, "edgecolor": "none", "pad": 1.5}
+            axes.text((left + right) / 2, 0.145, name, color=ink_on(state.colour), **style)
+            return
 
 
-def _moments(scene: Scene, step: int) -> list[tuple[int, list[Mark]]]:
-    by_step = groupby(scene.marks, lambda mark: mark.step)
-    return [(moment, list(marks)) for moment, marks in by_step if moment <= step]
+def _moments(scene: Scene) -> dict[int, list[Mark]]:
+    return {step: list(marks) for step, marks in groupby(scene.marks, lambda mark: mark.step)}
+
+
+def _that_fit(
+    moments: dict[int, list[Mark]], captions: dict[int, str], inches: float
+) -> dict[int, float]:
+    """The widths of the captions that there is room for. Milestones go before events."""
+    widths: dict[int, float] = {}
+    for moment in sorted(moments, key=lambda step: all(mark.is_event for mark in moments[step])):
+        width = text_width(captions[moment], _CAPTION_SIZE) + 0.2
+        if sum(widths.values()) + width > inches:
+            break
+        widths[moment] = width
+    return dict(sorted(widths.items()))
 
 
 def _symbol(marks: list[Mark]) -> dict[str, Any]:
@@ -79,6 +102,6 @@ def _symbol(marks: list[Mark]) -> dict[str, Any]:
 
 def _caption(step: int, marks: list[Mark]) -> str:
     labels = list(dict.fromkeys(mark.label for mark in marks))
-    if len(labels) > 2:  # the first is the cause, and the last the gravest effect
-        labels = [f"{labels[0]} … +{len(labels) - 2}", labels[-1]]
-    return f"{step:,}: " + ",\n".join(labels)
+    half = len(labels) // 2
+    lines = filter(None, [", ".join(labels[:half]), ", ".join(labels[half:])])
+    return f"Step {step:,}: " + ",\n".join(lines)

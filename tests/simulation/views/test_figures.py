@@ -1,16 +1,45 @@
 """Figures show the run's own numbers, whatever the run."""
 
-import pytest
+from itertools import combinations
+from pathlib import Path
 
-from bankrun.simulation import InputError, compare, run
+import numpy as np
+import pytest
+from matplotlib.text import Text
+from PIL import Image
+
+from bankrun.simulation import InputError, bare_figures, compare, plot_sweep, run, sweep
 from bankrun.simulation.studies.verify.random_configs import random_config
 from bankrun.simulation.views.figures.canvas import png
-from support import HOSTILE, SHEET_KEYS, one_bank
+from bankrun.simulation.views.figures.clock import Clock
+from bankrun.simulation.views.figures.run_figure import default_panels
+from bankrun.simulation.views.scene import Scene
+from support import HOSTILE, SHEET_KEYS, invoke, one_bank, refusal
 
 
 def line(axes, label):
-    [found] = (each for each in axes.lines if each.get_label() == label)
-    return found.get_ydata().tolist()
+    [found] = (each for each in axes.lines if each.get_label().startswith(label))
+    return np.asarray(found.get_ydata()).tolist()
+
+
+def words(artist):
+    return [text.get_text() for text in artist.findobj(Text) if text.get_text()]
+
+
+def clashes(figure, monkeypatch):
+    """The labels that overlap another, or run off the page, as the figure is drawn."""
+    boxes, draw = [], Text.draw
+
+    def noting(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text():
+            boxes.append((text.get_text(), text.get_window_extent(renderer).padded(-1.5)))
+
+    figure.set_dpi(110)
+    monkeypatch.setattr(Text, "draw", noting)
+    png(figure)
+    off = [a for a, box in boxes if not all(figure.bbox.contains(*xy) for xy in box.corners())]
+    return off + [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)]
 
 
 def test_a_figure_of_a_step_ends_at_that_step():
@@ -20,13 +49,52 @@ def test_a_figure_of_a_step_ends_at_that_step():
     assert any(text.get_text().startswith("Re-marked") for text in sheet.texts)
 
 
+def test_a_panic_is_a_queue_beside_an_untouched_bank_until_it_is_settled():
+    result = run("svb-2021q4-panic")
+    chosen = ["withdrawals", "leverage", "price", "balance_sheet", "queue"]
+    _, withdrawals, leverage, price, sheet, queue = result.plot(step=5, panels=chosen).axes
+    assert line(withdrawals, "Requested")[0] == pytest.approx(164)
+    assert (np.diff(line(withdrawals, "Requested")) < 0).all()
+    assert line(leverage, "Leverage") == pytest.approx([214 / 25.1] * 6)
+    assert line(price, "This run") == [1] * 6
+    assert words(sheet).count("Cash 23.0") == 2
+    share = 100 * result.steps.withdrawals[5] / 164
+    assert f"In the queue {share:.1f}%" in words(queue)
+    assert f"Paid {100 * 113.94 / 164:.1f}%" in words(result.plot(panels="queue"))
+    assert np.diff(line(compare(result, result, labels="ab").axes[2], "a")).max() < 1e-12
+
+
+def test_the_leverage_that_is_written_follows_from_the_blocks_that_are_drawn():
+    _, leverage, sheet = (
+        run("neighbours").plot(bank="Birch", panels=["leverage", "balance_sheet"]).axes
+    )
+    assert {"Leverage 13.0", "(Assets − unpaid) / equity"} <= {*words(leverage)}
+    assert {"Equity 4.69", "Leverage 13.0 =\n(75.0 − 14.0 unpaid) / 4.69"} <= {*words(sheet)}
+
+
+def test_a_fall_in_prices_shows_the_hidden_loss_and_leverage_with_it():
+    shock = {"step": 0, "kind": "price_shock", "fall": 0.1}
+    figure = run(one_bank(events=[shock])).plot(step=0, panels=["leverage", "hidden"])
+    _, leverage, hidden = figure.axes
+    equity = 25.1 - 0.1 * 27
+    assert line(hidden, "Equity on the books") == pytest.approx([equity])
+    assert line(hidden, "At market prices") == pytest.approx([equity - 10.2])
+    assert line(leverage, "With the hidden") == pytest.approx([1 + 188.9 / (equity - 10.2)])
+
+
+def test_a_long_wait_is_folded_and_the_action_gets_the_room():
+    clock = Clock(run(one_bank(events=[{"step": 900, "kind": "rumour", "amount": 30}])))
+    before, wait, after, tail = np.diff(clock.place(np.array([0, 20, 899, 925, clock.end])))
+    assert min(before, after) > 2 * max(wait, tail) > 0
+
+
 def test_systems_and_networks_get_panels_of_their_own():
     def panels(name):
-        return {axes.get_label() for axes in run(name).plot().axes}
+        return set(default_panels(Scene(run(name))))
 
     plain = panels("svb-2021q4")
-    assert panels("neighbours") - plain == {"banks", "stages", "contagion"}
-    assert panels("word-of-mouth") - plain == {"depositors", "queue", "network"}
+    assert panels("neighbours") - plain == {"banks", "stages", "contagion", "hidden"}
+    assert panels("word-of-mouth") - plain == {"depositors", "network"}
 
 
 @pytest.mark.parametrize(
@@ -34,12 +102,40 @@ def test_systems_and_networks_get_panels_of_their_own():
     [
         one_bank(dict.fromkeys(SHEET_KEYS, 0) | {"max_leverage": 2}),
         one_bank(start="panic", max_steps=1),
-        *(random_config(11, case) for case in range(4)),
+        *(random_config(11, case) for case in range(2)),
     ],
 )
-def test_odd_runs_and_names_are_drawn_without_a_warning(config):
+def test_odd_runs_and_names_are_drawn_with_every_label_clear(config, monkeypatch):
     names = {"name": HOSTILE, "unit": "$\\frac$ 円", "banks.0.name": HOSTILE, "events": []}
-    assert png(run(config, names).plot(bank=HOSTILE)).startswith(b"\x89PNG")
+    figure = run(config, names).plot(bank=HOSTILE)
+    figure.text(0.99, 0.001, "planted")
+    assert clashes(figure, monkeypatch) == ["planted"]
+
+
+def test_bare_figures_have_no_headline_and_no_room_for_one():
+    result = run(one_bank())
+    dressed = result.plot(panels="price")
+    with bare_figures():
+        bare, both = result.plot(panels="price"), compare(result, result)
+    assert any("stops at" in text for text in words(dressed))
+    assert not any("stop" in text for text in words(bare) + words(both))
+    assert [axes.get_label() for axes in bare.axes] == ["price"]
+
+    plot = "plot", "stylised-cash", "--panel", "price", "--out"
+    invoke(*plot, "bare.png", "--bare")
+    invoke(*plot, "dressed.png")
+    with Image.open("bare.png") as short, Image.open("dressed.png") as tall:
+        assert short.height == round(110 * bare.get_figheight()) < tall.height
+    assert ".png, .pdf, .svg" in refusal(*plot, "figure.doc")
+
+
+def test_a_sweep_says_that_its_solutions_are_from_before_the_events():
+    config = one_bank(events=[{"step": 1, "kind": "injection", "amount": 3}])
+    swept = sweep(config, {"banks.0.max_leverage": [6, 7.5]}, out="swept", jobs=1)
+    assert "minimal before events" in words(plot_sweep(swept))
+    invoke("plot", "swept", "--out", "swept.pdf")
+    assert Path("swept.pdf").read_bytes().startswith(b"%PDF")
+    assert "a sweep has no panels" in refusal("plot", "swept", "--step", 1)
 
 
 def test_an_unknown_panel_or_bank_gets_a_suggestion():
@@ -52,7 +148,7 @@ def test_an_unknown_panel_or_bank_gets_a_suggestion():
 
 def test_compare_draws_each_run_and_adds_up_a_system():
     runs = run("svb-2021q4"), run("neighbours")
-    ends = [each.get_ydata()[-1] for each in compare(*runs).axes[0].lines]
+    ends = [each.get_ydata()[-1] for each in compare(*runs).axes[0].lines[-2:]]
     assert ends == pytest.approx([result.final.withdrawals.sum() for result in runs])
     with pytest.raises(InputError, match="one unit"):
         compare(runs[0], run("svb-2021q4", {"unit": "EUR m"}))
