@@ -16,23 +16,33 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_MAX_SAVED_BYTES = 1_000_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """Read a file of at most `limit` bytes."""
+    data = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            while len(data) <= limit and (chunk := file.read(1 << 20)):
+                data += chunk
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Name a file that can be read.") from None
+    except ValueError:
+        raise InputError(f"{printable(str(path))}: is not a path. Check its letters.") from None
     if len(data) > limit:
         raise InputError(
             f"{path}: larger than the limit of {limit / 1e6:g} MB. Use a smaller file."
         )
-    return data
+    return bytes(data)
+
+
+def read_saved_text(path: Path) -> str:
+    """Read back a file that we wrote, with its names letter for letter as they were."""
+    return _decode(read_bytes(path, _MAX_SAVED_BYTES), str(path))
 
 
 def write_text(text: str, path: Path) -> None:
@@ -46,13 +56,29 @@ def write_json(data: object, path: Path) -> None:
 
 def decode(data: bytes, source: str) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252."""
+    return unicodedata.normalize("NFC", _decode(data, source))
+
+
+def encoding_notes(data: bytes) -> tuple[str, ...]:
+    """A warning, if `decode` has to guess."""
+    try:
+        if "cp1252" in _likely_encodings(data):
+            data.decode("utf-8")
+    except UnicodeDecodeError:
+        return (
+            "It is not UTF-8, so was read as Windows-1252. If names look wrong, save as UTF-8.",
+        )
+    return ()
+
+
+def _decode(data: bytes, source: str) -> str:
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+            return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{source}: this is not text in a known encoding. Save it as UTF-8.")
 
 

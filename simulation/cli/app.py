@@ -3,6 +3,7 @@
 import atexit
 import functools
 import gc
+import logging
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -13,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import DiskFull, InputError, is_disk_full
-from .terminal import complain
+from .terminal import complain, warn
 
 app = typer.Typer(
     help="Simulate bank runs, and check them against the exact clearing solutions.",
@@ -23,6 +24,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+class _Notes(logging.Handler):
+    """Prints what the library logs."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+logging.getLogger("bankrun").addHandler(_Notes())
 
 
 def _print_version(asked: bool) -> None:

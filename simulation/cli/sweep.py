@@ -1,10 +1,10 @@
 """bankrun sweep"""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import require_known
+from ..errors import InputError, require_known
 from .options import (
     Bank,
     Bare,
@@ -22,6 +22,7 @@ from .outcomes import BAD_CHECKS
 from .terminal import complain, print_json, say, warn
 
 if TYPE_CHECKING:
+    from ..config import Config
     from ..studies.sweeps.results import Sweep
 
 
@@ -62,7 +63,8 @@ def command(
     from ..studies.sweeps.running import sweep
     from .progress import progress_bar
 
-    loaded, axes = configure(config, settings), parse_vary(vary or [])
+    axes = parse_vary(vary or [])
+    loaded = _base_config(config, settings or [], axes)
     if bank is not None:
         require_known("--bank", "bank", bank, [each.name for each in loaded.banks])
     warn_if_unused(loaded, axes)
@@ -104,6 +106,25 @@ def command(
             say("There is a figure only when one or two keys vary.")
         say(f"Saved in {folder}")
     raise typer.Exit(int(bool(summary["checks"].keys() & BAD_CHECKS)))
+
+
+def _base_config(source: str, settings: list[str], axes: dict[str, list[Any]]) -> "Config":
+    """The config with --set, whose keys may be meant for the kinds that --vary brings in."""
+    from ..config import load_config
+    from ..config.kinds import names_a_kind
+    from ..config.overrides import parse_overrides
+
+    try:
+        return configure(source, settings)
+    except InputError:
+        kinds = {key: axes[key] for key in axes if names_a_kind(tuple(key.split(".")))}
+        if not (kinds and all(kinds.values())):
+            raise
+    first = parse_overrides(settings) | {key: values[0] for key, values in kinds.items()}
+    for key, values in kinds.items():  # each must take them, or it would lose them in silence
+        for value in values[1:]:
+            load_config(source, first | {key: value})
+    return load_config(source, first)
 
 
 def _draw(done: "Sweep", bank: str | None) -> None:

@@ -2,26 +2,37 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..fields import FieldError
 from ..text import decode, read_bytes
 from .networks import MAX_LISTED_EDGES
-from .overrides import override
-from .parsing import MAX_BYTES
+from .overrides import item_at, override
+from .parsing import MAX_BYTES, spell
+from .parsing import Path as Field
+
+MAX_LISTED_IN_ALL = 1_000_000
 
 
-def inline_edge_files(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Replace each `edges: PATH` by the pairs in that file, found from the config's folder."""
-    banks = data.get("banks")
-    for index, node in enumerate(banks if isinstance(banks, list) else []):
-        for key in "depositors", "network", "edges":
-            node = node.get(key) if isinstance(node, dict) else None
-        if isinstance(node, str | Path):
-            key = f"banks.{index}.depositors.network.edges"
-            data, _ = override(data, key, read_edges(folder / node))
+def inline_edge_files(data: dict[str, Any], find: Callable[[Field, Path], Path]) -> dict[str, Any]:
+    """Replace each `edges: PATH` by the pairs in the file that `find` makes of it.
+
+    Listed edges are counted on the way, so that too many are refused before all are read.
+    """
+    banks, total = data.get("banks"), 0
+    for index, bank in enumerate(banks if isinstance(banks, list | tuple) else []):
+        within = "depositors", "network", "edges"
+        field, edges = ("banks", index, *within), item_at(bank, within)
+        if isinstance(edges, str | os.PathLike):
+            edges = read_edges(find(field, Path(edges)))
+            data, _ = override(data, spell(field), edges)
+        total += len(edges) if isinstance(edges, Sized) else 0
+        if total > MAX_LISTED_IN_ALL:
+            limit = f"the limit of {MAX_LISTED_IN_ALL:,} listed edges"
+            raise FieldError(field, f"takes the banks past {limit} in all. List fewer.")
     return data
 
 

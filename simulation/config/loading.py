@@ -1,5 +1,6 @@
 """From a path, a bundled name or a dictionary to a checked config."""
 
+import logging
 import os
 import re
 from collections.abc import Mapping
@@ -11,11 +12,13 @@ from pydantic import ValidationError
 from ... import configs
 from ..data import svb
 from ..errors import InputError, suggest
-from ..text import decode, read_bytes
+from ..fields import FieldError
+from ..text import decode, encoding_notes, read_bytes, read_saved_text
 from .edge_files import inline_edge_files
 from .messages import findings
-from .overrides import override
-from .parsing import MAX_BYTES, parse, spell
+from .networks import MAX_EDGES
+from .overrides import apply_overrides, as_given, was_set
+from .parsing import MAX_BYTES, MAX_VALUES, parse, spell
 from .parsing import Path as Field
 from .schema import Config
 
@@ -23,6 +26,7 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 
 BUNDLED = Path(configs.__file__).parent
 _MOST_FAULTS = 10
+_RESULTS = ("summary.json", "sweep.json")
 
 
 def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
@@ -32,29 +36,57 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     Raises InputError.
     """
     if isinstance(source, Config) and not overrides:
-        return source
+        return _within_limits(source, source.name)
     label, folder, data, lines = _read(source)
+    return _within_limits(_checked(label, folder, data, lines, overrides or {}), label)
+
+
+def read_saved_config(folder: Path) -> Config:
+    """The config of a finished run or sweep. Nothing will be built, so it may be past a limit."""
+    return _checked(*_read(folder / "config.yaml"), {})
+
+
+def _checked(
+    label: str, folder: Path, data: Any, lines: dict[Field, int], overrides: Mapping[str, Any]
+) -> Config:
     if not isinstance(data, dict):
         raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
-    changed: dict[Field, str] = {}
-    for key, value in (overrides or {}).items():
-        try:
-            data, paths = override(data, key, value)
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
-        changed |= dict.fromkeys(paths, key)
+    try:
+        data, changed = apply_overrides(data, overrides)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+    def find(field: Field, file: Path) -> Path:
+        """A path in a file starts from that file. One that was set starts from here, if it can."""
+        here = os.path.exists(file) or not os.path.exists(folder / file)  # noqa: PTH110
+        return file if here and was_set(field, changed) else folder / file
+
     # A heading with nothing under it means its defaults.
     data = {key: value for key, value in data.items() if value is not None}
     try:
-        return Config.model_validate(inline_edge_files(data, folder))
+        return Config.model_validate(inline_edge_files(data, find))
     except ValidationError as error:
-        faults = [
-            f"{label}{_place(path, lines, changed)}: {spell(path)}: {message}"
-            for path, message in findings(error)
-        ]
-        if len(faults) > _MOST_FAULTS:
-            faults[_MOST_FAULTS:] = [f"There are {len(faults) - _MOST_FAULTS:,} more faults."]
-        raise InputError("\n".join(faults)) from None
+        found = findings(error)
+    except FieldError as error:
+        found = [(error.path, str(error))]
+    faults = [
+        f"{label}{_place(path, lines, changed)}: {spell(path)}: {message}"
+        for path, message in found[:_MOST_FAULTS]
+    ]
+    if len(found) > _MOST_FAULTS:
+        faults.append(f"There are {len(found) - _MOST_FAULTS:,} more faults.")
+    raise InputError("\n".join(faults))
+
+
+def _within_limits(config: Config, label: str) -> Config:
+    crowds = [bank.depositors for bank in config.banks]
+    edges = sum(each.network.size(each.count) for each in crowds if each.network)
+    if edges > MAX_EDGES:
+        raise InputError(
+            f"{label}: banks: their networks have {edges:,} edges in all, past the limit of "
+            f"{MAX_EDGES:,}. Lower depositors.count or network.degree."
+        )
+    return config
 
 
 def bundled_configs() -> dict[str, str]:
@@ -66,7 +98,7 @@ def bundled_configs() -> dict[str, str]:
 def _read(source: ConfigSource) -> tuple[str, Path, Any, dict[Field, int]]:
     """A name for messages, the folder that paths start from, the data, and its line numbers."""
     if isinstance(source, Config):
-        return source.name, Path(), source.model_dump(exclude_unset=True), {}
+        return source.name, Path(), as_given(source), {}
     if isinstance(source, Mapping):
         return "config", Path(), dict(source), {}
     path, name = Path(source), os.fspath(source)
@@ -89,7 +121,15 @@ def _read(source: ConfigSource) -> tuple[str, Path, Any, dict[Field, int]]:
 
 
 def _read_file(path: Path) -> tuple[Any, dict[Field, int]]:
-    return parse(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
+    """A config that we saved has its aliases and edge files spelt out, so it may be much larger."""
+    if path.name == "config.yaml" and any(map(os.path.isfile, map(path.with_name, _RESULTS))):
+        text = read_saved_text(path)
+        return parse(text, str(path), most_values=max(len(text), MAX_VALUES))
+    data = read_bytes(path, MAX_BYTES)
+    text = decode(data, str(path))
+    for note in encoding_notes(data):
+        logging.getLogger("bankrun").warning("%s: %s", path, note)
+    return parse(text, str(path))
 
 
 def _svb_quarter(quarter: str, *, hidden: bool) -> dict[str, Any]:

@@ -1,14 +1,14 @@
 """Pydantic's findings in plain words: the field, what is wrong, and the cure."""
 
 import re
-from collections.abc import Iterator
-from typing import Annotated, Any, get_args, get_origin
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..errors import suggest
 from ..fields import FieldError
+from .kinds import kind_of, sections_in
 from .parsing import Path
 from .schema import Config
 
@@ -94,7 +94,7 @@ def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
     path: list[str | int] = []
     sections, keys = [root], []
     for part in location:
-        tagged = [section for section in sections if _tag(section) == part]
+        tagged = [section for section in sections if kind_of(section) == part]
         if tagged and len(sections) > 1:
             sections = tagged
         elif part != "list" or len(sections) < 2:
@@ -102,7 +102,7 @@ def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
             if isinstance(part, str) and sections:
                 fields = sections[0].model_fields
                 keys = list(fields)
-                sections = list(_sections(fields[part].annotation)) if part in fields else []
+                sections = list(sections_in(fields[part].annotation)) if part in fields else []
     return tuple(path), keys
 
 
@@ -110,18 +110,5 @@ def _kinds(path: Path) -> list[str]:
     sections = [Config]
     for part in path:
         if isinstance(part, str):
-            sections = list(_sections(sections[0].model_fields[part].annotation))
-    return [tag for section in sections if (tag := _tag(section))]
-
-
-def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    arguments = get_args(annotation)
-    for argument in arguments[:1] if get_origin(annotation) is Annotated else arguments:
-        yield from _sections(argument)
-
-
-def _tag(section: type[BaseModel]) -> str | None:
-    field = section.model_fields.get("kind") or section.model_fields.get("distribution")
-    return get_args(field.annotation)[0] if field else None
+            sections = list(sections_in(sections[0].model_fields[part].annotation))
+    return [tag for section in sections if (tag := kind_of(section))]

@@ -23,6 +23,10 @@ class _Network(Section):
 class _Generated(_Network):
     degree: Annotated[Whole, Field(ge=2)] = 4
 
+    def size(self, count: int) -> int:
+        """About how many edges there will be."""
+        return count * self.degree // 2
+
     def fit(self, count: int) -> None:
         if self.degree >= count:
             raise FieldError(
@@ -31,7 +35,7 @@ class _Generated(_Network):
             )
         if self.degree % 2 and self.kind != "random":
             raise FieldError(("network", "degree"), f"must be even for a {self.kind} network.")
-        if count * self.degree > 2 * MAX_EDGES:
+        if self.size(count) > MAX_EDGES:
             raise FieldError(
                 ("network", "degree"),
                 f"gives more than the limit of {MAX_EDGES:,} edges. Lower it, or the count.",
@@ -79,6 +83,9 @@ class EdgeList(_Network):
     kind: Literal["edge_list"]
     edges: Annotated[list[tuple[Whole, Whole]], Field(max_length=MAX_LISTED_EDGES)]
     """Pairs of depositors, numbered from 0. In a file, this may be the path of a CSV."""
+
+    def size(self, count: int) -> int:
+        return len(self.edges)
 
     def fit(self, count: int) -> None:
         for index, edge in enumerate(self.edges):

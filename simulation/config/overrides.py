@@ -1,13 +1,20 @@
-"""Changing single keys of a config, as `--set market.slope=0.001` does."""
+"""Changing single keys of a config, as `--set market.slope=0.001` does.
+
+Only the sections on the way to a key are copied. Those of a checked config that no key touches
+stay as they are, so they are not checked again.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..errors import InputError, suggest
-from .parsing import Path, parse, spell
+from pydantic import BaseModel
 
-_LISTS = ("banks", "events")
+from ..errors import InputError, suggest
+from .kinds import names_a_kind, outdated_keys
+from .parsing import MAX_DEPTH, Path, parse, spell
+
+_LISTS = {("banks",), ("events",)}
 
 
 def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
@@ -19,8 +26,28 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"--set {setting}: write KEY=VALUE, as in --set market.slope=0.001.")
         key = key.strip()
         is_text = key.rpartition(".")[2] in {"name", "description", "unit", "bank"}
+        overrides.pop(key, None)  # a key that is set again takes its later turn
         overrides[key] = value if is_text else parse(value, f"--set {key}")[0]
     return overrides
+
+
+def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> tuple[Any, dict[Path, str]]:
+    """A copy of the data with these keys set, and for each path that changed, the key that did it.
+
+    A section whose kind is set loses the keys that only its old kind has, unless they are set too.
+    """
+    before, changed = data, {}
+    for key, value in overrides.items():
+        data, paths = override(data, key, value)
+        changed |= dict.fromkeys(paths, key)
+    for path in filter(names_a_kind, changed):
+        place, tag = path[:-1], path[-1]
+        old, section = as_given(item_at(before, place)), item_at(data, place)
+        if isinstance(old, dict) and not was_set(place, changed):
+            for key in outdated_keys(old, tag, section[tag]):
+                if not any(each[: len(path)] == (*place, key) for each in changed):
+                    section.pop(key, None)
+    return data, changed
 
 
 def override(data: Any, key: str, value: Any) -> tuple[Any, list[Path]]:
@@ -34,8 +61,11 @@ def override(data: Any, key: str, value: Any) -> tuple[Any, list[Path]]:
         if not parts:
             changed.append(path)
             return value
+        if len(path) >= MAX_DEPTH:
+            raise InputError(f"{key[:200]}: no key is nested so deep. Check its full stops.")
+        node = as_given(node)
         if node is None:
-            node = [] if path in {(name,) for name in _LISTS} else {}
+            node = [] if path in _LISTS else {}
         if isinstance(node, dict):
             return node | {parts[0]: visit(node.get(parts[0]), parts[1:], (*path, parts[0]))}
         if not isinstance(node, list | tuple):
@@ -48,7 +78,34 @@ def override(data: Any, key: str, value: Any) -> tuple[Any, list[Path]]:
             items[index] = visit(items[index], rest, (*path, index))
         return items
 
-    return visit(data, re.sub(r"\[([^]]*)\]", r".\1", key).split("."), ()), changed
+    dotted = re.sub(r"\[([^]]*)\]", r".\1", key) if "[" in key else key
+    return visit(data, dotted.split("."), ()), changed
+
+
+def was_set(path: Path, changed: Mapping[Path, str]) -> bool:
+    """Whether an override gave this field, alone or with a whole section around it."""
+    return any(path[:length] in changed for length in range(1, len(path) + 1))
+
+
+def as_given(node: Any) -> Any:
+    """A checked section as a dictionary of the keys that it was given. Anything else as it is."""
+    if isinstance(node, BaseModel):
+        return {key: getattr(node, key) for key in node.model_fields_set}
+    return node
+
+
+def item_at(node: Any, path: Path) -> Any:
+    """What plain data or a checked section holds at this path, or else None."""
+    for part in path:
+        if isinstance(node, dict):
+            node = node.get(part)
+        elif isinstance(node, BaseModel):
+            node = vars(node).get(str(part))
+        elif isinstance(node, list | tuple) and isinstance(part, int) and part < len(node):
+            node = node[part]
+        else:
+            return None
+    return node
 
 
 def _select(
@@ -59,11 +116,8 @@ def _select(
         return range(len(items)), parts[1:]
     if re.fullmatch("[0-9]{1,9}", parts[0]) and int(parts[0]) <= len(items):
         return [int(parts[0])], parts[1:]
-    names = {
-        str(item["name"]): index
-        for index, item in enumerate(items)
-        if isinstance(item, dict) and "name" in item
-    }
+    named = ((item_at(item, ("name",)), index) for index, item in enumerate(items))
+    names = {str(name): index for name, index in named if name is not None}
     for length in range(len(parts), 0, -1):  # a name may hold full stops
         if (name := ".".join(parts[:length])) in names:
             return [names[name]], parts[length:]

@@ -1,11 +1,13 @@
-"""YAML and JSON text as plain data, within limits.
+"""YAML and JSON text as plain data, within limits, and back again.
 
 Scalars stay text, and the schema turns them into numbers where it wants numbers. So `5e-4` is a
 slope while `no` and `007` are names, whatever YAML 1.1 would have made of them.
 """
 
 import json
+import unicodedata
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import yaml
@@ -21,18 +23,18 @@ Path = tuple[str | int, ...]
 _NULLS = {"", "~", "null", "Null", "NULL"}
 
 
-def parse(text: str, source: str) -> tuple[Any, dict[Path, int]]:
+def parse(text: str, source: str, most_values: int = MAX_VALUES) -> tuple[Any, dict[Path, int]]:
     """The data, and the line on which each field starts."""
     if text.lstrip().startswith("{"):
         try:  # JSON is nearly YAML, but may hold tabs and surrogate pairs
             text = json.dumps(json.loads(text, object_pairs_hook=_unique), ensure_ascii=False)
             text.encode()
-            return _Reader(text, source).document(), {}
+            return _Reader(text, source, most_values).document(), {}
         except InputError:
             raise
         except (ValueError, RecursionError):
             text = text.encode(errors="replace").decode()  # the YAML reader will say what is wrong
-    reader = _Reader(text, source)
+    reader = _Reader(text, source, most_values)
     return reader.document(), reader.lines
 
 
@@ -43,13 +45,13 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class _Reader:
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, text: str, source: str, most_values: int) -> None:
         self.lines: dict[Path, int] = {}
         self._text, self._source = text, source
         loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
         self._events: Iterator[Any] = yaml.parse(text, loader)
         self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
+        self._values, self._most = 0, most_values
 
     def document(self) -> Any:
         documents = []
@@ -62,6 +64,8 @@ class _Reader:
                         raise self._error(event, "a second document starts. Remove the ---.")
         except yaml.MarkedYAMLError as error:
             raise self._syntax_error(error) from None
+        except UnicodeEncodeError:
+            raise InputError(f"{self._source}: is not valid Unicode. Retype it.") from None
         except yaml.YAMLError:
             raise InputError(f"{self._source}: holds a control character. Remove it.") from None
         return documents[0] if documents else None
@@ -87,8 +91,8 @@ class _Reader:
             value = self._sequence(path)
         else:
             value = self._mapping(path)
-        if self._values > MAX_VALUES:
-            message = f"past the limit of {MAX_VALUES:,} values, with aliases expanded. Use fewer."
+        if self._values > self._most:
+            message = f"past the limit of {self._most:,} values, with aliases expanded. Use fewer."
             raise self._error(event, message)
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[event.anchor] = value, self._values - before
@@ -139,3 +143,25 @@ class _Reader:
 def spell(path: Path) -> str:
     """A field's path as `--set` takes it: banks.0.cash."""
     return ".".join(str(part)[:60] for part in path)
+
+
+def dump(data: Any) -> str:
+    """YAML that reads back equal. Reading a file joins loose accents, so any such are escaped."""
+    write = partial(yaml.dump, data, Dumper=_Dumper, sort_keys=False, width=100)
+    text = write(allow_unicode=True)
+    return text if unicodedata.is_normalized("NFC", text) else write(allow_unicode=False)
+
+
+_FastestDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class _Dumper(_FastestDumper):
+    """Writes lists of numbers on one line."""
+
+
+def _represent_list(dumper: Any, values: list[Any]) -> yaml.Node:
+    flat = not any(isinstance(value, dict) for value in values)
+    return dumper.represent_sequence("tag:yaml.org,2002:seq", values, flow_style=flat)
+
+
+_Dumper.add_representer(list, _represent_list)

@@ -1,8 +1,7 @@
 """The sections of a config, and the rules that hold between them."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-import yaml
 from pydantic import Field, StringConstraints, model_validator
 
 from ...model import BalanceSheet, Exponential, Linear, Tabulated, stack
@@ -12,6 +11,7 @@ from ..engine.setup import Setup
 from ..errors import suggest
 from ..fields import Amount, FieldError, Fraction, Name, Section, Steps, Threshold, Whole
 from .depositors import MAX_DEPOSITORS, DepositorsConfig
+from .parsing import dump
 
 MAX_BANKS = 10_000
 MAX_EVENTS = 1_000
@@ -92,13 +92,7 @@ class Config(Section):
 
     def to_yaml(self) -> str:
         """The config as a file, with every default filled in."""
-        return yaml.dump(
-            self.model_dump(mode="json"),
-            Dumper=_Dumper,
-            sort_keys=False,
-            allow_unicode=True,
-            width=100,
-        )
+        return dump(self.model_dump(mode="json"))
 
     def setup(self) -> Setup:
         """Draw the depositors and build their networks."""
@@ -189,18 +183,3 @@ class Config(Section):
                     "Use a smaller change, so that all stay above 1."
                 )
         return None
-
-
-_FastestDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-
-
-class _Dumper(_FastestDumper):
-    """Writes lists of numbers on one line."""
-
-
-def _represent_list(dumper: Any, values: list[Any]) -> yaml.Node:
-    flat = not any(isinstance(value, dict) for value in values)
-    return dumper.represent_sequence("tag:yaml.org,2002:seq", values, flow_style=flat)
-
-
-_Dumper.add_representer(list, _represent_list)

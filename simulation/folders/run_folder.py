@@ -8,15 +8,15 @@ import pandas as pd
 
 from ...model import stack
 from ...model.balance_sheet import equity
-from ..config import Config, load_config
+from ..config import Config
+from ..config.loading import read_saved_config
 from ..engine.books import Books
 from ..errors import InputError
 from ..record.record import FORMAT, Record
 from ..tables.csv_files import read_csv, write_csv
-from ..text import decode, read_bytes, write_json, write_text
+from ..text import read_saved_text, write_json, write_text
 
 _TABLES = ("steps", "depositors", "depositor_steps", "network")
-_MAX_SUMMARY_BYTES = 200_000_000
 _CURE = "`bankrun run` on the folder's config.yaml makes the run again."
 
 FILES = (
@@ -46,7 +46,7 @@ def read_record(folder: Path) -> Record:
             "Name a folder that `bankrun run` wrote."
         )
     summary = _read_summary(folder / "summary.json")
-    config = load_config(folder / "config.yaml")
+    config = read_saved_config(folder)
     tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
     steps, path = tables["steps"], folder / "steps.csv"
     for column in "step", *Books._fields:
@@ -74,7 +74,7 @@ def _opens_as(config: Config, first: pd.DataFrame) -> bool:
 
 
 def _read_summary(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, _MAX_SUMMARY_BYTES), str(path))
+    text = read_saved_text(path)
     try:
         summary = json.loads(text)
         if summary["format_version"] <= FORMAT:

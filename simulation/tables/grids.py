@@ -11,7 +11,7 @@ from itertools import chain, islice
 import pandas as pd
 
 from ..errors import InputError
-from ..text import decode
+from ..text import decode, encoding_notes
 from .files import is_zip, open_zip, read_member
 from .layout import HEADER_WITHIN, Layout, NotATable, best_header
 
@@ -54,7 +54,7 @@ def read_grids(data: bytes, source: str, layouts: Sequence[Layout]) -> list[Grid
         raise NotATable(f"{source}: the file is empty. Download or save it again.")
     if start.startswith("<"):
         raise NotATable(f"{source}: this is a web page or XML. {_SAVE_AS}")
-    notes = _encoding_notes(data)
+    notes = encoding_notes(data)
     if start.startswith("{") or "".join(start.split()).startswith(("[{", "[]")):
         return [_json_grid(text, source, notes)]
     return [text_grid(text, source, layouts, notes)]
@@ -97,17 +97,6 @@ def _limit_rows(count: int, source: str) -> None:
         raise InputError(
             f"{source}: has more than the limit of {MAX_ROWS:,} rows. Split it, by date say."
         )
-
-
-def _encoding_notes(data: bytes) -> tuple[str, ...]:
-    try:
-        if b"\0" not in data:
-            data.decode("utf-8")
-    except UnicodeDecodeError:
-        return (
-            "It is not UTF-8, so was read as Windows-1252. If names look wrong, save as UTF-8.",
-        )
-    return ()
 
 
 def _split(text: str, separator: str, source: str) -> Iterator[Row]:

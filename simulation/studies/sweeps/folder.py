@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ...config import load_config
 from ...config.edge_files import read_edges
+from ...config.loading import read_saved_config
 from ...errors import InputError, cannot_write
 from ...folders.locks import LOCK, Busy, locked
 from ...folders.staging import staged
-from ...text import decode, read_bytes, write_json, write_text
+from ...text import read_saved_text, write_json, write_text
 from .plan import Plan
 from .rows import columns, csv_lines
 
@@ -30,11 +30,11 @@ FILES = (
     LOCK,
 )
 
-_MAX_PLAN_BYTES = 100_000_000
-
 
 def start(plan: Plan, folder: Path, *, overwrite: bool) -> None:
     """Make the folder, with a table that has no rows yet."""
+    if clash := next((key for key in plan.vary if columns(plan).count(key) > 1), None):
+        raise InputError(f"--vary {clash}: is also a column of the table. Vary the keys under it.")
     replacing = (folder / "sweep.json").exists()
     if replacing and not overwrite:
         raise InputError(
@@ -108,7 +108,7 @@ def read_plan(folder: Path) -> Plan:
     path = folder / "sweep.json"
     if not path.is_file():
         raise InputError(f"{folder}: has no sweep.json. Name a folder that `bankrun sweep` wrote.")
-    text = decode(read_bytes(path, _MAX_PLAN_BYTES), str(path))
+    text = read_saved_text(path)
     try:
         saved = json.loads(text)
         newer = saved["format_version"] > FORMAT
@@ -119,7 +119,7 @@ def read_plan(folder: Path) -> Plan:
     if newer:
         raise InputError(f"{path}: is from a newer bankrun. Upgrade.")
     edges = {name: np.array(read_edges(folder / copy), np.int32) for name, copy in copies.items()}
-    return Plan(load_config(folder / "config.yaml"), *terms, edge_files=edges)
+    return Plan(read_saved_config(folder), *terms, edge_files=edges)
 
 
 @contextmanager

@@ -97,8 +97,14 @@ class Sweep:
                 file.write(csv_lines([[*keys, cell.runs, cell.failures, *share]]))
 
     def _rows(self) -> Iterator[dict[str, str]]:
-        with (self.folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
-            yield from csv.DictReader(file)
+        usual = csv.field_size_limit(2**31 - 1)  # a value that varies may be a long list
+        try:
+            with (self.folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
+                for row in csv.DictReader(file):
+                    if row["problem"] is not None:  # else a kill cut it short
+                        yield row
+        finally:
+            csv.field_size_limit(usual)
 
     def _read(self, name: str) -> pd.DataFrame:
         from ...tables.csv_files import read_csv

@@ -9,7 +9,7 @@ import yaml
 from bankrun.simulation import InputError, load_config
 from bankrun.simulation.config import bundled_configs
 from bankrun.simulation.data import svb
-from support import as_json, one_bank, refusal
+from support import as_json, invoke, one_bank, refusal
 
 CLEAN = """\
 name: Crédit Général
@@ -47,6 +47,13 @@ def saved(text, encoding="utf-8", name="bank.yaml"):
 )
 def test_a_file_as_people_save_it_is_the_same_config(text, encoding):
     assert load_config(saved(text, encoding)) == load_config(yaml.safe_load(CLEAN))
+
+
+def test_an_encoding_that_had_to_be_guessed_is_noted():
+    guessed = invoke("solve", saved(CLEAN.replace("é", "б"), "cp1251"), "--json")
+    assert guessed.stderr.startswith("note: bank.yaml: It is not UTF-8, so was read as Windows")
+    assert json.loads(guessed.stdout)["banks"][0]["name"] == "Sociátá"
+    assert invoke("solve", saved(CLEAN.replace("é", "б"), "utf-16")).stderr == ""
 
 
 @pytest.mark.parametrize("name", ["no", "007", "1e3", "2022-12-31"])
@@ -138,6 +145,36 @@ def test_an_edge_file_is_found_beside_its_config_and_kept_inside_it():
     saved("0,1\n1,two\n", name="sub/edges.csv")
     with pytest.raises(InputError, match=r"edges\.csv, line 2"):
         load_config("sub/c")
+
+
+def test_an_edge_file_that_is_set_is_looked_for_in_the_current_folder_first():
+    Path("sub").mkdir()
+    saved(CLEAN, name="sub/bank.yaml")
+    for name, edge in ("both.csv", "0,1"), ("sub/both.csv", "0,2"), ("sub/beside.csv", "0,3"):
+        saved(edge, name=name)
+
+    def edges(config, file):
+        network = {"banks.0.depositors.network": {"kind": "edge_list", "edges": file}}
+        return load_config(config, network).banks[0].depositors.network.edges
+
+    assert edges("svb-2021q4", "both.csv") == edges("sub/bank.yaml", "both.csv") == [(0, 1)]
+    assert edges("sub/bank.yaml", "beside.csv") == [(0, 3)]
+    with pytest.raises(InputError, match=r"^none\.csv: there is no such file"):
+        edges("svb-2021q4", "none.csv")
+
+
+@pytest.mark.parametrize(
+    ("network", "words"),
+    [
+        ({"kind": "random", "degree": 8}, "12,000,000 edges in all, past the limit of 10,000,000"),
+        ({"kind": "edge_list", "edges": [(0, 1)] * 200_000}, r"banks\.5\..* 1,000,000 listed"),
+    ],
+)
+def test_the_limits_on_edges_hold_for_all_banks_together(network, words):
+    config = one_bank(slope=0, depositors={"count": 100_000, "network": network})
+    config["banks"] = [config["banks"][0] | {"name": number} for number in range(30)]
+    with pytest.raises(InputError, match=words):
+        load_config(config)
 
 
 @pytest.mark.parametrize("name", bundled_configs())

@@ -20,7 +20,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
-@pytest.mark.parametrize("name", ["=1+1", "'=1", "NA", "007", 'a,"b"\nc', "../x"])
+@pytest.mark.parametrize("name", ["=1+1", "'=1", "NA", "007", 'a,"b"\nc', "../x", "e\u0301\rx"])
 def test_a_saved_run_opens_as_it_was_whatever_its_bank_is_called(name):
     result = run("word-of-mouth", {"name": name, "banks.0.name": name, "run.speed": 1})
     folder = result.save(plots=False)
@@ -32,6 +32,27 @@ def test_a_saved_run_opens_as_it_was_whatever_its_bank_is_called(name):
             getattr(opened, table), getattr(result, table), check_dtype=False
         )
     assert not pd.read_csv(folder / "steps.csv", dtype=str).bank.fillna("")[0].startswith("=")
+
+
+def test_a_folder_opens_though_its_names_were_written_unescaped_and_unquoted():
+    run("stylised-cash", {"banks.0.name": "NAME"}).save("old", plots=False)
+    for path in Path("old").iterdir():
+        name = {".csv": "e\u0301\rx", ".yaml": '"e\u0301\\rx"', ".json": "e\u0301\\rx"}[path.suffix]
+        path.write_bytes(path.read_bytes().replace(b"NAME", name.encode()))
+    opened = load_run("old")
+    assert {*opened.steps.bank, opened.summary["banks"][0]["name"]} == {"e\u0301\rx"}
+
+
+def test_a_saved_config_may_be_larger_than_a_typed_one(monkeypatch):
+    Path("edges.csv").write_text("".join(f"0,{other}\n" for other in range(1, 200)))
+    network = {"banks.0.depositors.network": {"kind": "edge_list", "edges": "edges.csv"}}
+    result = run("stylised-cash", network)
+    result.save("big", plots=False)
+    monkeypatch.setattr("bankrun.simulation.config.loading.MAX_BYTES", 1000)
+    monkeypatch.setattr("bankrun.simulation.config.loading.MAX_VALUES", 100)
+    assert load_run("big").config == run("big").config == result.config
+    with pytest.raises(InputError, match="larger than the limit"):
+        run(shutil.copy("big/config.yaml", "."))
 
 
 def test_the_saved_config_gives_the_same_files_again():

@@ -115,3 +115,12 @@ def test_values_are_saved_as_plain_data_or_refused_before_the_start():
     for value in math.nan, object(), "\ud800":
         with pytest.raises(InputError, match="cannot be saved"):
             sweep("svb-2021q4", {"name": ["fine", value]})
+
+
+def test_a_sweep_resumes_and_opens_whatever_its_values_are():
+    vary = {"name": ["e\u0301\rx"], "banks.0.depositors.sizes": [[1.23456789] * 12_000]}
+    config = one_bank(depositors={"count": 12_000})
+    sweep(config, vary, static=True, out="out")
+    assert sweep(config, vary, static=True, out="out", resume=True).summary["runs"] == 1
+    with pytest.raises(InputError, match="also a column"):
+        sweep(config, {"run": [{"speed": 1}]})
