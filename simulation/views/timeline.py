@@ -11,7 +11,7 @@ from .style import EVENT_NAMES, MILESTONES
 from .words.narration import narrate
 from .words.story import has_failed, merge_events
 
-_VISIBLE = 1e-3
+_VISIBLE = 4e-3
 """Steps are run together until they make up this share of all that moves in a run."""
 _LEAST_PACE = 0.06
 

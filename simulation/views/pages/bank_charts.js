@@ -41,7 +41,8 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   const { end, place, isCut, cuts } = timeScale(steps, bank.books.settled.at(-1) && bank.books.settled.at(-3) === 0)
   const [, gap = 1] = ticks([0, end], plot.width / (4.5 * plot.em), 1)
   const round = upTo(Math.floor(steps.at(-1) / gap)).map((count) => count * gap).filter((step) => !isCut(step))
-  const xTicks = [0, ...(revealed ? [steps.at(-1)] : []), ...round].map((step) => [place(step), significant(step, 6)])
+  const tick = (step) => [place(step), significant(step, 6)]
+  const xTicks = [...[0, ...(revealed ? [steps.at(-1)] : [])].map(tick), ...cuts.map((cut) => [cut, " "]), ...round.map(tick)]
   plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })
   const slash = 0.035 * (y[1] - y[0])
   for (const x of cuts.flatMap((cut) => [cut - 0.01 * end, cut + 0.01 * end])) {
@@ -94,9 +95,9 @@ function drawSheet(plot, shot) {
         tall >= plot.em * (1.2 * text.split("\n").length - 0.3) &&
         text.split("\n").every((line) => plot.measure(line) <= column)
       const broken = words.replace("Nonm", "Non-\nm")
-      const text = [`${words}\n${value}`, `${broken}\n${value}`, `${words} ${value}`].find(fits)
+      const texts = [`${words}\n${value}`, `${broken}\n${value}`, `${words} ${value}`].filter(fits)
       const look = { ink: style.hatch ? STYLE.ink : style.ink, halo: Boolean(style.hatch) }
-      if (!(text && plot.label(text, [[x, bottom + height / 2]], look))) plot.keys.set(`${words} ${value}`, style)
+      if (!texts.some((text) => plot.label(text, [[x, bottom + height / 2]], look))) plot.keys.set(`${words} ${value}`, style)
     }
     let bottom = 0
     for (const { name: words, colour: fill, ink, amounts } of stack) {
@@ -125,15 +126,15 @@ function drawWithdrawals(plot, shot) {
   const zoomed = revealed && most > 0 && most < 0.1 * bank.uninsured
   const top = 1.15 * (zoomed ? most : Math.max(most, bank.uninsured) || 1)
   const time = overTime(plot, shot, [0, top], withUnit("Total", film))
-  time.band(() => 0, (i) => withdrawals[i], QUEUE, (i) => !settled[i])
+  time.band(() => 0, (i) => withdrawals[i], QUEUE, (i) => !settled[Math.max(i - 1, 0)])
   time.band(() => 0, (i) => paid[i], { fill: "#c9daee", key: "Paid" }, (i) => settled[i])
   time.band((i) => paid[i], (i) => paid[i] + unpaid[i], UNPAID, (i) => settled[i])
   trace(plot, shot, time, series, "Requested")
-  const isLevel = levels.some(({ level }) => level > 0.995 * bank.uninsured)
-  const ceiling = zoomed || isLevel ? [] : [{ level: bank.uninsured, label: "all uninsured" }]
+  const crowded = levels.some(({ level }) => level > 0.85 * bank.uninsured)
+  const ceiling = zoomed || crowded ? [] : [{ level: bank.uninsured, label: "all uninsured" }]
   for (const { level, label } of [...levels, ...ceiling]) {
     plot.line([[0, level], [time.end, level]], label === "all uninsured" ? { ...LEVEL, stroke: "#b8bfc7" } : LEVEL)
-    const places = [0.6, -0.6, 1.6, -1.6].map((lines) => [time.end, level, lines])
+    const places = [0.7, -0.7].map((lines) => [0.96 * time.end, level, lines])
     const text = `${label} ${brief(level)}`
     if (!plot.label(text, places, { align: "end" })) plot.keys.set(text, { ...LEVEL, kind: "dashes" })
   }
@@ -219,10 +220,10 @@ function drawHidden(plot, shot) {
   const [low, high] = [Math.min(...values), Math.max(...values)]
   const margin = 0.08 * (high - low || 1)
   const time = overTime(plot, shot, [low - margin, high + margin], withUnit("Equity", film))
-  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, opacity: 0.6 })
+  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, opacity: 0.6, key: "Hidden" })
   plot.line([[0, 0], [time.end, 0]], { stroke: STYLE.ink, width: 1 })
   trace(plot, shot, time, (books) => books.equity, "Reported")
-  plot.note = `Equity of ${brief(equity[at])} less a hidden loss of ${brief(hidden[at])} leaves ${brief(left[at])}`
+  plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
 }
 
 const CALM = STYLE.depositors.findIndex(({ id }) => id === "calm")
@@ -271,7 +272,7 @@ function drawDepositors(plot, { bank, at }) {
     const look = queueing || id === "unpaid" ? waitingLook : id === "out" ? glass : looks[state]
     if (heads[state]) plot.keys.set(`${queueing ? "In the queue" : name} ${brief(heads[state])}`, look)
   })
-  const each = counts.at(-1) > 1 ? `about ${brief(counts.at(-1))} depositors` : "one depositor"
+  const each = counts.at(-1) > 1 ? `About ${brief(counts.at(-1))} to a jar` : "A jar each"
   const taken = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
-  plot.note = `Each jar is ${each}. ${taken}% of the money is out.`
+  plot.note = `${each}. ${taken}% is paid out.`
 }

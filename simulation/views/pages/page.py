@@ -37,7 +37,7 @@ def dashboard_html(opening: dict[str, Any]) -> str:
 def player_script() -> str:
     """A classic script that defines one global, `bankrun`. player.js shows how it is used."""
     parts = f"const STYLE = {script_json(_palette())}", *map(_asset, _SCRIPTS)
-    body = "\n".join(['"use strict"', *parts, "return { Player, element }"])
+    body = "\n".join(['"use strict"', *parts, "return { Player, Plot, element, shape }"])
     return f"var bankrun = (() => {{\n{body}\n}})();\n"
 
 

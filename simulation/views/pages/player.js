@@ -248,7 +248,7 @@ class Player {
     for (const column in READINGS) this.#parts[column].textContent = exact(bank.books[column][at], column)
     bank.marks.forEach(({ step }, index) => {
       marks.children[index].classList.toggle("reached", step <= this.step)
-      marks.children[index].hidden = step > film.steps[this.#known]
+      marks.children[index].style.visibility = step > film.steps[this.#known] ? "hidden" : ""
     })
   }
 

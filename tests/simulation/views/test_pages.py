@@ -178,10 +178,10 @@ def test_the_network_wakes_up_and_the_jars_empty(visit):
     caption = page.locator(".depositors figcaption")
     assert page.get_attribute(".links", "d").count("L") == 400
     expect(caption).to_contain_text("Asleep 196")
-    expect(caption).to_contain_text(" 0% of the money is out")
+    expect(caption).to_contain_text(" 0% is paid out")
     page.click(".last")
     expect(caption).not_to_contain_text("Asleep")
-    expect(caption).to_contain_text(f"{result.final.paid.item() / 172:.0%} of the money is out")
+    expect(caption).to_contain_text(f"{result.final.paid.item() / 172:.0%} is paid out")
 
 
 @pytest.mark.parametrize("config", ["rescue", "neighbours", "svb-2021q4-panic"])
