@@ -14,9 +14,11 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import DiskFull, InputError, is_disk_full
+from .help import Command, Group
 from .terminal import complain, warn
 
 app = typer.Typer(
+    cls=Group,
     help="Simulate bank runs, and check them against the exact clearing solutions.",
     epilog="Start with: bankrun run svb-2021q4",
     no_args_is_help=True,
@@ -81,7 +83,7 @@ _GROUPS = {
 for _group, _modules in _GROUPS.items():
     for _module in filter(lambda name: find_spec(f".{name}", __package__), _modules):
         _command = _without_tracebacks(import_module(f".{_module}", __package__).command)
-        app.command(_module.rstrip("_"), rich_help_panel=_group)(_command)
+        app.command(_module.rstrip("_"), cls=Command, rich_help_panel=_group)(_command)
 
 
 def main() -> None:

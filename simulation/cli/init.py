@@ -9,7 +9,9 @@ from .options import Overwrite, write_config
 
 
 def command(
-    path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("my-bank.yaml"),
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")] = Path(
+        "my-bank.yaml"
+    ),
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented config to start from."""
