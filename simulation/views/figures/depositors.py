@@ -61,8 +61,9 @@ def draw_queue(axes: Axes, scene: Scene, step: int) -> None:
     for state, shares in layers.items():
         overall = ratio(shares @ people.deposits[order], people.deposits.sum())
         if overall > 1e-6:
-            style = {"fill": True, "label": f"{state.name} {number(100 * overall)}%"} | fill(state)
-            axes.stairs(floor + 100 * shares, edges, baseline=floor, **style)
+            bounds = floor.repeat(2), (floor + 100 * shares).repeat(2)
+            name = f"{state.name} {number(100 * overall)}%"
+            axes.fill_between(edges.repeat(2)[1:-1], *bounds, label=name, **fill(state))
         floor = floor + 100 * shares
     if (room := 72 * axes.bbox.width / axes.figure.dpi / len(order)) > 3:
         axes.vlines(edges, 0, 100, "white", lw=min(room / 5, 2))
