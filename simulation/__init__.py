@@ -7,6 +7,7 @@
 Each name is imported when first used, so that commands which need no Mesa do not wait for it.
 """
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
     from .views.figures.screen import plot_screen as plot_screen
     from .views.figures.screen_over_time import plot_screen_over_time as plot_screen_over_time
     from .views.headings import bare_figures as bare_figures
+
+# Mesa imports tqdm, which in a notebook asks for widgets that only batch_run's bar would use.
+warnings.filterwarnings("ignore", "IProgress not found", module="tqdm")
 
 _HOMES = {
     "BankRunModel": ".engine.model",

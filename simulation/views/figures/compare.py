@@ -57,6 +57,8 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
             style["label"] = name
             values = table[column]  # a run that has stopped stays where it is
             axes.plot([*values.index, clock.end], [*values, values.iloc[-1]], **style)
+        if column == "withdrawals":
+            axes.set_ylim(bottom=0)
         if column == "leverage":
             axes.set_ylim(_leverage_range(tables))
     figure.legend(figure.axes[0].lines[-len(runs) :], key, loc="outside lower left", frameon=False)

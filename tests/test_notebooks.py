@@ -1,0 +1,27 @@
+"""The tutorial notebooks run in a real kernel, without a warning, and give what they say."""
+
+import nbformat
+from nbclient import NotebookClient
+
+from support import ROOT
+
+EXPECTED = {
+    "1-a-first-run": ["stops at $26.0bn", "Check: match", "image/png", "<iframe"],
+    "3-real-filings": ["0 rows skipped", "critical_leverage", "Check: match", "image/png"],
+}
+
+
+def test_the_notebooks_run_without_a_warning():
+    """They share one kernel, which is slow to start, and each begins with no names defined."""
+    paths = sorted(ROOT.glob("docs/notebooks/*.ipynb"))
+    notebooks = {path.stem: nbformat.read(path, as_version=4) for path in paths}
+    joined = nbformat.v4.new_notebook()
+    for notebook in notebooks.values():
+        joined.cells += [nbformat.v4.new_code_cell("%reset -f"), *notebook.cells]
+    NotebookClient(joined, kernel_name="python3").execute()
+
+    assert notebooks.keys() == EXPECTED.keys()
+    for name, notebook in notebooks.items():
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+        assert [phrase for phrase in EXPECTED[name] if phrase not in str(outputs)] == []
