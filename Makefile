@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench images clean
 
 demo: .venv/installed
 	$(BIN)/bankrun run svb-2021q4
@@ -17,6 +17,16 @@ lint: .venv/installed-test .venv/installed-lint
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run.py
+
+images: .venv/installed
+	$(BIN)/bankrun run svb-2022q1 --out build/run --overwrite
+	$(BIN)/bankrun replay build/run --gif docs/images/run.gif --overwrite \
+		--panel balance_sheet --panel withdrawals $(foreach n,0 1 2 3 4 5 6 7 8 10 14 30,--step $(n))
+	$(BIN)/bankrun sweep svb-2021q4 --static --out build/sweep --overwrite \
+		--vary banks.0.max_leverage=2:14:97 --vary market.slope=0:0.003:61
+	$(BIN)/bankrun reproduce --out build/paper --overwrite
+	cp build/run/run.png build/sweep/sweep.png docs/images
+	cp build/paper/*.png docs/images/paper
 
 clean:
 	rm -rf .venv build *.egg-info

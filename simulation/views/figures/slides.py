@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -44,7 +45,7 @@ class Slides:
             save(figure, folder / f"step-{step:0{digits}}.png", dpi=1920 / figure.get_figwidth())
 
     def write_gif(self, path: Path) -> None:
-        first, *rest = map(_image, self._figures())
+        first, *rest = _in_one_palette([_image(figure) for figure in self._figures()])
         durations = [_FRAME_MILLISECONDS] * len(rest) + [_LAST_MILLISECONDS]
         first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
@@ -56,4 +57,11 @@ class Slides:
 def _image(figure: Figure) -> Image.Image:
     file = io.BytesIO()
     save(figure, file, dpi=1280 / figure.get_figwidth(), format="png")
-    return Image.open(file).convert("RGB").quantize(dither=Image.Dither.NONE)
+    return Image.open(file).convert("RGB")
+
+
+def _in_one_palette(images: list[Image.Image]) -> list[Image.Image]:
+    """Then a pixel that does not change is the same in every frame, and is stored once."""
+    width, height = images[0].size
+    reel = Image.fromarray(np.vstack([np.asarray(image) for image in images])).quantize(255)
+    return [reel.crop((0, top, width, top + height)) for top in range(0, reel.height, height)]
