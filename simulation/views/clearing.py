@@ -8,6 +8,7 @@ a run has one diagram for each *phase*. Among several banks the curve takes pric
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -19,6 +20,7 @@ from ...model.balance_sheet import excess_leverage
 from ...model.impact import Impact, Quote
 from ..config.schema import BankConfig
 from ..record.record import Record
+from .columns import as_rows, at_steps, columns_of, place_of
 
 _POINTS = 121
 _QUEUES: WeakKeyDictionary[Record, dict[str, Queue]] = WeakKeyDictionary()
@@ -55,8 +57,8 @@ class Clearing:
 
     def __init__(self, record: Record, bank: str) -> None:
         self._record = record
-        self._bank = next(each for each in record.config.banks if each.name == bank)
-        self._rows = record.steps[record.steps.bank == bank].set_index("step")
+        self._bank = record.config.banks[index := place_of(record, bank)]
+        self._books = columns_of(record, index)
         self._alone = len(record.config.banks) == 1
         self._queue = _queue_of(record, self._bank)
         self.phases: list[int] = sorted(
@@ -75,32 +77,31 @@ class Clearing:
     def diagram(self, step: int | None = None) -> Diagram:
         """The diagram that holds at a step, by default the last."""
         phase = len(self.phases) if step is None else self.phase(step)
-        rows, notes = self._rows, self._caveats()
+        notes, steps = self._caveats(), self._books["step"]
         if phase < len(self.phases):
-            rows = rows[rows.index < max(self.phases[phase], 1)]
+            steps = steps[steps < max(self.phases[phase], 1)]
         since = self.phases[phase - 1] if phase else None
         sheet, queue, start = self._bank.balance_sheet(), self._queue, None
         impact = self._record.config.market.curve()
-        if since is not None and rows.settled[since]:
-            start = rows.loc[since]
+        if since is not None and self._row(since).settled:
+            start = self._row(since)
             sheet, queue = self._sheet_at(start), self._queue_at(start)
             impact = impact.resumed(start.sold, start.price / impact.price_after(start.sold))
             notes.insert(0, f"books as of step {since:,}")
         elif since is not None:
             notes.insert(0, f"opening books, without the events up to step {since:,}")
         if not self._alone:
-            impact = _closing_prices(start, rows.iloc[-1])
+            impact = _closing_prices(start, self._row(steps[-1]))
         note = "; ".join(notes)
         return _diagram(sheet, impact, queue, 0.0 if start is None else start.paid, note)
 
     def wanted(self, steps: list[int]) -> np.ndarray:
         """What depositors wanted withdrawn in all, given the books of each of these steps."""
-        rows = self._rows.loc[steps]
-        asked, staying = rows.withdrawals.to_numpy(), rows.uninsured.to_numpy()
-        shift = rows.lowest_threshold.to_numpy() - self._queue.thresholds[0]
+        rows = SimpleNamespace(**at_steps(self._books, steps))
+        asked, staying = rows.withdrawals, rows.uninsured
+        shift = rows.lowest_threshold - self._queue.thresholds[0]
         threshold = self._queue.threshold_at(asked) + shift
-        funding = (rows.liabilities - rows.unpaid).to_numpy()
-        capital = (rows.equity + rows.franchise_value).to_numpy()
+        funding, capital = rows.liabilities - rows.unpaid, rows.equity + rows.franchise_value
         too_high = excess_leverage(funding, capital, threshold)
         return _wanted(asked, too_high, (threshold - 1) * self._bank.franchise, asked + staying)
 
@@ -109,8 +110,11 @@ class Clearing:
 
         Below speed 1 they go only part of the way, so the line back to the diagonal slopes.
         """
-        asked = self._rows.withdrawals.loc[steps].to_numpy()
+        asked = at_steps(self._books, steps)["withdrawals"]
         return np.repeat(asked, 2), np.column_stack([asked, self.wanted(steps)]).ravel()
+
+    def _row(self, step: int) -> Any:
+        return SimpleNamespace(**as_rows(at_steps(self._books, [step]))[0])
 
     def _caveats(self) -> list[str]:
         people = self._bank.depositors

@@ -9,6 +9,7 @@ import numpy as np
 from ...model.arrays import ratio
 from ..engine.accounts import DUST
 from ..record.record import Record
+from .columns import grids
 
 STATES = {
     "asleep": ("Asleep", "#d9d9d9"),
@@ -46,21 +47,28 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
     """The states at these steps, or as last recorded before them. None for a large system."""
     if record.depositor_steps.empty:
         return None
-    table = record.depositor_steps[record.depositor_steps.bank == bank]
-    groups = int(table.group.max()) + 1
-    recorded = table.step.to_numpy()[::groups]
+    table = record.depositor_steps
+    # The table runs by step, then by bank, so each step is one row of a grid.
+    every = table["step"].to_numpy()
+    width = np.searchsorted(every, every[0], "right")
+    own = np.flatnonzero(table["bank"].iloc[:width].to_numpy() == bank)
+    recorded = every[::width]
     now = np.searchsorted(recorded, steps, "right") - 1
-    balance, guaranteed, requested, unpaid, awake, count = (
-        np.asarray(table[name]).reshape(-1, groups)
-        for name in ("balance", "guaranteed", "requested", "unpaid", "awake", "count")
+
+    def read(name: str, places: np.ndarray | int = now) -> np.ndarray:
+        return table[name].to_numpy().reshape(-1, width)[:, own[0] : own[-1] + 1][places]
+
+    balance, guaranteed, requested, unpaid = map(
+        read, ("balance", "guaranteed", "requested", "unpaid")
     )
-    deposits = balance[0] + guaranteed[0] + requested[0]
+    count = read("count", 0)
+    deposits = read("balance", 0) + read("guaranteed", 0) + read("requested", 0)
     dust = DUST * deposits
-    asking = np.diff(requested, axis=0, prepend=0) > dust
-    asking[-1] &= not record.converged
+    asking = requested - read("requested", np.maximum(now - 1, 0)) * (now > 0)[:, None] > dust
+    asking[now == len(recorded) - 1] &= not record.converged
     # Until a panic is settled, a request is only a request: nobody is out, and nobody unpaid.
-    settled = record.steps.step[record.steps.settled]
-    pending = (recorded < (settled.iloc[0] if len(settled) else np.inf))[:, None]
+    settled = grids(record)["step"][grids(record)["settled"]]
+    pending = (recorded[now] < (settled[0] if len(settled) else np.inf))[:, None]
     has_asked = requested > dust
     states = np.select(
         [
@@ -68,14 +76,15 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
             unpaid > dust,
             has_asked & (balance + guaranteed <= dust),
             asking,
-            2 * awake < count,
+            2 * read("awake") < count,
         ],
         [WITHDRAWING, UNPAID, OUT, WITHDRAWING, ASLEEP],
         CALM,
     )
     waiting = np.where(pending, requested, unpaid)
-    shares = (ratio(amounts[now], deposits) + 0 * amounts[now] for amounts in (requested, waiting))
-    return DepositorStates(count[0], deposits, states[now], *shares)
+    return DepositorStates(
+        count, deposits, states, *ratio(np.stack([requested, waiting]), deposits)
+    )
 
 
 def network_edges(record: Record, bank: str) -> np.ndarray:

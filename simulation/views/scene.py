@@ -13,6 +13,7 @@ from ...model.arrays import ratio
 from ..errors import InputError, require_known
 from ..record.record import Record
 from .clearing import Clearing
+from .columns import Columns, grids
 from .depositor_states import DepositorStates, depositor_states
 from .standing import standing_books
 from .style import ASSETS, CLAIMS, state_index, theory_label
@@ -34,8 +35,12 @@ class Scene:
         self.is_system = len(self.names) > 1
         self.bank = record.config.banks[place]
         self.summary: dict[str, Any] = record.summary["banks"][place]
-        self.rows: pd.DataFrame = record.steps.iloc[place :: len(self.names)].set_index("step")
-        self.steps: list[int] = self.rows.index.tolist()
+        self.steps: list[int] = grids(record)["step"][:, place].tolist()
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The bank's books as recorded, by step."""
+        return self.record.steps.iloc[self.index :: len(self.names)].set_index("step")
 
     def recorded(self, step: int) -> int:
         """The last recorded step up to this one. A very long run keeps only some."""
@@ -57,25 +62,29 @@ class Scene:
         return self.steps[max(self.place(step) - 1, 0)]
 
     @cached_property
-    def standing(self) -> pd.DataFrame:
-        """`rows`, except that while a panic is unsettled the bank is untouched.
+    def books(self) -> Columns:
+        """The columns of `rows`, except that while a panic is unsettled the bank is untouched.
 
         Only `withdrawals`, the queue, then moves, and `uninsured` includes it.
         """
-        return standing_books(self.record, self.index, self.rows)
+        return standing_books(self.record, self.index)
+
+    @cached_property
+    def standing(self) -> pd.DataFrame:
+        """`books` as a table, by step."""
+        return pd.DataFrame(self.books).set_index("step")
 
     @cached_property
     def hidden_loss(self) -> np.ndarray:
         """At each step, how far the HtM book stands above its market value."""
-        return self.standing.htm.to_numpy() * (1 - self.standing.price.to_numpy())
+        return self.books["htm"] * (1 - self.books["price"])
 
     @cached_property
     def marked_leverage(self) -> np.ndarray:
         """Leverage with the hidden loss counted. NaN where that leaves no equity."""
-        books = self.standing
-        funding = books.liabilities.to_numpy() - books.unpaid.to_numpy()
-        capital = books.equity.to_numpy() + books.franchise_value.to_numpy() - self.hidden_loss
-        return 1 + ratio(funding, np.maximum(capital, 0), np.nan)
+        books = self.books
+        capital = books["equity"] + books["franchise_value"] - self.hidden_loss
+        return 1 + ratio(books["liabilities"] - books["unpaid"], np.maximum(capital, 0), np.nan)
 
     @cached_property
     def lively(self) -> list[int]:
@@ -93,7 +102,9 @@ class Scene:
     @cached_property
     def states(self) -> np.ndarray:
         """Recorded steps by banks: places in `style.STATES`."""
-        stage, solvent, settled = map(self.record.grid, ("stage", "solvent", "settled"))
+        stage, solvent, settled = map(
+            grids(self.record).__getitem__, ("stage", "solvent", "settled")
+        )
         return state_index(stage, solvent) * settled
 
     @cached_property
@@ -144,7 +155,7 @@ class Scene:
         """Quantities and prices along the opening curve, as far as all banks could sell."""
         config = self.record.config
         saleable = sum(bank.balance_sheet().saleable for bank in config.banks)
-        amounts = np.linspace(0, saleable or 1, 120)
+        amounts = np.linspace(0, saleable or 1, 60)
         return amounts, config.market.curve().price_after(amounts) + 0 * amounts
 
     @cached_property

@@ -6,29 +6,30 @@ touched it, and its books are those of the opening with the events applied.
 """
 
 import numpy as np
-import pandas as pd
 
 from ...model import Stage
 from ...model.arrays import ratio
 from ..record.record import Record
+from .columns import Columns, columns_of, grids
 
 
 def standing_prices(record: Record) -> np.ndarray:
     """The price at each recorded step, without the sales that a panic only threatens."""
-    curve, price = record.config.market.curve(), record.grid("price")[:, 0]
-    threatened = record.grid("sold").sum(axis=1) * ~record.grid("settled")[:, 0]
+    curve, price = record.config.market.curve(), grids(record)["price"][:, 0]
+    threatened = grids(record)["sold"].sum(axis=1) * ~grids(record)["settled"][:, 0]
     return price * (curve.price_after(0.0) / curve.price_after(threatened))
 
 
-def standing_books(record: Record, index: int, rows: pd.DataFrame) -> pd.DataFrame:
-    """One bank's `rows`, with the untouched books in place of those that are not settled."""
-    pending = ~rows.settled.to_numpy()
+def standing_books(record: Record, index: int) -> Columns:
+    """One bank's books, with the untouched ones in place of those that are not settled."""
+    rows = columns_of(record, index)
+    pending = ~rows["settled"]
     if not pending.any():
         return rows
-    bank, steps = record.config.banks[index], rows.index.to_numpy()
+    bank, steps = record.config.banks[index], rows["step"]
     price = standing_prices(record)
     written_off, moved = _recognised(record, bank.name, steps)
-    cash = bank.cash + rows.injected.to_numpy()
+    cash = bank.cash + rows["injected"]
     htm = (bank.htm - written_off) * ~moved
     afs = (bank.afs + _moved_to_afs(bank.htm, written_off, moved, price)) * price
     assets, owed = cash + afs + htm + bank.nonmarketable, bank.insured + bank.uninsured
@@ -42,7 +43,7 @@ def standing_books(record: Record, index: int, rows: pd.DataFrame) -> pd.DataFra
         "afs": afs,
         "htm": htm,
         "assets": assets,
-        "uninsured": owed - rows.insured.to_numpy(),
+        "uninsured": owed - rows["insured"],
         "liabilities": owed,
         "equity": assets - owed,
         "franchise_value": bank.franchise * owed,
@@ -55,9 +56,7 @@ def standing_books(record: Record, index: int, rows: pd.DataFrame) -> pd.DataFra
         "loss_remarking": written_off,
         "loss_deadweight": 0.0,
     }
-    columns = {name: column.to_numpy() for name, column in rows.items()}
-    columns |= {name: np.where(pending, value, columns[name]) for name, value in untouched.items()}
-    return pd.DataFrame(columns, rows.index)
+    return rows | {name: np.where(pending, value, rows[name]) for name, value in untouched.items()}
 
 
 def _recognised(record: Record, bank: str, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

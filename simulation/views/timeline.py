@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..record.record import Record
+from .columns import as_rows, at_steps, columns_of, grids, place_of
 from .style import EVENT_NAMES, MILESTONES
 from .words.narration import narrate
 from .words.story import has_failed, merge_events
@@ -46,9 +47,9 @@ def marks(record: Record, bank: str | None = None) -> list[Mark]:
     """A bank's milestones and the events that reach it, or without a bank, all events."""
     events = merge_events(_events(record, bank))
     found = [Mark(event["step"], event["kind"], EVENT_NAMES[event["kind"]]) for event in events]
-    settled = record.steps.step[record.steps.settled]
+    settled = grids(record)["step"][grids(record)["settled"]]
     if record.config.run.start == "panic" and len(settled):
-        found.append(Mark(int(settled.iloc[0]), "settled", "settled"))
+        found.append(Mark(int(settled[0]), "settled", "settled"))
     for entry in record.summary["banks"]:
         if entry["name"] == bank:
             found += [
@@ -65,7 +66,7 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     Steps in which next to nothing moves are left out, such as the long tail of a run that is
     converging. Movement and milestones are those of `banks`, by default all of them.
     """
-    steps = record.grid("step")[:, 0]
+    steps = grids(record)["step"][:, 0]
     wanted = {bank.name for bank in record.config.banks} if banks is None else set(banks)
     chosen = np.array([bank.name in wanted for bank in record.config.banks])
 
@@ -94,7 +95,7 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
 
 def pace(record: Record, steps: Sequence[int], notable: Collection[int]) -> np.ndarray:
     """How much room and time each of these steps deserves, up to 1 for the one that moves most."""
-    places = np.searchsorted(record.grid("step")[:, 0], steps)
+    places = np.searchsorted(grids(record)["step"][:, 0], steps)
     moved = np.diff(travel(record)[places], prepend=0)
     weights = np.maximum(np.sqrt(moved / (moved.max() or 1)), _LEAST_PACE)
     return np.where(np.isin(steps, [steps[0], *notable]), 1, weights)
@@ -102,8 +103,8 @@ def pace(record: Record, steps: Sequence[int], notable: Collection[int]) -> np.n
 
 def sentences(record: Record, bank: str, steps: Sequence[int]) -> list[str]:
     """What to say at each of these steps about all that happened since the one before."""
-    table = record.steps
-    rows: list[Any] = table[table.step.isin(steps) & (table.bank == bank)].to_dict("records")  # pyright: ignore
+    books = at_steps(columns_of(record, place_of(record, bank)), sorted(set(steps)))
+    rows: list[Any] = [row | {"bank": bank} for row in as_rows(books)]
     events, end = _events(record, bank), record.summary["steps"]
     said = []
     for before, now in zip([None, *rows], rows, strict=False):
@@ -118,14 +119,14 @@ def sentences(record: Record, bank: str, steps: Sequence[int]) -> list[str]:
 
 
 def _changes(record: Record, column: str, banks: np.ndarray | slice) -> np.ndarray:
-    values = record.grid(column)[:, banks].astype(float)
+    values = grids(record)[column][:, banks].astype(float)
     return np.abs(np.diff(values, axis=0, prepend=values[:1]))
 
 
 def travel(record: Record, banks: np.ndarray | slice = slice(None)) -> np.ndarray:
     """The running total of each step's largest request or sale, as a share of the bank's size."""
     moved = np.maximum(_changes(record, "withdrawals", banks), _changes(record, "sold", banks))
-    size = record.grid("liabilities")[:, banks].max(axis=0)
+    size = grids(record)["liabilities"][:, banks].max(axis=0)
     return np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
 
 

@@ -72,7 +72,7 @@ def _totals(scene: Scene) -> pd.DataFrame:
         books = rows
     else:
         count = len(scene.names)
-        books = pd.concat(standing_books(record, i, rows.iloc[i::count]) for i in range(count))
+        books = pd.concat(pd.DataFrame(standing_books(record, i)) for i in range(count))
     amounts = ["withdrawals", "equity", "franchise_value", "liabilities", "unpaid"]
     sums: Any = books.groupby("step")[amounts].sum()
     capital = sums.equity + sums.franchise_value

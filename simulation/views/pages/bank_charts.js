@@ -9,9 +9,7 @@ const RUN = { stroke: STYLE.blue, width: 3.5, name: "run" }
 const AHEAD = { stroke: STYLE.blue, width: 2, opacity: 0.25 }
 const GHOST = { stroke: "#7b8591", width: 2.5, dash: "2 5", key: "Pinned", name: "ghost" }
 const LEVEL = { stroke: STYLE.ink, width: 1.2, dash: "5 4" }
-const QUEUE = { fill: "#e69f00", hatch: "/", key: "In the queue", name: "queue" }
-const UNPAID = { fill: STYLE.unpaid, hatch: "x", key: "Unpaid" }
-const HIDDEN = { fill: STYLE.purple, hatch: "/", key: "Hidden loss", name: "hidden-loss" }
+const { paid: PAID, queued: QUEUE, unpaid: UNPAID, hidden: HIDDEN } = STYLE
 
 const withUnit = (label, { unit }) => (unit ? `${label} (${unit})` : label)
 const seen = ({ known }, values) => values.slice(0, known + 1).filter((value) => value !== null)
@@ -79,37 +77,21 @@ function drawSheet(plot, shot) {
   const xTicks = [[0, "Assets"], [1, "Claims"]]
   plot.axes({ x: [-0.52, 1.5], y: [0, top], yLabel: withUnit("Value", film), xTicks, grid: false })
   const column = plot.x(0.96) - plot.x(0)
-  const { settled, withdrawals, hidden_loss: hidden } = bank.books
-  const parts = {
-    Uninsured: { ...QUEUE, label: "In the queue", amount: settled[at] ? 0 : withdrawals[at] },
-    HtM: { ...HIDDEN, label: "Hidden loss", amount: bank.hidesLosses ? hidden[at] : 0 },
-  }
   bank.stacks.forEach((stack, x) => {
-    const paint = (bottom, amount, style) =>
-      plot.box(x - 0.49, x + 0.49, bottom, bottom + amount, { stroke: "white", ...style })
-    // The fullest wording that fits goes on the block. What cannot be said there goes in the key.
-    const name = (words, amount, bottom, height, style) => {
-      const tall = plot.y(bottom) - plot.y(bottom + height)
-      const value = brief(amount)
-      const fits = (text) =>
-        tall >= plot.em * (1.2 * text.split("\n").length - 0.3) &&
-        text.split("\n").every((line) => plot.measure(line) <= column)
-      const broken = words.replace("Nonm", "Non-\nm")
-      const texts = [`${words}\n${value}`, `${broken}\n${value}`, `${words} ${value}`].filter(fits)
-      const look = { ink: style.hatch ? STYLE.ink : style.ink, halo: Boolean(style.hatch) }
-      if (!texts.some((text) => plot.label(text, [[x, bottom + height / 2]], look))) plot.keys.set(`${words} ${value}`, style)
-    }
     let bottom = 0
-    for (const { name: words, colour: fill, ink, amounts } of stack) {
-      const [amount, part] = [amounts[at], parts[words]]
-      if (!(amount > 1e-6 * top)) continue
-      const rest = part?.amount > 1e-6 * top ? amount - part.amount : amount
-      paint(bottom, amount, { fill })
-      if (rest < amount) {
-        paint(bottom + rest, part.amount, { ...part, key: undefined })
-        name(part.label, part.amount, bottom + rest, part.amount, part)
-      }
-      if (rest > 1e-6 * top) name(words, part?.name === "queue" ? rest : amount, bottom, rest, { fill, ink })
+    for (const { name, amounts, ink, ...look } of stack) {
+      const [amount, value] = [amounts[at], brief(amounts[at])]
+      if (amount < 1e-6 * top) continue
+      plot.box(x - 0.49, x + 0.49, bottom, bottom + amount, { ...look, stroke: "white" })
+      // The fullest wording that fits goes on the block. What cannot be said there goes in the key.
+      const fits = (lines) =>
+        plot.y(bottom) - plot.y(bottom + amount) >= plot.em * (1.2 * lines.length - 0.3) &&
+        lines.every((line) => plot.measure(line) <= column)
+      const broken = name.replace("Nonm", "Non-\nm").replace(/ (?=\w+$)/, "\n").split("\n")
+      const wordings = [[name, value], [...broken, value], [`${name} ${value}`]].filter(fits)
+      const style = look.hatch ? {} : { ink, halo: false }
+      const written = wordings.some((lines) => plot.label(lines.join("\n"), [[x, bottom + amount / 2]], style))
+      if (!written) plot.keys.set(`${name} ${value}`, look)
       bottom += amount
     }
   })
@@ -127,7 +109,7 @@ function drawWithdrawals(plot, shot) {
   const top = 1.15 * (zoomed ? most : Math.max(most, bank.uninsured) || 1)
   const time = overTime(plot, shot, [0, top], withUnit("Total", film))
   time.band(() => 0, (i) => withdrawals[i], QUEUE, (i) => !settled[Math.max(i - 1, 0)])
-  time.band(() => 0, (i) => paid[i], { fill: "#c9daee", key: "Paid" }, (i) => settled[i])
+  time.band(() => 0, (i) => paid[i], PAID, (i) => settled[i])
   time.band((i) => paid[i], (i) => paid[i] + unpaid[i], UNPAID, (i) => settled[i])
   trace(plot, shot, time, series, "Requested")
   const crowded = levels.some(({ level }) => level > 0.85 * bank.uninsured)
@@ -220,7 +202,7 @@ function drawHidden(plot, shot) {
   const [low, high] = [Math.min(...values), Math.max(...values)]
   const margin = 0.08 * (high - low || 1)
   const time = overTime(plot, shot, [low - margin, high + margin], withUnit("Equity", film))
-  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, opacity: 0.6, key: "Hidden" })
+  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, key: "Hidden" })
   plot.line([[0, 0], [time.end, 0]], { stroke: STYLE.ink, width: 1 })
   trace(plot, shot, time, (books) => books.equity, "Reported")
   plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...contagion.attribution import Attribution
 from ...errors import require_known
 from ...record.record import Record
 from ...text import printable, shorten
-from ..blocks import stacks
+from ..blocks import HIDDEN, QUEUED, UNPAID, carve, stacks
+from ..columns import Columns, at_steps, grids
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..scene import Scene
 from ..standing import standing_prices
-from ..style import ASSETS, LOSSES, ink_on
+from ..style import ASSETS, CLAIMS, LOSSES, ink_on
 from ..timeline import pace, sentences, shown_banks, shown_steps
 from ..words.story import headline, verdict
 
@@ -87,14 +89,12 @@ def _hides_losses(scene: Scene) -> bool:
 
 
 def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection[str]) -> Data:
-    table = scene.standing
-    books = dict(zip(table.columns, table.to_numpy()[places].T, strict=True))
-    books = {name: values.astype(float) for name, values in books.items() if name != "bank"}
+    books = at_steps(scene.books, steps)
     shown = {name: books[name] for name in (*_COLUMNS, *(LOSSES if "losses" in charts else ()))}
     shown["hidden_loss"] = scene.hidden_loss[places]
     if "leverage" in charts:
         shown["marked_leverage"] = scene.marked_leverage[places]
-        shown["leverage_if_paid"] = scene.rows.leverage.to_numpy()[places]
+        shown["leverage_if_paid"] = grids(scene.record)["leverage"][places, scene.index]
     marks = sorted(scene.marks, key=lambda mark: mark.is_event)[:_MOST_MARKS]
     data = {
         "id": scene.name,
@@ -114,7 +114,7 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection
         ],
     }
     parts: dict[str, Callable[[], Data]] = {
-        "sheet": lambda: {"stacks": _stacks(books)},
+        "sheet": lambda: {"stacks": _stacks(books, shown["hidden_loss"] * _hides_losses(scene))},
         "withdrawals": lambda: {
             "levels": [{"level": w, "label": n} for w, n in scene.levels.items()]
         },
@@ -126,14 +126,26 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection
     return dict(sorted(data.items()))
 
 
-def _stacks(books: dict[str, np.ndarray]) -> list[list[Data]]:
+def _stacks(books: Columns, hidden: np.ndarray) -> list[list[Data]]:
+    assets, claims = stacks(books)
+    assets = carve(assets, ASSETS["htm"][0], HIDDEN, hidden)
+    claims = carve(claims, CLAIMS["uninsured"][0], QUEUED, books["withdrawals"] * ~books["settled"])
+    hatches = {part.name: part.hatch for part in (HIDDEN, QUEUED, UNPAID)}
     return [
         [
-            {"name": name, "colour": colour, "ink": ink_on(colour), "amounts": _numbers(amount, 6)}
-            for name, colour, amount in stack
-            if np.any(amount)
+            {
+                "name": name,
+                "fill": fill,
+                "ink": ink_on(fill),
+                "hatch": hatches.get(name, ""),
+                "amounts": amounts,
+            }
+            for (name, fill, _), amounts in zip(
+                stack, _numbers([b.amount for b in stack], 6), strict=True
+            )
+            if any(amounts)
         ]
-        for stack in stacks(books)
+        for stack in (assets, claims)
     ]
 
 
@@ -181,7 +193,7 @@ def _digits(table: np.ndarray) -> list[str]:
 
 def _markets(scene: Scene, places: np.ndarray) -> list[Data]:
     record = scene.record
-    sold = (record.grid("sold") * record.grid("settled")).sum(axis=1)
+    sold = (grids(record)["sold"] * grids(record)["settled"]).sum(axis=1)
     price = standing_prices(record)
     return [
         {
@@ -194,8 +206,9 @@ def _markets(scene: Scene, places: np.ndarray) -> list[Data]:
 
 def _harm(scene: Scene, names: Sequence[str], steps: list[int]) -> list[Any]:
     """For each step, what each bank's sales have cost each other bank."""
-    settled = scene.rows.settled.loc[steps].to_numpy()[:, None, None]
-    losses = np.array([scene.contagion.matrix(step, names).to_numpy() for step in steps])
+    attribution, banks = Attribution(scene.record), np.array([scene.names.index(n) for n in names])
+    losses = np.array([attribution.blame(step).among(banks) for step in steps])
+    settled = at_steps(scene.books, steps)["settled"][:, None, None]
     return _numbers(losses * settled * (1 - np.eye(len(names))), 3)
 
 

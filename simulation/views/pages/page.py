@@ -9,6 +9,7 @@ from typing import Any
 
 from ...record.record import Record
 from .. import style
+from ..blocks import HIDDEN, PAID, QUEUED, UNPAID
 from ..depositor_states import STATES as DEPOSITOR_STATES
 from .film import MOST_STEPS, film
 
@@ -63,6 +64,7 @@ def _page(title: str, data: dict[str, Any], script: str, sidebar: str = "", css:
 
 def _palette() -> dict[str, Any]:
     """The colours and names that the pages share with the figures."""
+    parts = {"paid": PAID, "queued": QUEUED, "unpaid": UNPAID, "hidden": HIDDEN}
     return {
         "ink": style.INK,
         "muted": style.MUTED,
@@ -71,7 +73,10 @@ def _palette() -> dict[str, Any]:
         "orange": style.SERIES[1],
         "purple": style.SERIES[6],
         "red": style.STAGE_COLOURS[3],
-        "unpaid": style.CLAIMS["unpaid"][1],
+        **{
+            name: {"key": part.name, "fill": part.colour, "hatch": part.hatch}
+            for name, part in parts.items()
+        },
         "series": style.SERIES,
         "states": [state._asdict() | {"ink": style.ink_on(state.colour)} for state in style.STATES],
         "losses": [

@@ -42,7 +42,7 @@ function ticks([low, high], count, least = 0) {
   return upTo(Math.floor(high / gap) - first).map((index) => (first + index) * gap)
 }
 
-const HATCHES = { "/": "M-2 2l4-4M0 8l8-8M6 10l4-4", x: "M0 8l8-8M0 0l8 8", ".": "M3 4h2" }
+const HATCHES = { "/": "M-2 2l4-4M0 8l8-8M6 10l4-4", "\\": "M-2 6l4 4M0 0l8 8M6-2l4 4", x: "M0 8l8-8M0 0l8 8", ".": "M3 4h2" }
 const ruler = document.createElement("canvas").getContext("2d")
 let plotsMade = 0
 

@@ -154,7 +154,7 @@ def test_a_panic_is_a_queue_that_shortens_at_an_untouched_bank_and_is_then_settl
         press(page, "ArrowRight")
     press(page, "End")
     shows(page, result.steps.iloc[-1])
-    expect(page.locator(".sheet .queue")).to_have_count(0)
+    expect(page.locator("figure.sheet")).not_to_contain_text("queue")
 
 
 def test_names_stay_text_and_the_selector_follows_each_bank(visit):

@@ -25,7 +25,7 @@ def test_a_panic_leaves_the_bank_as_untouched_as_one_that_nobody_watches(events)
         scene.standing[:6].drop(columns=["withdrawals", "settled"]) for scene in (panic, asleep)
     )
     pd.testing.assert_frame_equal(queued, calm, atol=1e-9)
-    pd.testing.assert_frame_equal(panic.standing.tail(1), panic.rows.tail(1))
+    pd.testing.assert_frame_equal(panic.standing.tail(1), panic.rows.tail(1).drop(columns="bank"))
 
 
 def test_a_fall_in_prices_hides_in_the_htm_book():
