@@ -46,8 +46,18 @@ def read_saved_config(folder: Path) -> Config:
     return _checked(*_read(folder / "config.yaml"), {})
 
 
+def load_sent_config(name: str, content: bytes) -> Config:
+    """A config file that came alone, as from a browser. It can name no file on this machine."""
+    data, lines = parse(decode(content, name), name)
+    return _checked(name, None, _named(data, Path(name)), lines, {})
+
+
 def _checked(
-    label: str, folder: Path, data: Any, lines: dict[Field, int], overrides: Mapping[str, Any]
+    label: str,
+    folder: Path | None,
+    data: Any,
+    lines: dict[Field, int],
+    overrides: Mapping[str, Any],
 ) -> Config:
     if not isinstance(data, dict):
         raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
@@ -58,6 +68,9 @@ def _checked(
 
     def find(field: Field, file: Path) -> Path:
         """A path in a file starts from that file. One that was set starts from here, if it can."""
+        if folder is None:
+            message = "names another file. List the pairs here, or use: bankrun dashboard FILE."
+            raise FieldError(field, message)
         here = os.path.exists(file) or not os.path.exists(folder / file)  # noqa: PTH110
         return file if here and was_set(field, changed) else folder / file
 
@@ -115,9 +128,11 @@ def _read(source: ConfigSource) -> tuple[str, Path, Any, dict[Field, int]]:
                 f"{name}: no such file or bundled config. {suggest(name, sorted(bundled))}"
             )
     data, lines = _read_file(path)
-    if isinstance(data, dict):
-        data = {"name": path.stem[:200].strip() or "run"} | data
-    return str(path), path.parent, data, lines
+    return str(path), path.parent, _named(data, path), lines
+
+
+def _named(data: Any, path: Path) -> Any:
+    return {"name": path.stem[:200].strip() or "run"} | data if isinstance(data, dict) else data
 
 
 def _read_file(path: Path) -> tuple[Any, dict[Field, int]]:

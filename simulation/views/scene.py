@@ -22,6 +22,8 @@ from .timeline import Mark, marks, shown_banks, shown_steps
 if TYPE_CHECKING:
     from ..contagion.who_hurt_whom import Contagion
 
+_NOTICEABLE = 0.1
+
 
 class Scene:
     """Without a `bank`, it is the one that fares worst."""
@@ -78,6 +80,17 @@ class Scene:
     def hidden_loss(self) -> np.ndarray:
         """At each step, how far the HtM book stands above its market value."""
         return self.books["htm"] * (1 - self.books["price"])
+
+    @property
+    def is_shocked(self) -> bool:
+        """Whether an event moved prices."""
+        return any(event["bank"] is None for event in self.record.summary["events"])
+
+    @cached_property
+    def hides_a_loss(self) -> bool:
+        """Whether to draw it: after any shock, or else once it is a fair share of the equity."""
+        least = 0 if self.is_shocked else _NOTICEABLE * abs(self.opening["equity"])
+        return bool(self.hidden_loss.max() > least)
 
     @cached_property
     def marked_leverage(self) -> np.ndarray:

@@ -4,19 +4,17 @@ They read no other file, and are kept small, since the server may be shared by a
 """
 
 import base64
+import re
 from typing import Any
 
-from pydantic import ValidationError
-
 from ..config import Config, load_config
-from ..config.messages import findings
-from ..config.parsing import parse, spell
+from ..config.loading import load_sent_config
 from ..errors import InputError
 from ..fields import Section
-from ..text import decode
 
 MOST_BANKS = 200
 MOST_DEPOSITORS = 50_000
+MOST_EDGES = 250_000
 MOST_STEPS = 10_000
 
 _FALL_IF_ALL_IS_SOLD = 0.05
@@ -44,7 +42,10 @@ def sheet_of(config: Config, index: int) -> dict[str, Any]:
 
 def typed_config(sheet: Sheet) -> Config:
     bank = {key: value.strip() for key, value in sheet if key != "unit"}
-    config = load_config({"name": sheet.name, "unit": sheet.unit, "banks": [bank]})
+    try:
+        config = load_config({"name": sheet.name, "unit": sheet.unit, "banks": [bank]})
+    except InputError as error:  # the form knows its fields without their place in a config
+        raise InputError(re.sub(r"(?m)^config: (banks\.0\.)?", "", str(error))) from None
     securities = config.banks[0].afs + config.banks[0].htm
     slope = float(f"{_FALL_IF_ALL_IS_SOLD / securities:.4g}") if securities else 0
     return load_config(config, {"market.slope": slope})
@@ -56,15 +57,15 @@ def opened_config(name: str, encoded: str) -> Config:
         content = base64.b64decode(encoded, validate=True)
     except ValueError:
         raise InputError(f"{name}: the link is cut short or damaged. Copy all of it.") from None
-    try:
-        config = Config.model_validate(parse(decode(content, name), name)[0])
-    except ValidationError as error:
-        raise InputError(
-            "\n".join(f"{name}: {spell(p)}: {m}" for p, m in findings(error))
-        ) from None
+    config = load_sent_config(name, content)
+    crowds = [bank.depositors for bank in config.banks]
     sizes = {
         "banks": (len(config.banks), MOST_BANKS),
-        "depositors": (sum(bank.depositors.count for bank in config.banks), MOST_DEPOSITORS),
+        "depositors": (sum(each.count for each in crowds), MOST_DEPOSITORS),
+        "edges": (
+            sum(each.network.size(each.count) for each in crowds if each.network),
+            MOST_EDGES,
+        ),
         "run.max_steps": (config.run.max_steps, MOST_STEPS),
     }
     for field, (size, limit) in sizes.items():

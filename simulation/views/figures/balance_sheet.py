@@ -9,7 +9,6 @@ from ..scene import Scene
 from ..style import ASSETS, CLAIMS, INK, MUTED, ink_on
 from .canvas import fitted, text_width
 from .dressing import compact, dress, measured, spread, titled
-from .over_time import hides_a_loss
 
 _PLACES = (0, 1, 2.1, 3.1)
 _HATCHES = {part.name: part.hatch for part in (HIDDEN, QUEUED, UNPAID)}
@@ -27,7 +26,7 @@ def draw_balance_sheet(axes: Axes, scene: Scene, step: int) -> None:
     opening = scene.opening | {"franchise_value": scene.bank.franchise * owed}
     now = whole.iloc[place].to_dict()
     assets, claims = stacks(now)
-    if hides_a_loss(scene):
+    if scene.hides_a_loss:
         assets = carve(assets, ASSETS["htm"][0], HIDDEN, scene.hidden_loss[place])
     if not now["settled"]:
         claims = carve(claims, CLAIMS["uninsured"][0], QUEUED, now["withdrawals"])

@@ -9,7 +9,6 @@ from ..clearing import Diagram
 from ..scene import Scene
 from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS, theory_label
 from .dressing import HALO, dress, key, measured, titled
-from .over_time import is_shocked
 
 _PATH = SERIES[1]
 
@@ -45,7 +44,7 @@ def draw_price(axes: Axes, scene: Scene, step: int) -> None:
     price = scene.standing.price.to_numpy()
     amounts, curve = scene.demand
     axes.plot(
-        amounts, curve, color=MUTED, lw=1.2, label=theory_label("Demand curve", is_shocked(scene))
+        amounts, curve, color=MUTED, lw=1.2, label=theory_label("Demand curve", scene.is_shocked)
     )
     now = scene.place(step)
     axes.plot(sold[: now + 1], price[: now + 1], color=BLUE, lw=2.4, label="This run")

@@ -16,18 +16,6 @@ from .time_axis import mark_steps, time_axis
 _LOSS_HATCHES = ("", "..", "//", "\\\\")
 _MAIN: dict[str, Any] = {"color": BLUE, "lw": 2.4, "zorder": 4}
 _LEVEL: dict[str, Any] = {"color": INK, "lw": 1, "ls": (0, (4, 2)), "zorder": 5}
-_NOTICEABLE = 0.1
-
-
-def is_shocked(scene: Scene) -> bool:
-    """Whether an event moved prices."""
-    return any(event["bank"] is None for event in scene.record.summary["events"])
-
-
-def hides_a_loss(scene: Scene) -> bool:
-    """Whether to draw it: after any shock, or else once it is a fair share of the equity."""
-    least = 0 if is_shocked(scene) else _NOTICEABLE * abs(scene.opening["equity"])
-    return bool(scene.hidden_loss.max() > least)
 
 
 def draw_withdrawals(axes: Axes, scene: Scene, step: int) -> None:
@@ -71,7 +59,7 @@ def draw_leverage(axes: Axes, scene: Scene, step: int) -> None:
     if not whole.settled.all():
         expected = scene.until(step).leverage.iloc[: (~whole.settled).sum() + 1]
         axes.plot(expected, color=BLUE, lw=1.5, ls=DASHES[2], label="If the queue were paid")
-    if hides_a_loss(scene):
+    if scene.hides_a_loss:
         marked = np.where(rows.htm > 0, scene.marked_leverage[: len(rows)], np.nan)
         style: dict[str, Any] = {"color": SERIES[1], "lw": 1.8, "ls": DASHES[3]}
         axes.plot(rows.index, marked, label="With the hidden loss", **style)
@@ -142,7 +130,7 @@ def _trace(axes: Axes, values: pd.Series, label: str) -> None:
 def _leverage_range(scene: Scene) -> tuple[float, float]:
     """Widened for the books as they stand and at market prices, though not without limit."""
     bottom, top = scene.leverage_range
-    marked = scene.marked_leverage if hides_a_loss(scene) else []
+    marked = scene.marked_leverage if scene.hides_a_loss else []
     others = np.append(scene.standing.leverage, marked)
     highest = np.max(others, initial=bottom, where=~np.isnan(others))
     return bottom, max(top, min(highest + 0.12 * (highest - bottom), 3 * top))

@@ -17,7 +17,7 @@ from .balance_sheet import draw_balance_sheet
 from .canvas import MARGIN, drawing, heading_height, new_figure
 from .curves import draw_clearing, draw_price
 from .depositors import draw_depositors, draw_network, draw_queue
-from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals, hides_a_loss
+from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals
 from .system import draw_banks, draw_contagion, draw_stages
 from .time_axis import draw_strip
 
@@ -76,7 +76,7 @@ def default_panels(scene: Scene) -> list[str]:
     people, recorded = scene.bank.depositors, not scene.record.depositor_steps.empty
     differ = people.thresholds or people.sizes or people.network or people.awake < 1
     applies = dict.fromkeys(("banks", "stages", "contagion"), scene.is_system) | {
-        "hidden": hides_a_loss(scene),
+        "hidden": scene.hides_a_loss,
         "depositors": recorded and (differ or people.order != "together"),
         "network": recorded and people.network,
         "queue": recorded,

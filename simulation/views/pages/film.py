@@ -78,14 +78,10 @@ def film(
 
 def _charts_for(scenes: list[Scene]) -> list[str]:
     system = scenes[0].is_system
-    applies = {"banks": system, "harm": system, "hidden": any(map(_hides_losses, scenes))}
+    # What sales alone hide is shown on the balance sheet and the leverage, and needs no chart.
+    hidden = any(each.hides_a_loss and (each.is_shocked or each.hidden_loss[0]) for each in scenes)
+    applies = {"banks": system, "harm": system, "hidden": hidden}
     return [chart for chart in CHARTS if applies.get(chart, True)]
-
-
-def _hides_losses(scene: Scene) -> bool:
-    """Every sale hides a little in an HtM book. It is shown where prices fell for other reasons."""
-    shocked = any(mark.kind in {"price_shock", "rate_shock"} for mark in scene.marks)
-    return bool(scene.hidden_loss[0] > 0 or (shocked and (scene.hidden_loss > 0).any()))
 
 
 def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection[str]) -> Data:
@@ -104,7 +100,7 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection
         "afs": scene.bank.afs if scene.bank.htm and not scene.is_system else None,
         "opening": sum(scene.opening[name] for name in ASSETS),
         "uninsured": scene.bank.uninsured,
-        "hidesLosses": _hides_losses(scene),
+        "hidesLosses": scene.hides_a_loss,
         "books": dict(zip(shown, _numbers(list(shown.values())), strict=True)),
         "states": scene.states[places, scene.index].tolist(),
         "sentences": [printable(said) for said in sentences(scene.record, scene.name, steps)],
@@ -114,7 +110,7 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection
         ],
     }
     parts: dict[str, Callable[[], Data]] = {
-        "sheet": lambda: {"stacks": _stacks(books, shown["hidden_loss"] * _hides_losses(scene))},
+        "sheet": lambda: {"stacks": _stacks(books, shown["hidden_loss"] * scene.hides_a_loss)},
         "withdrawals": lambda: {
             "levels": [{"level": w, "label": n} for w, n in scene.levels.items()]
         },
@@ -195,9 +191,11 @@ def _markets(scene: Scene, places: np.ndarray) -> list[Data]:
     record = scene.record
     sold = (grids(record)["sold"] * grids(record)["settled"]).sum(axis=1)
     price = standing_prices(record)
+    shift = price / record.config.market.curve().price_after(sold)
     return [
         {
             "price": _numbers(price[places]),
+            "shift": _numbers(shift[places], 5),
             "sold": _numbers(sold[places], 5),
             "demand": _numbers(scene.demand, 5),
         }

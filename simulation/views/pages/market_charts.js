@@ -7,13 +7,15 @@ function drawPrice(plot, shot) {
   const { film, bank, at, ghost } = shot
   const [market] = film.markets
   const pinned = ghost?.film.markets[0]
-  const prices = [...seen(shot, market.price), ...market.demand[1], ...(pinned?.price ?? [])]
+  const demand = (place) => market.demand[1].map((price) => price * market.shift[place])
+  const prices = [...seen(shot, market.price), ...market.demand[1], ...demand(shot.known), ...(pinned?.price ?? [])]
   const [low, high] = [Math.min(...prices), Math.max(...prices)]
   const margin = 0.08 * Math.max(high - low, 0.01)
   const end = Math.max(market.demand[0].at(-1), ...(pinned?.sold ?? []))
   const y = [low - margin, high + margin]
   plot.axes({ x: [-0.04 * end, 1.04 * end], y, xLabel: withUnit("Sold", film), yLabel: "Price (par = 1)" })
-  plot.line(zip(...market.demand), { stroke: STYLE.muted, width: 1.5, key: "Opening demand" })
+  plot.line(zip(market.demand[0], demand(at)), { stroke: STYLE.muted, width: 1.5, key: "Demand" })
+  if (market.shift[at] !== 1) plot.line(zip(...market.demand), { stroke: "#c3c9cf", width: 1.5, key: "Before the shock" })
   if (bank.afs !== null) plot.line(zip([bank.afs, bank.afs], y), { stroke: STYLE.red, dash: "2 3", key: "AfS gone" })
   if (pinned) plot.line(zip(pinned.sold, pinned.price), GHOST)
   const run = zip(market.sold, market.price).slice(0, at + 1)

@@ -1,15 +1,20 @@
 """What the pages are made of, without a browser."""
 
+import base64
 import json
 import re
+from pathlib import Path
 
 import pytest
 import yaml
 
 from bankrun.simulation import load_config, run
+from bankrun.simulation.errors import InputError
+from bankrun.simulation.views.pages import page
+from bankrun.simulation.views.pages.film import film
 from bankrun.simulation.web.dashboard import Request, reply
 from bankrun.simulation.web.knobs import INTERVENTIONS, KNOBS
-from support import SVB_2021Q4
+from support import SHEET_KEYS, SVB_2021Q4, one_bank
 
 CONFIGS = {name: load_config(name) for name in ("svb-2021q4", "herding", "large-accounts")}
 
@@ -48,14 +53,54 @@ def test_no_intervention_changes_the_past():
     assert len(plain["interventions"]) == len(INTERVENTIONS)
 
 
-def test_a_long_run_of_many_banks_is_thinned_to_fit_and_keeps_its_milestones():
-    people = {"count": 400, "network": {"kind": "random", "degree": 12}}
+def opened(content, name="mine.yaml"):
+    return reply(CONFIGS, Request(config=name, file=base64.b64encode(content).decode()))
+
+
+def test_a_file_from_the_browser_runs_as_it_would_from_disk():
+    text = json.dumps(one_bank(SVB_2021Q4 | {"name": "Crédit"}), ensure_ascii=False)
+    Path("mine.json").write_text(text, "cp1252")
+    answer = opened(Path("mine.json").read_bytes(), "mine.json")
+    final = run("mine.json").summary["banks"][0]["final"]
+    assert answer["film"]["banks"][0]["final"] == pytest.approx(final)
+    assert (answer["film"]["banks"][0]["name"], answer["file"]) == ("Crédit", "mine.yaml")
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        (one_bank(depositors={"network": {"kind": "edges", "edges": "e.csv"}}), "another file"),
+        (one_bank(depositors={"count": 10**6}), "depositors: 1,000,000 is past the limit"),
+        (one_bank(max_steps=10**6), "max_steps: 1,000,000 is past the limit"),
+        (one_bank(SVB_2021Q4 | {"cash": -1}), r"mine.yaml, line \d+: banks.0.cash"),
+        ("svb-2021q4", "this is not a config"),
+    ],
+)
+def test_a_file_from_the_browser_reads_no_other_and_is_kept_small(config, words):
+    Path("e.csv").write_text("0,1")
+    with pytest.raises(InputError, match=words):
+        opened(yaml.safe_dump(config).encode())
+
+
+def test_a_typed_sheet_runs_alike_in_any_unit():
+    def withdrawals(scale):
+        sheet = turned("svb-2021q4")["sheet"]
+        sheet |= {key: scale * sheet[key] for key in SHEET_KEYS[:6]}
+        answer = reply(CONFIGS, Request(config="SVB", sheet=sheet))
+        return answer["film"]["banks"][0]["final"]["withdrawals"] / scale
+
+    assert withdrawals(1e6) == pytest.approx(withdrawals(1))
+    assert withdrawals(1) > 25.75  # the gap at the opening, which sales can only widen
+
+
+def test_a_long_run_of_many_banks_is_thinned_to_fit_and_keeps_its_milestones(monkeypatch):
     banks = [{"name": f"Bank {n}", **SVB_2021Q4, "max_leverage": 4 + n / 9} for n in range(8)]
-    config = {"market": {"slope": 5e-5}, "banks": [bank | {"depositors": people} for bank in banks]}
-    result = run(config, {"run.speed": 0.004, "run.max_steps": 1000})
-    page = result.replay()
-    assert len(page.encode()) < 3_000_000
-    steps = json.loads(re.search(r'"application/json">(.*?)</script>', page)[1])["film"]["steps"]
+    config = {"market": {"slope": 5e-5}, "banks": banks}
+    result = run(config, {"run.speed": 0.03, "run.max_steps": 150, "banks.*.depositors.count": 1})
+    monkeypatch.setattr(page, "MAX_BYTES", 300_000)
+    html = result.replay()
+    assert len(html.encode()) < 300_000 < len(page.script_json(film(result)))
+    steps = json.loads(re.search(r'"application/json">(.*?)</script>', html)[1])["film"]["steps"]
     reached = {step for bank in result.summary["banks"] for step in bank["milestones"].values()}
-    assert len(reached) > 16
-    assert reached - {None} | {0, 1000} <= set(steps)
+    assert len(reached) > 10
+    assert reached - {None} | {0, 150} <= set(steps)
