@@ -147,7 +147,10 @@ function drawLeverage(plot, shot) {
     plot.dot(time.points(values)[at], { fill: stroke, radius: 0.33 })
   }
   if (!settled[0]) also(threatened, STYLE.orange, "If the queue were paid")
-  if (bank.hidesLosses) also(marked, STYLE.purple, `With the hidden loss: ${marked[at] === null ? "no equity" : brief(marked[at])}`)
+  if (bank.hidesLosses) {
+    const value = marked[at] === null ? "no equity" : brief(marked[at])
+    also(marked, STYLE.purple, `With the hidden loss${books.hidden_loss[at] ? `: ${value}` : ""}`)
+  }
   trace(plot, shot, time, series)
   if (leverage[at] === null) return
   const franchise = books.franchise_value[at] ? ` + franchise ${brief(books.franchise_value[at])}` : ""

@@ -94,7 +94,7 @@ def _bank(scene: Scene, steps: list[int], places: np.ndarray, charts: Collection
     marks = sorted(scene.marks, key=lambda mark: mark.is_event)[:_MOST_MARKS]
     data = {
         "id": scene.name,
-        "name": printable(scene.name),
+        "name": shorten(printable(scene.name), 24),
         "label": shorten(printable(scene.name), 16),
         "final": scene.summary["final"],
         "afs": scene.bank.afs if scene.bank.htm and not scene.is_system else None,

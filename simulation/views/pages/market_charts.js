@@ -1,5 +1,7 @@
 // The charts of the markets, and of the banks that meet in them. See bank_charts.js for a shot.
 
+const MOST_ARROWS = 10
+
 const stateOf = (bank, at) => STYLE.states[bank.states[at]]
 const stateLook = (bank, at) => ({ fill: stateOf(bank, at).colour, hatch: stateOf(bank, at).hatch })
 
@@ -37,13 +39,14 @@ function drawBanks(plot, { film, bank: chosen, at }) {
     plot.label(words, [[0, top, 0.5]], { align: "start", bold, halo: false })
     plot.label(percent, [[width, top, 0.5]], { align: "end", halo: false })
   })
-  const some = film.bankCount > film.banks.length ? ` ${film.banks.length} hard-hit of ${brief(film.bankCount)}.` : ""
-  plot.note = `Share of uninsured deposits requested.${some}`
+  const some = film.bankCount > film.banks.length ? `, at ${film.banks.length} of ${brief(film.bankCount)} banks` : ""
+  plot.note = `Uninsured deposits requested${some}.`
 }
 
 // A bank as a dot in the colour of its state, named above or below.
 function drawNode(plot, bank, at, [x, y], side, room) {
   plot.dot([x, y], { ...stateLook(bank, at), radius: 0.8, key: stateOf(bank, at).name })
+  plot.keepClear([x, y], 0.6)
   const text = plot.fit(bank.label, room)
   const half = plot.measure(text) / 2
   const inside = clamp(x, half, plot.width - half)
@@ -60,7 +63,7 @@ function drawHarm(plot, { film, at, known }) {
   const arrows = film.harm[at].flatMap((row, from) => row.map((loss, to) => ({ from, to, loss })))
   film.banks.forEach((bank, i) => drawNode(plot, bank, at, places[i], Math.sin(angles[i]) > 0.01 ? 1 : -1, 0.4 * width))
   arrows.sort((a, b) => b.loss - a.loss).forEach(({ from, to, loss }, rank) => {
-    if (!(loss > 0.01 * greatest)) return
+    if (!(loss > 0.01 * greatest) || rank >= MOST_ARROWS) return
     const [dx, dy] = [0, 1].map((axis) => places[to][axis] - places[from][axis])
     const [length, weight] = [Math.hypot(dx, dy), loss / greatest]
     // A point on the way, kept to one side so that an arrow and its return stay apart.
@@ -73,5 +76,6 @@ function drawHarm(plot, { film, at, known }) {
     plot.line([point(tip), point(tip - head, head / 2), point(tip - head, -head / 2)], { fill: STYLE.muted })
     if (rank < 4) plot.label(significant(loss, 2), [0.4, 0.6].map((share) => point(share * length, 0.9 * em)))
   })
-  plot.note = `${withUnit("Equity lost", film)} through another bank's sales.`
+  const some = arrows[MOST_ARROWS]?.loss > 0.01 * greatest ? `: the ${MOST_ARROWS} largest` : ""
+  plot.note = `${withUnit("Equity lost", film)}${some}.`
 }

@@ -150,6 +150,12 @@ class Plot {
     return false
   }
 
+  // No label will be written within this many ems of a point.
+  keepClear([x, y], radius) {
+    const [across, down, reach] = [this.x(x), this.y(y), radius * this.em]
+    this.#taken.push({ left: across - reach, right: across + reach, top: down - reach, bottom: down + reach })
+  }
+
   measure(text, bold) {
     ruler.font = `${bold ? 700 : 400} ${this.em}px ${this.fontFamily}`
     return ruler.measureText(text).width
