@@ -3,15 +3,24 @@
 import pandas as pd
 
 from ..errors import InputError
-from ..tables.amounts import read_amounts, require
+from ..tables.amounts import require
 from ..tables.dates import read_dates
 from ..tables.layout import Layout
 from ..tables.table import Table
 from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, Filed, filed_sheets
-from .sheets import Choices, assemble, read_identity
+from .sheets import Choices, assemble, read_figures, read_identity
+from .units import in_one_unit
 
 _REQUIRED = ("ASSET", "CHBAL", "SCAF", "SCHA", "LIAB")
-_AMOUNTS = (*_REQUIRED, "SCHF", "DEP", "DEPUNINS", "DEPUNA")
+_AMOUNTS = (
+    *(*_REQUIRED, "SCHF", "DEP", "DEPUNINS", "DEPUNA"),
+    *("FREPO", "DEPFOR", "BRO", "FREPP", "OTHBRF", "EQTOT"),
+)
+_WHOLE_UNITS = ("dollars", "thousands")
+_TAKEN_AS_ZERO = {
+    "FREPO": "fed funds sold and reverse repos do not count as cash",
+    "DEPFOR": "foreign deposits do not count as uninsured",
+}
 
 BANKFIND = Layout(
     "FDIC BankFind data",
@@ -22,26 +31,35 @@ BANKFIND = Layout(
 
 def read_bankfind(table: Table, choices: Choices) -> pd.DataFrame:
     _check_fields(table, choices)
-    table.notes.insert(
-        0, "Read as FDIC BankFind data. Amounts were converted from thousands of dollars to USD bn."
-    )
     identity, dates = read_identity(table, "NAME", "CERT"), read_dates(table, "REPDTE")
-    amounts = read_amounts(table, _AMOUNTS, whole=True)
+    amounts = read_figures(table, _AMOUNTS, choices, whole=choices.unit in {None, *_WHOLE_UNITS})
     require(table, amounts, _REQUIRED)
+    amounts, unit = in_one_unit(table, amounts, _AMOUNTS, choices.unit, "thousands")
 
     own_figure = amounts.DEPUNA.where(amounts.DEPUNA != 0)  # 0 stands for "not reported"
     filed = Filed(
         assets=amounts.ASSET,
         cash=amounts.CHBAL,
+        overnight_loans=amounts.FREPO,
         afs=amounts.SCAF,
         htm_cost=amounts.SCHA,
         htm_value=amounts.SCHF,
         liabilities=amounts.LIAB,
+        equity=amounts.EQTOT,
         deposits=amounts.DEP,
+        foreign_deposits=amounts.DEPFOR,
+        brokered=amounts.BRO,
+        borrowing=amounts.FREPP + amounts.OTHBRF,
         reported_uninsured=own_figure.where(amounts.DEPUNINS.fillna(own_figure) == own_figure),
         estimates=[("BankFind's field DEPUNINS", amounts.DEPUNINS)],
     )
-    return assemble(table, identity, dates, filed_sheets(table, filed, choices), "thousands")
+    sheets = dict(amounts) | filed_sheets(table, filed, choices)
+    for name, effect in _TAKEN_AS_ZERO.items():
+        if name not in table:
+            table.notes.append(f"It has no field {name}, so {effect}.")
+    if ("FREPP" in table) != ("OTHBRF" in table):
+        table.notes.append("Borrowing is FREPP + OTHBRF. It has only one, which was not used.")
+    return assemble(table, identity, dates, sheets, unit, choices)
 
 
 def _check_fields(table: Table, choices: Choices) -> None:

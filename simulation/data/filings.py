@@ -24,8 +24,8 @@ class Filings:
 
     banks: pd.DataFrame
     """A row for each bank and date: name, cert, date, total_assets, cash, afs, htm, nonmarketable,
-    insured, uninsured, uninsured_estimated, hidden_loss, source, max_leverage, htm_recovery and
-    franchise."""
+    insured, uninsured, uninsured_estimated, hidden_loss, source, max_leverage, htm_recovery,
+    franchise, deposits, brokered, borrowing, and any columns that were to be kept."""
     skipped: pd.DataFrame
     """The rows that cannot be used: source, row, name, cert, date and reason."""
     notes: tuple[str, ...]
@@ -39,9 +39,7 @@ class Filings:
         A bank goes by its certificate number, its name, or words of its name that no other has.
         The date is the latest that they all have, unless one is given.
         """
-        wanted = (
-            list(banks) if isinstance(banks, Iterable) and not isinstance(banks, str) else [banks]
-        )
+        wanted = bank_list(banks)
         if not wanted:
             raise InputError("No bank was asked for. Give a name or a certificate number.")
         day = None if date is None else read_date(date)
@@ -68,6 +66,10 @@ class Filings:
         return rows.assign(key=bank_keys(rows), words=rows.name.map(_words).astype(object))
 
 
+def bank_list(banks: str | int | Iterable[str | int]) -> list[str | int]:
+    return list(banks) if isinstance(banks, Iterable) and not isinstance(banks, str) else [banks]
+
+
 def bank_keys(rows: pd.DataFrame) -> pd.Series:
     """What makes two rows the same bank: the certificate, or else the name in any letter case."""
     names = rows.name.astype(object).str.casefold()
@@ -92,11 +94,11 @@ def _words(name: str) -> str:
     return f" {' '.join(words) or name} "
 
 
-def read_date(date: object) -> pd.Timestamp:
+def read_date(date: object, option: str = "date") -> pd.Timestamp:
     meanings = {day for day in readings(str(date)) if day}
     if len(meanings) != 1:
         fault = "can be read in two ways" if meanings else "is not a date"
-        raise InputError(f"date: {quote(date)} {fault}. Write it like 2022-12-31 or 2022Q4.")
+        raise InputError(f"{option}: {quote(date)} {fault}. Write it like 2022-12-31 or 2022Q4.")
     return pd.to_datetime(meanings.pop())
 
 

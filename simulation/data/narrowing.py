@@ -15,15 +15,10 @@ _MOST_LISTED = 10
 def narrowed(filings: Filings, date: str | datetime.date | None, min_assets: float) -> Filings:
     """The rows of this date, if one is given, and of at least this size. There is always one."""
     banks, skipped, notes = filings.banks, filings.skipped, list(filings.notes)
-    if banks.empty:
-        raise InputError("\n".join(["No row can be used.", *list_skipped(skipped)]))
-    if date is not None:
-        day = read_date(date)
+    day = None if date is None else read_date(date)
+    require_rows(filings, day)
+    if day is not None:
         kept = banks.date == day
-        if not kept.any():
-            raise InputError(
-                f"date: no usable row is for {day:%Y-%m-%d}. The rows have {list_dates(banks)}."
-            )
         if not kept.all():
             notes.append(f"Left out as not dated {day:%Y-%m-%d}: {counted(int((~kept).sum()))}.")
         banks, skipped = banks.loc[kept], skipped.loc[skipped.date.isna() | (skipped.date == day)]
@@ -39,6 +34,16 @@ def narrowed(filings: Filings, date: str | datetime.date | None, min_assets: flo
     return Filings(
         banks.loc[kept].reset_index(drop=True), skipped.reset_index(drop=True), tuple(notes)
     )
+
+
+def require_rows(filings: Filings, day: pd.Timestamp | None, option: str = "date") -> None:
+    """Refuse filings that have no usable row, or none for this day."""
+    banks, skipped = filings.banks, filings.skipped
+    if banks.empty:
+        raise InputError("\n".join(["No row can be used.", *list_skipped(skipped)]))
+    if day is not None and not banks.date.eq(day).any():
+        fault = f"{option}: no usable row is for {day:%Y-%m-%d}. The rows have {list_dates(banks)}."
+        raise InputError("\n".join([fault, *list_skipped(skipped.loc[skipped.date == day])]))
 
 
 def list_skipped(skipped: pd.DataFrame, most: int = _MOST_LISTED) -> list[str]:

@@ -1,17 +1,29 @@
 """Tables that users make themselves: in our own column names, or shaped like the paper's."""
 
 import re
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import pandas as pd
 
 from ..errors import InputError
-from ..tables.amounts import read_amounts, require
+from ..tables.amounts import require
 from ..tables.dates import read_dates
 from ..tables.layout import Layout
-from ..tables.table import Table, as_text, quote
-from .sheets import ASSETS, PARAMETERS, SHEET, Choices, assemble, read_identity
+from ..tables.table import Table, as_text, counted, quote
+from .sheets import (
+    ASSETS,
+    FUNDING,
+    ROUNDING,
+    SHEET,
+    Choices,
+    assemble,
+    read_figures,
+    read_identity,
+    reject_unbalanced,
+)
 from .svb import sheet_from_row
+from .units import in_one_unit
 
 _SHARED = {
     "name": ("bank", "bank name", "institution"),
@@ -19,11 +31,17 @@ _SHARED = {
     "date": ("report date", "period"),
     "year": (),
     "quarter": (),
+    "month": (),
     "total_assets": (),
-    "cash": (),
-    "afs": ("available for sale",),
-    "htm": ("held to maturity",),
+    "cash": ("cash and equivalents", "cash and cash equivalents"),
+    "afs": ("available for sale", "AfS securities"),
+    "htm": ("held to maturity", "HtM securities"),
+    "brokered": ("brokered deposits",),
+    "borrowing": ("borrowings",),
+    "equity": ("capital", "total equity"),
 }
+_LARGEST_GAIN, _LARGEST_LOSS = 0.1, 0.5
+"""How far fair value may stand from book value, as shares of the securities' fair value."""
 _GAINS = ("afs_gain", "htm_gain")
 
 
@@ -39,8 +57,9 @@ def _gain_headings(portfolio: str) -> tuple[str, ...]:
 PLAIN = Layout(
     "a plain table",
     _SHARED
-    | {"nonmarketable": (), "insured": ("insured deposits",), "uninsured": ("uninsured deposits",)}
-    | dict.fromkeys(("uninsured_estimated", "hidden_loss", *PARAMETERS), ()),
+    | {"nonmarketable": ("nonmarketable assets",), "deposits": ("total deposits",)}
+    | {"insured": ("insured deposits",), "uninsured": ("uninsured deposits",)}
+    | dict.fromkeys(("total_liabilities", "uninsured_estimated", "hidden_loss"), ()),
     required=SHEET,
 )
 PAPER = Layout(
@@ -54,41 +73,57 @@ PAPER = Layout(
     ),
 )
 
-_UNIT_WORDS = {
-    "thousands": r"thousands?\b|[$'(]000s?\b|(\$|usd|eur) ?k\b",
-    "millions": r"millions?\b|\bmn\b|([$€£]|usd|eur|gbp) ?m\b",
-}
-
 
 def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     """Balance sheets as they stand."""
     identity, dates = _identity(table), _dates(table)
-    optional = ("total_assets", "hidden_loss", *PARAMETERS)
-    amounts = read_amounts(table, (*SHEET, *optional), shares=("htm_recovery", "franchise"))
-    require(table, amounts, SHEET)
+    optional = ("total_assets", "total_liabilities", "equity", "hidden_loss", *FUNDING)
+    amounts, unit = _amounts(table, SHEET, optional, choices)
     table.reject_cells(amounts.total_assets <= 0, "total_assets", "which is not above zero")
-    table.reject_cells(amounts.max_leverage <= 1, "max_leverage", "which is not above 1")
-    table.reject_cells(amounts.max_leverage > 1e6, "max_leverage", "which is above a million")
-    table.reject_cells(amounts.htm_recovery <= 0, "htm_recovery", "which is not above zero")
-    table.reject_cells(amounts.htm_recovery > 1, "htm_recovery", "which is above 1")
-    table.reject_cells(amounts.franchise < 0, "franchise", "which is below zero")
+    assets = amounts.loc[:, list(ASSETS)].sum(axis=1)
+    _check_totals(table, amounts, assets)
 
     flags = table["uninsured_estimated"].map(lambda cell: as_text(cell).lower())
     estimated = flags.isin({"true", "yes", "1"})
     unclear = ~estimated & ~flags.isin({"false", "no", "0", "none"})
     table.reject_cells(unclear, "uninsured_estimated", "which is neither true nor false")
 
-    columns = {name: amounts.loc[:, name] for name in amounts} | {
-        "total_assets": amounts.total_assets.fillna(amounts.loc[:, list(ASSETS)].sum(axis=1)),
-        "hidden_loss": amounts.hidden_loss.fillna(0.0),
+    columns = dict(amounts) | {
+        "total_assets": amounts.total_assets.fillna(assets),
         "uninsured_estimated": estimated,
     }
-    unit = _unit(table, choices, amounts)
     if not choices.recognised:
         table.notes.append("It has one value for each portfolio, so no losses could be hidden.")
-    if table.unused:
-        table.notes.append(f"These columns were not used: {', '.join(map(quote, table.unused))}.")
-    return assemble(table, identity, dates, columns, unit)
+    return assemble(table, identity, dates, columns, unit, choices)
+
+
+def _check_totals(table: Table, amounts: pd.DataFrame, assets: pd.Series) -> None:
+    """Total assets may be as booked, and so differ from their parts by an unrealised loss."""
+    total, securities = amounts.total_assets, amounts.afs + amounts.htm
+    gain, slack = assets - total, ROUNDING * total
+    apart = (gain > slack + _LARGEST_GAIN * securities) | (
+        -gain > slack + _LARGEST_LOSS * securities
+    )
+    reasons = [
+        f"Its assets add up to {parts:,.10g}, but total_assets is {whole:,.10g}."
+        for parts, whole in zip(assets.loc[apart], total.loc[apart], strict=True)
+    ]
+    table.reject(apart, pd.Series(reasons, assets.index[apart], object))
+    liabilities = amounts.insured + amounts.uninsured
+    apart = (liabilities - amounts.total_liabilities).abs() > ROUNDING * liabilities
+    table.reject_cells(apart, "total_liabilities", "which is not insured + uninsured")
+    # Equity too may be as booked or as marked.
+    booked = (total - liabilities - amounts.equity).abs() <= slack
+    reject_unbalanced(table, assets, liabilities, amounts.equity.mask(booked))
+    apart = amounts.uninsured > amounts.deposits * (1 + ROUNDING)
+    table.reject_cells(apart, "deposits", "which is less than its uninsured deposits")
+    apart = amounts.hidden_loss > securities * (1 + ROUNDING)
+    table.reject_cells(apart, "hidden_loss", "which is more than its securities")
+    if count := int((gain.abs().gt(slack) & table.reasons.isna()).sum()):
+        table.notes.append(
+            f"In {counted(count)}, total_assets differs from the sum of the assets. "
+            "The gap was taken for an unrealised gain or loss that the parts recognise."
+        )
 
 
 def read_paper(table: Table, choices: Choices) -> pd.DataFrame:
@@ -100,24 +135,35 @@ def read_paper(table: Table, choices: Choices) -> pd.DataFrame:
             "(losses below zero). Add it, or use book values with --losses hidden."
         )
     identity, dates = _identity(table), _dates(table)
-    amounts = read_amounts(table, (*PAPER.required, *_GAINS))
-    require(table, amounts, PAPER.required)
+    optional = (*_GAINS, "equity", "brokered", "borrowing")
+    amounts, unit = _amounts(table, PAPER.required, optional, choices)
     if choices.recognised:
         for name in _GAINS:
             table.reject_cells(amounts.loc[:, name].isna(), name, "which gives no amount")
 
-    mapped = sheet_from_row({name: amounts.loc[:, name] for name in amounts}, choices.losses)
+    mapped = sheet_from_row(dict(amounts), choices.losses)
     sheet = {name: _without_noise(column, amounts.total_assets) for name, column in mapped.items()}
     table.reject(sheet["nonmarketable"] < 0, "Cash and securities exceed total assets.")
     table.reject(sheet["uninsured"] < 0, "Insured deposits exceed total deposits.")
     table.reject((sheet["afs"] < 0) | (sheet["htm"] < 0), "A loss exceeds its portfolio.")
-    sheet["total_assets"] = amounts.total_assets
+    liabilities = amounts.total_deposits + amounts.other_funding
+    reject_unbalanced(table, amounts.total_assets, liabilities, amounts.equity)
+    sheet["deposits"] = amounts.total_deposits
     if not choices.recognised:
         sheet["hidden_loss"] = -amounts.loc[:, list(_GAINS)].sum(axis=1).round(9)
-    unit = _unit(table, choices, amounts)
     value = "with their unrealised gains and losses" if choices.recognised else "at book value"
     table.notes.append(f"Securities are {value}.")
-    return assemble(table, identity, dates, sheet, unit)
+    return assemble(table, identity, dates, dict(amounts) | sheet, unit, choices)
+
+
+def _amounts(
+    table: Table, required: Sequence[str], optional: Sequence[str], choices: Choices
+) -> tuple[pd.DataFrame, str]:
+    amounts = read_figures(table, (*required, *optional), choices)
+    require(table, amounts, required)
+    if choices.uninsured_share is not None:
+        table.notes.append("--uninsured-share was not used: the table gives uninsured deposits.")
+    return in_one_unit(table, amounts, (*required, *optional), choices.unit, "billions")
 
 
 def _without_noise(amounts: pd.Series, size: pd.Series) -> pd.Series:
@@ -153,19 +199,3 @@ def _dates(table: Table) -> pd.Series:
 def _join(year: object, quarter: object) -> str:
     text = "" if quarter is None else as_text(quarter).lower()
     return text if len(text) > 4 else f"{as_text(year)} q{text.replace('q', '')}"
-
-
-def _unit(table: Table, choices: Choices, amounts: pd.DataFrame) -> str:
-    """The unit of the table's amounts, with a note on it."""
-    opening = f"Read as {table.layout.title}. Amounts were"
-    if choices.unit is not None:
-        note = f"{opening} read as {choices.unit}, as asked, and are given in USD bn."
-    else:
-        note = f"{opening} taken as USD bn; set the unit if they are not."
-        heading = table.preamble.lower()
-        if named := [unit for unit, words in _UNIT_WORDS.items() if re.search(words, heading)]:
-            note += f" Its heading speaks of {named[0]}: if so, use --unit {named[0]}."
-        elif amounts.cash.max() > 10_000:
-            note += " As billions, they are larger than those of any real bank."
-    table.notes.insert(0, note)
-    return choices.unit or "billions"

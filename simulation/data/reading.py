@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path, PurePath
 
@@ -10,20 +11,32 @@ import pandas as pd
 from ..errors import InputError
 from ..tables.files import File, find_files
 from ..tables.grids import Grid, frame_grid, read_grids
-from ..tables.layout import NotATable
-from ..tables.table import Table, counted, read_table
+from ..tables.layout import Layout, NotATable
+from ..tables.table import Table, counted, quote, read_table, some_of
 from .bankfind import BANKFIND, read_bankfind
-from .call_reports import download_of, read_call_reports
+from .call_reports import (
+    CALL_REPORTS,
+    WrongDownload,
+    download_of,
+    join_schedules,
+    read_call_reports,
+    wrong_download,
+)
 from .filings import Filings, bank_keys
 from .own_tables import PAPER, PLAIN, read_paper, read_plain
 from .sheets import PARAMETERS, SHEET, Choices
 from .svb import Losses
 
 _LAYOUTS = (PLAIN, PAPER, BANKFIND)
-_READERS = {PLAIN.title: read_plain, PAPER.title: read_paper, BANKFIND.title: read_bankfind}
-_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".json", ".xlsx", ".xlsm"}
+_READERS = {
+    PLAIN.title: read_plain,
+    PAPER.title: read_paper,
+    BANKFIND.title: read_bankfind,
+    CALL_REPORTS.title: read_call_reports,
+}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".json", ".xlsx", ".xlsm", ".dta", ".parquet"}
 
-_Outcome = tuple[Table, pd.DataFrame] | NotATable
+_Outcome = Table | NotATable
 
 
 def read_filings(
@@ -31,28 +44,36 @@ def read_filings(
     losses: Losses = "recognised",
     uninsured_share: float | None = None,
     unit: str | None = None,
+    keep: str | Sequence[str] = (),
 ) -> Filings:
     """Read balance sheets from files, zips, folders and DataFrames, whose shapes are recognised.
 
     Args:
         losses: "recognised" values securities at fair value; "hidden" leaves them at book value.
         uninsured_share: the share of deposits taken as uninsured where a filing has no figure.
-        unit: dollars, thousands, millions or billions (the default), for the user's own tables.
+        unit: dollars, thousands, millions or billions, for columns whose headings name no unit.
+        keep: the headings of further columns of numbers, to carry into the result as they are.
 
     Raises:
         InputError: if a source cannot be read. A row that cannot be used is listed in `skipped`.
     """
-    choices = Choices(losses, uninsured_share, unit)
+    choices = Choices(
+        losses, uninsured_share, unit, [keep] if isinstance(keep, str) else list(keep)
+    )
     if not sources:
         raise InputError("There is nothing to read. Name a file, a zip, a folder or a DataFrame.")
+    outcomes = list(_read_sources(sources, choices))
+    tables = [outcome for outcome in outcomes if isinstance(outcome, Table)]
+    _require_kept(tables, choices)
+    # Beside a table of the user's own, the unit is meant for that one.
+    has_own = any(table.layout.title in {PLAIN.title, PAPER.title} for table in tables)
     parts, notes = [], []
-    for outcome in _read_sources(sources, choices):
+    for outcome in outcomes:
         if isinstance(outcome, NotATable):
             notes.append(f"Passed over {outcome}")
         else:
-            table, rows = outcome
-            parts.append(rows)
-            notes.extend(f"{table.source}: {note}" for note in table.notes)
+            parts.append(_balance_sheets(outcome, choices, beside_own=has_own))
+            notes.extend(f"{outcome.source}: {note}" for note in dict.fromkeys(outcome.notes))
 
     rows = _reject_repeats(pd.concat(parts, ignore_index=True))
     usable = rows.reason.isna()
@@ -64,8 +85,27 @@ def read_filings(
     return Filings(banks.infer_objects(), skipped.reset_index(drop=True), tuple(notes))
 
 
+def _balance_sheets(table: Table, choices: Choices, *, beside_own: bool) -> pd.DataFrame:
+    if beside_own and choices.unit and table.layout.title == BANKFIND.title:
+        table.notes.append("--unit was used for your own tables, and not for this one.")
+        choices = replace(choices, unit=None)
+    rows = _READERS[table.layout.title](table, choices)
+    if table.unused:
+        table.notes.append(f"These columns were not used: {some_of(table.unused)}.")
+    return rows
+
+
+def _require_kept(tables: Sequence[Table], choices: Choices) -> None:
+    for field, name in choices.kept.items():
+        if not any(field in table for table in tables):
+            others = list(dict.fromkeys(column for table in tables for column in table.unknown))
+            cure = f"Choose from {some_of(others)}." if others else "Add it."
+            raise InputError(f"{tables[0].source}: has no column {quote(name)}. {cure}")
+
+
 def _read_sources(sources: Sequence[object], choices: Choices) -> Iterator[_Outcome]:
     """Read in the order given. The files of one download are read together, at the first."""
+    layouts = [choices.widened(layout) for layout in _LAYOUTS]
     found = [_locate(source, number, len(sources)) for number, source in enumerate(sources, 1)]
     downloads: dict[tuple[str, date], list[File]] = {}
     for _, items in found:
@@ -78,13 +118,13 @@ def _read_sources(sources: Sequence[object], choices: Choices) -> Iterator[_Outc
         has_schedules = False
         for item in items:
             if isinstance(item, Grid):
-                outcomes.append(_read_grid(item, choices))
+                outcomes.append(_read_grid(item, layouts))
             elif download := download_of(item):
                 has_schedules = True
                 if files := downloads.pop(download, None):
-                    outcomes.append(read_call_reports(files, *download, choices))
+                    outcomes.append(join_schedules(files, *download, choices))
             elif item.chosen or item.name.lower() != "readme.txt":
-                outcomes.extend(_read_file(item, choices))
+                outcomes.extend(_read_file(item, layouts))
         if not has_schedules and all(isinstance(outcome, NotATable) for outcome in outcomes):
             raise _nothing_in(source, outcomes)
         yield from outcomes
@@ -107,27 +147,33 @@ def _locate(source: object, number: int, count: int) -> tuple[str, Sequence[File
     return str(path), find_files(path)
 
 
-def _read_file(file: File, choices: Choices) -> list[_Outcome]:
-    if not file.chosen and PurePath(file.name).suffix.lower() not in _TABLE_SUFFIXES:
-        return [NotATable(f"{file.source}: its name is not that of a CSV, JSON or .xlsx file.")]
+def _read_file(file: File, layouts: Sequence[Layout]) -> Sequence[_Outcome]:
+    is_xbrl = file.name.lower().endswith(".xbrl.xml")
+    if not (file.chosen or is_xbrl or PurePath(file.name).suffix.lower() in _TABLE_SUFFIXES):
+        return [
+            NotATable(f"{file.source}: its name is not that of a table, such as .csv or .xlsx.")
+        ]
+    data = file.read()
     try:
-        grids = read_grids(file.read(), file.source, _LAYOUTS)
+        outcomes = [_read_grid(grid, layouts) for grid in read_grids(data, file.source, layouts)]
     except NotATable as error:
-        return [error]
-    return [_read_grid(grid, choices) for grid in grids]
+        outcomes = [error]
+    if all(isinstance(outcome, NotATable) for outcome in outcomes):
+        return [wrong] if (wrong := wrong_download(data, file.source)) else outcomes
+    return outcomes
 
 
-def _read_grid(grid: Grid, choices: Choices) -> _Outcome:
+def _read_grid(grid: Grid, layouts: Sequence[Layout]) -> _Outcome:
     try:
-        table = read_table(grid, _LAYOUTS)
+        return read_table(grid, layouts)
     except NotATable as error:
         return error
-    return table, _READERS[table.layout.title](table, choices)
 
 
 def _nothing_in(source: str, outcomes: Sequence[_Outcome]) -> InputError:
-    if len(outcomes) == 1:
-        return InputError(str(outcomes[0]))
+    for outcome in outcomes:
+        if len(outcomes) == 1 or isinstance(outcome, WrongDownload):
+            return InputError(str(outcome))
     example = f" For example, {outcomes[0]}" if outcomes else " Name one that does."
     return InputError(f"{source}: holds no table of banks and no Call Report schedules.{example}")
 

@@ -1,24 +1,35 @@
 """What every reader shares: the user's choices, a bank's identity, and the result's columns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggest
+from ..tables.amounts import read_amounts
+from ..tables.layout import Layout, heading_key
 from ..tables.table import NOT_GIVEN, Table, as_digits, as_text
 from ..text import from_cell
 from .svb import Losses, recognises
+from .units import PER_BILLION
 
 ASSETS = ("cash", "afs", "htm", "nonmarketable")
 SHEET = (*ASSETS, "insured", "uninsured")
 PARAMETERS = ("max_leverage", "htm_recovery", "franchise")
-PER_BILLION = {"dollars": 1e9, "thousands": 1e6, "millions": 1e3, "billions": 1.0}
+FUNDING = ("deposits", "brokered", "borrowing")
+"""What the model does not need, and ratios and outcomes do. Each is NaN where it is not given."""
+ROUNDING = 0.02
+"""The share by which figures that should agree may differ."""
 
-_MONEY = ("total_assets", *SHEET, "hidden_loss")
+_RESULT = (
+    *("name", "cert", "date", "total_assets", *SHEET, "uninsured_estimated", "hidden_loss"),
+    *("source", *PARAMETERS, *FUNDING, "row", "reason"),
+)
+_MONEY = ("total_assets", *SHEET, "hidden_loss", *FUNDING)
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|average", re.IGNORECASE)
 
 
@@ -29,8 +40,12 @@ class Choices:
     losses: Losses
     uninsured_share: float | None
     unit: str | None
+    keep: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        for name in self.keep:
+            if not heading_key(name):
+                raise InputError(f"{name!r} cannot name a column. Give its heading, as text.")
         recognises(self.losses)
         share = self.uninsured_share
         if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
@@ -45,6 +60,34 @@ class Choices:
     @property
     def recognised(self) -> bool:
         return recognises(self.losses)
+
+    @property
+    def kept(self) -> dict[str, str]:
+        """The field for each column that is to be kept, and is not in every result anyway."""
+        return {f"column {name}": name for name in self.keep if name not in _RESULT}
+
+    def widened(self, layout: Layout) -> Layout:
+        """A layout with the columns that a table of any shape may have."""
+        kept = {field: (name,) for field, name in self.kept.items()}
+        return layout.plus(dict.fromkeys(PARAMETERS, ()) | kept)
+
+
+def read_figures(
+    table: Table, money: Sequence[str], choices: Choices, *, whole: bool = False
+) -> pd.DataFrame:
+    """These amounts, the banks' own parameters, and the columns that are to be kept."""
+    shares = ("htm_recovery", "franchise", *choices.kept)
+    if whole:
+        figures = read_amounts(table, money, whole=True)
+        figures = figures.join(read_amounts(table, ("max_leverage", *shares), shares=shares))
+    else:
+        figures = read_amounts(table, (*money, "max_leverage", *shares), shares=shares)
+    table.reject_cells(figures.max_leverage <= 1, "max_leverage", "which is not above 1")
+    table.reject_cells(figures.max_leverage > 1e6, "max_leverage", "which is above a million")
+    table.reject_cells(figures.htm_recovery <= 0, "htm_recovery", "which is not above zero")
+    table.reject_cells(figures.htm_recovery > 1, "htm_recovery", "which is above 1")
+    table.reject_cells(figures.franchise < 0, "franchise", "which is below zero")
+    return figures
 
 
 def read_identity(table: Table, name: str, cert: str) -> tuple[pd.Series, pd.Series]:
@@ -70,21 +113,45 @@ def assemble(
     table: Table,
     identity: tuple[pd.Series, pd.Series],
     dates: pd.Series,
-    columns: Mapping[str, pd.Series],
+    columns: Mapping[str, Any],
     unit: str,
+    choices: Choices,
 ) -> pd.DataFrame:
     """One row for each of the table's, in USD bn, with the reason if it cannot be used."""
     names, certs = identity
     table.reject(names.isna(), "It has no name.")
-    rows = pd.DataFrame({"name": names, "cert": certs, "date": dates})
-    for name in _MONEY:
-        amounts = columns.get(name, pd.Series(0.0, index=rows.index))
-        rows[name] = amounts / PER_BILLION[unit] + 0.0
-    table.reject(rows.loc[:, list(ASSETS)].sum(axis="columns") <= 0, "It has no assets.")
-    rows.insert(
-        rows.columns.tolist().index("hidden_loss"),
-        "uninsured_estimated",
-        columns.get("uninsured_estimated", False),
+    money = {name: columns.get(name, np.nan) / PER_BILLION[unit] + 0.0 for name in _MONEY}
+    rows = pd.DataFrame({"name": names, "cert": certs, "date": dates} | money)
+    _reject_contradictions(table, rows)
+    rows = rows.fillna({"hidden_loss": 0.0}).assign(
+        uninsured_estimated=columns.get("uninsured_estimated", False),
+        source=table.source,
+        row=table.rows,
+        reason=table.reasons,
+        **{name: columns[name] for name in PARAMETERS},
     )
-    parameters = {name: columns.get(name, np.nan) for name in PARAMETERS}
-    return rows.assign(source=table.source, **parameters, row=table.rows, reason=table.reasons)
+    kept = {name: columns[field] for field, name in choices.kept.items() if field in table}
+    return rows.loc[:, list(_RESULT)].join(pd.DataFrame(kept, rows.index))
+
+
+def reject_unbalanced(
+    table: Table, assets: pd.Series, liabilities: pd.Series, equity: pd.Series
+) -> None:
+    """Where a table states equity, it must be what the other figures leave."""
+    unbalanced = (assets - liabilities - equity).abs() > ROUNDING * assets
+    table.reject(unbalanced, "Its liabilities and equity do not add up to its assets.")
+
+
+def _reject_contradictions(table: Table, rows: pd.DataFrame) -> None:
+    assets, liabilities = rows.loc[:, list(ASSETS)].sum(axis=1), rows.insured + rows.uninsured
+    table.reject(assets <= 0, "It has no assets.")
+    for name in FUNDING:
+        table.reject(rows.loc[:, name] < 0, f"Its figure for {name} is below zero.")
+    parts_and_wholes = {
+        "Its deposits exceed its liabilities.": (rows.deposits, liabilities),
+        "Its borrowing exceeds its liabilities.": (rows.borrowing, liabilities),
+        "Its brokered deposits exceed its deposits.": (rows.brokered, rows.deposits),
+        "It owes 20 times its assets or more: check the units.": (liabilities / 20, assets),
+    }
+    for reason, (part, whole) in parts_and_wholes.items():
+        table.reject(part > whole * (1 + ROUNDING), reason)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..errors import InputError
@@ -11,10 +11,10 @@ from ..errors import InputError
 HEADER_WITHIN = 50
 """How many rows from the top a header may stand."""
 
-_UNIT_IN_BRACKETS = re.compile(
-    r"[(\[](?:in|of|us|usd|eur|gbp|dollars|thousands?|millions?|billions?|bn|mn|m|k|000s?"
-    r"|[$€£',.\s])+[)\]]"
-)
+_UNIT_WORD = r"usd?|eur|gbp|dollars|thousands?|millions?|billions?|bn?|m[mn]?|k|000s?|[$€£]"
+_UNIT_IN_BRACKETS = re.compile(rf"[(\[](?:in|of|{_UNIT_WORD}|['’,.\s])++[)\]]", re.IGNORECASE)
+_NOT_PART_OF_A_NAME = re.compile(r"^unnamed: \d+$|^(data[./])+|[\W_]")
+"""What pandas calls a column with no heading, the path of a flattened JSON key, and punctuation."""
 
 
 class NotATable(InputError):
@@ -29,6 +29,10 @@ class Layout:
     fields: Mapping[str, tuple[str, ...]]
     """Each field, and the other headings that it goes by, best first."""
     required: tuple[str, ...]
+
+    def plus(self, fields: Mapping[str, tuple[str, ...]]) -> "Layout":
+        """The same shape, with more fields that it may have."""
+        return replace(self, fields={**self.fields, **fields})
 
     def find(self, header: Sequence[object]) -> dict[str, list[int]]:
         """The columns that hold each field. More than one means that a heading is repeated."""
@@ -58,8 +62,24 @@ def heading_key(heading: object) -> str:
     """A heading's letters and digits, without a unit: " Non-marketable ($bn)" is nonmarketable."""
     if not isinstance(heading, str):
         return ""
-    text = _UNIT_IN_BRACKETS.sub("", unicodedata.normalize("NFKC", heading).casefold())
-    return re.sub(r"^unnamed: \d+$|[\W_]+", "", text)
+    text = without_unit(unicodedata.normalize("NFKC", heading)).casefold()
+    return _NOT_PART_OF_A_NAME.sub("", text)
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT_IN_BRACKETS.sub("", heading).strip()
+
+
+def is_unit(cell: object) -> bool:
+    """Whether a cell holds nothing but a unit, such as $bn."""
+    text = f"({str(cell).strip(' ()[]')})"
+    return bool(_UNIT_IN_BRACKETS.fullmatch(text) and set(unit_words(text)) - {"000"})
+
+
+def unit_words(heading: str) -> list[str]:
+    """The currency and scale in a heading's brackets: "Cash (in $bn)" has $ and bn."""
+    brackets = _UNIT_IN_BRACKETS.findall(unicodedata.normalize("NFKC", heading).casefold())
+    return re.findall(_UNIT_WORD, " ".join(brackets))
 
 
 def best_header(

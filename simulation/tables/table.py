@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -16,7 +16,7 @@ import pandas as pd
 from ..errors import InputError
 from ..text import printable
 from .grids import Grid, Row, limited
-from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key
+from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key, is_unit
 
 NOT_GIVEN = frozenset({"n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "conf"})
 """What people and agencies write in place of a value, in lower case."""
@@ -35,12 +35,16 @@ class Table:
     rows: pd.Series
     """Each row's number in its file."""
     separator: str | None = None
-    preamble: str = ""
-    """The header and what stands above it, where a unit may be named."""
-    unused: Sequence[str] = ()
+    title: str = ""
+    """What stands above the header, where a unit may be named."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """Each field's heading, as it is written."""
+    unknown: Sequence[str] = ()
+    """Words for each of the other columns."""
     notes: list[str] = field(default_factory=list)
     reasons: pd.Series = field(init=False)
     """Why each row is unusable, or None."""
+    _asked_for: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
         self.reasons = self._blanks()
@@ -50,7 +54,14 @@ class Table:
 
     def __getitem__(self, name: str) -> pd.Series:
         """A field's cells, all blank if the table lacks it."""
+        self._asked_for.add(name)
         return self.cells.loc[:, name] if name in self else self._blanks()
+
+    @property
+    def unused(self) -> list[str]:
+        """Words for each column that no reader has asked for, so that none can go unnoticed."""
+        unread = (text for name, text in self.headings.items() if name not in self._asked_for)
+        return [*map(quote, unread), *self.unknown]
 
     def reject(self, where: pd.Series, reason: str | pd.Series) -> None:
         """Mark rows as unusable. A row keeps the first reason that it is given."""
@@ -106,6 +117,11 @@ def counted(count: int, noun: str = "row") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def some_of(items: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
 def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
     """Find the header, and gather the cells of the known fields beneath it."""
     rows = (row for row in grid.rows if _filled(row[1]))
@@ -113,28 +129,25 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
     (share, known), place, layout = best_header([cells for _, cells in top], layouts)
     if share < 0.5 and not (share and known >= 4):  # too little to name what is missing
         raise _unrecognised(grid.source, top, layouts)
-    header = top[place][1]
+    header, body = _with_units(top[place][1], top[place + 1 :])
     columns = _columns(header, layout, grid.source)
-    unused = [
-        str(heading)
-        for at, heading in enumerate(header)
-        if heading_key(heading) and at not in columns.values()
-    ]
+    columns = _unheaded(header, body, layout) | columns
+    unknown = _other_columns(header, body, set(columns.values()))
     if missing := [name for name in layout.required if name not in columns]:
-        others = f" Its other columns are {', '.join(map(quote, unused[:10]))}." if unused else ""
+        others = f" Its other columns are {some_of(unknown)}." if unknown else ""
         raise InputError(
             f"{grid.source}: this looks like {layout.title}, but has no column for "
             f"{', '.join(missing)}. Add or rename one.{others}"
         )
-    columns = _unheaded(header, top[place + 1 :], layout) | columns
 
     positions = list(columns.values())
+    headed = max(at for at, heading in enumerate(header) if heading_key(heading)) + 1
     numbers, picked, widths = [], [], []
-    for number, cells in limited(chain(top[place + 1 :], rows), grid.source):
+    for number, cells in limited(chain(body, rows), grid.source):
         width = len(cells)
         numbers.append(number)
         picked.append([_tidy(cells[at]) if at < width else None for at in positions])
-        widths.append((width, _filled(cells[len(header) :])))
+        widths.append((width, width > len(header) and _filled(cells[headed:])))
     if not picked:
         raise NotATable(f"{grid.source}: there is a header but no rows. Add a row for each bank.")
 
@@ -144,12 +157,13 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
         pd.DataFrame(picked, columns=list(columns), dtype=object),
         pd.Series(numbers, dtype="Int64"),
         grid.separator,
-        " ".join(cell for _, row in top[: place + 1] for cell in row if isinstance(cell, str)),
-        unused,
+        " ".join(cell for _, row in top[:place] for cell in row if isinstance(cell, str)),
+        {name: str(header[at] or name) for name, at in columns.items()},
+        unknown,
         list(grid.notes),
     )
     if grid.separator:
-        _reject_ragged(table, widths, header)
+        _reject_ragged(table, widths, headed, len(header))
     return table
 
 
@@ -168,6 +182,19 @@ def _tidy(cell: object) -> str | float | None:
     return str(cell)
 
 
+def _with_units(
+    header: Sequence[object], body: Sequence[Row]
+) -> tuple[Sequence[object], Sequence[Row]]:
+    """Take a row of units beneath the header into its headings."""
+    below = body[0][1] if body else ()
+    units = {at: str(cell).strip(" ()[]") for at, cell in enumerate(below) if is_unit(cell)}
+    if len(units) < 2 or any(re.search("[1-9]", str(cell)) for cell in below):
+        return header, body
+    return [
+        f"{text} ({units[at]})" if at in units else text for at, text in enumerate(header)
+    ], body[1:]
+
+
 def _columns(header: Sequence[object], layout: Layout, source: str) -> dict[str, int]:
     found = layout.find(header)
     for name, positions in found.items():
@@ -177,6 +204,14 @@ def _columns(header: Sequence[object], layout: Layout, source: str) -> dict[str,
                 f"{name}. Remove or rename one."
             )
     return {name: positions[0] for name, positions in found.items()}
+
+
+def _other_columns(header: Sequence[object], body: Sequence[Row], taken: set[int]) -> list[str]:
+    return [
+        quote(heading) if _filled([heading]) else f"column {at + 1} (no heading)"
+        for at, heading in enumerate(header)
+        if at not in taken and _filled([heading, *(row[at] for _, row in body if at < len(row))])
+    ]
 
 
 def _unheaded(header: Sequence[object], body: Sequence[Row], layout: Layout) -> dict[str, int]:
@@ -191,13 +226,12 @@ def _unheaded(header: Sequence[object], body: Sequence[Row], layout: Layout) -> 
     return columns
 
 
-def _reject_ragged(table: Table, widths: list[tuple[int, bool]], header: Sequence[object]) -> None:
+def _reject_ragged(table: Table, widths: list[tuple[int, bool]], headed: int, full: int) -> None:
     """A separator too many or too few puts numbers under the wrong headings."""
-    headed = max(at for at, heading in enumerate(header) if heading_key(heading)) + 1
     usual = Counter(width for width, _ in widths).most_common(1)[0][0]
     counts = pd.Series([width for width, _ in widths])
     spills = pd.Series([spill for _, spill in widths])
-    ragged = (counts < headed) | spills | (counts > max(len(header), usual))
+    ragged = (counts < headed) | spills | (counts > max(full, usual))
     reasons = counts.loc[ragged].map(
         lambda count: (
             f"It has {counted(count, 'cell')} where the header has {headed}. "

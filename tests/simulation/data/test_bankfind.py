@@ -23,6 +23,7 @@ def reply(total=1):
 
 
 FORMS = {
+    "flattened JSON": pd.json_normalize(json.loads(reply())["data"]).to_csv(index=False),
     "API CSV": harbour().to_csv(index=False),
     "web export": "\ufeff" + harbour().to_csv(index=False).replace("REPDTE", "RISDATE"),
     "both date fields": harbour(RISDATE=20221231).to_csv(index=False),
@@ -35,13 +36,22 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_balance_sheet_worked_by_hand(write, form):
-    filings = read_filings(write(FORMS[form]), unit="dollars")
+    filings = read_filings(write(FORMS[form]))
     bank = filings.banks.iloc[0]
     assert bank[["name", "cert", "date", "total_assets", "hidden_loss"]].tolist() == [
         *("HARBOUR BANK, N.A.", 501, pd.Timestamp("2022-12-31"), 100, 0)
     ]
     assert bank[SHEET].tolist() == [10, 20, 26, 40, 30, 60]
     assert "BankFind data. Amounts were converted from thousands" in filings.notes[0]
+
+
+def test_overnight_loans_are_cash_and_foreign_deposits_are_uninsured():
+    more = {"FREPO": 7e6, "DEPFOR": 5e6, "BRO": 2e6, "FREPP": 1e6, "OTHBRF": 3e6}
+    filings = read_filings(harbour(**more))
+    assert filings.banks.loc[0, SHEET].tolist() == [17, 20, 26, 33, 25, 65]
+    assert filings.banks.loc[0, ["deposits", "brokered", "borrowing"]].tolist() == [80, 2, 4]
+    assert not any("no field" in note for note in filings.notes)
+    assert sum("no field" in note for note in read_filings(harbour()).notes) == 2
 
 
 def test_hidden_losses_leave_htm_at_cost_and_afs_at_fair_value():
@@ -83,6 +93,11 @@ def test_uninsured_deposits_are_estimated_unless_the_bank_filed_them(changes, un
         ({"SCHF": None}, "no fair value for its HtM"),
         ({"ASSET": 50_000_000}, "exceed total assets"),
         ({"CHBAL": None}, "CHBAL is blank"),
+        ({"FREPO": 41_000_000}, "exceed total assets"),
+        ({"DEPFOR": 81_000_000}, "foreign deposits exceed its deposits"),
+        ({"DEP": 800_000_000}, "deposits exceed its liabilities"),
+        ({"BRO": 85_000_000}, "brokered deposits exceed"),
+        ({"EQTOT": 1_000_000}, "do not add up to its assets"),
     ],
 )
 def test_a_filing_that_cannot_be_mapped_is_skipped(changes, reason):

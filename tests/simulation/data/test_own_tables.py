@@ -26,8 +26,8 @@ def test_a_plain_table_is_read_as_it_stands(write):
     path = write(f"{HEADER},max_leverage,htm_recovery\n{GOOD},4.5,90%\n")
     filings = read_filings(path)
     (bank,) = filings.banks.to_dict("records")
-    assert pd.isna(bank.pop("cert"))
-    assert pd.isna(bank.pop("franchise"))
+    for name in "cert", "franchise", "deposits", "brokered", "borrowing":
+        assert pd.isna(bank.pop(name))
     assert bank == {
         "name": "Alpha",
         "date": pd.Timestamp("2022-12-31"),
@@ -44,22 +44,6 @@ def test_a_plain_table_is_read_as_it_stands(write):
 
 
 @pytest.mark.parametrize(
-    ("unit", "cash"), [("dollars", 5e-9), ("thousands", 5e-6), ("millions", 5e-3), ("billions", 5)]
-)
-def test_a_unit_converts_money_and_nothing_else(write, unit, cash):
-    filings = read_filings(write(f"{HEADER},max_leverage\n{GOOD},4.5\n"), unit=unit)
-    assert filings.banks.loc[0, ["cash", "max_leverage"]].tolist() == [cash, 4.5]
-    assert f"read as {unit}" in filings.notes[0]
-
-
-@pytest.mark.parametrize(
-    "top", [f"Amounts in millions\n{HEADER}", HEADER.replace("cash", "Cash (USD m)")]
-)
-def test_a_unit_named_in_the_heading_is_pointed_out(write, top):
-    assert "--unit millions" in read_filings(write(f"{top}\n{GOOD}\n")).notes[0]
-
-
-@pytest.mark.parametrize(
     ("row", "reason"),
     [
         ("Beta,2022-12-31,,10,11,12,6,22", "cash is blank."),
@@ -73,6 +57,7 @@ def test_a_unit_named_in_the_heading_is_pointed_out(write, top):
         ("Beta,2022-12-31,\x1b[2J,1,1,1,6,22", r"cash is '\x1b[2J', which is not a number."),
         ("Beta,2022-02-30,5,10,11,12,6,22", "date is '2022-02-30', which is not a date"),
         ("Beta,2022-12-31,0,0,0,0,6,22", "It has no assets."),
+        ("Beta,2022-12-31,5,10,11,12,6,22000", "check the units"),
         (",2022-12-31,5,10,11,12,6,22", "It has no name."),
         ("Total,,5,10,11,12,6,22", "It sums up other rows"),
         ("Beta,2022-12-31,1,500,10,11,12,6,22", "It has 9 cells where the header has 8."),
@@ -96,6 +81,9 @@ def test_an_unusable_row_is_listed_with_its_number_and_reason(write, row, reason
         ("htm_recovery", "90"),
         ("franchise", "-0.1"),
         ("total_assets", "0"),
+        ("total_liabilities", "280"),
+        ("deposits", "2.8"),
+        ("hidden_loss", "30"),
         ("cert", "12.5"),
         ("uninsured_estimated", "perhaps"),
     ],
@@ -106,14 +94,49 @@ def test_an_optional_column_is_checked_where_it_is_filled(write, column, cell):
     assert filings.skipped.reason[0].startswith(f"{column} is '{cell}'")
 
 
+@pytest.mark.parametrize(
+    ("total", "equity", "fault"),
+    [
+        (38, 10, None),
+        (37.6, 10, None),  # rounded
+        (42, 14, None),  # as booked, before a loss of 4 on securities of 21
+        (42, 10, None),
+        (3.8, "", "Its assets add up to 38, but total_assets is 3.8."),
+        (34, "", "Its assets add up to 38, but total_assets is 34."),
+        (38_000, "", "Its assets add up to 38, but total_assets is 38,000."),
+        (38, 1, "Its liabilities and equity do not add up to its assets."),
+    ],
+)
+def test_totals_must_agree_with_their_parts(write, total, equity, fault):
+    filings = read_filings(write(f"{HEADER},total_assets,equity\n{GOOD},{total},{equity}\n"))
+    assert filings.skipped.reason.tolist() == [fault] * bool(fault)
+    assert any("The gap was taken for" in note for note in filings.notes) == (total == 42)
+
+
 def test_banks_that_cannot_be_run_on_or_have_no_equity_are_kept(write):
     filings = read_filings(write(f"{HEADER}\nSafe,,5,0,0,5,8,0\nBroke,,1,1,1,1,5,5\n"))
     assert filings.banks.name.tolist() == ["Safe", "Broke"]
 
 
-def test_a_misspelt_optional_column_is_named_in_the_notes(write):
-    filings = read_filings(write(f"{HEADER},max_leverge\n{GOOD},4.5\n"))
-    assert any("not used: 'max_leverge'" in note for note in filings.notes)
+SHAPES = {
+    "plain": f"{HEADER}\n{GOOD}",
+    "paper": f"date,{PAPER_HEADER}\n2021Q4,172,16.9,8,26.1,215,23,27,103,-1,0",
+    "BankFind": "CERT,ASSET,CHBAL,SCAF,SCHA,SCHF,LIAB,DEPUNINS\n1,100,10,20,30,26,90,60",
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_in_any_shape_each_column_and_option_is_used_or_named(write, shape):
+    header, row = SHAPES[shape].split("\n")
+    header += ",max_leverage,htm_recovery,franchise,My score,max_leverge,,2019,year"
+    path = write(f"{header}\n{row},9.125,80%,0.05,1.234,4,x,5,2001\n")
+    filings = read_filings(path, keep="my_score", uninsured_share=0.5)
+    used = filings.banks.loc[0, ["max_leverage", "htm_recovery", "franchise", "my_score"]]
+    assert used.tolist() == [9.125, 0.8, 0.05, 1.234]
+    [unused] = [note for note in filings.notes if "columns were not used" in note]
+    assert all(name in unused for name in ("'max_leverge'", "(no heading)", "'2019'", "'year'"))
+    assert "score" not in unused
+    assert any("--uninsured-share was not used" in note for note in filings.notes)
 
 
 @pytest.mark.parametrize(
@@ -203,6 +226,7 @@ def test_without_unrealised_gains_losses_can_only_be_hidden():
     [
         ({"total_assets": 100}, "Cash and securities exceed total assets."),
         ({"insured_deposits": 161}, "Insured deposits exceed total deposits."),
+        ({"other_funding": 310}, "Its liabilities and equity do not add up to its assets."),
         ({"afs_gain": -28}, "A loss exceeds its portfolio."),
         ({"htm_gain": None}, "htm_gain is blank."),
     ],

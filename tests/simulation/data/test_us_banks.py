@@ -21,14 +21,15 @@ def test_every_bank_is_accounted_for_and_keeps_its_filed_equity():
     assert (banks.total_assets >= 50).sum() == 50
 
 
-@pytest.mark.parametrize("losses", ["recognised", "hidden"])
-def test_the_raw_call_reports_give_the_same_balance_sheets(losses):
-    def comparable(name):
-        banks = read_filings(shared_file(name), losses=losses, uninsured_share=0.4).banks
-        banks["liabilities"] = (banks.insured + banks.uninsured).round(9)
-        return banks.drop(columns=["insured", "uninsured", "source"])
-
-    pd.testing.assert_frame_equal(comparable(ZIP), comparable(CSV), check_exact=True)
+def test_the_raw_call_reports_give_the_same_balance_sheets():
+    filed = pd.read_csv(shared_file("data/large_banks_2022Q4_2023Q2.csv"))
+    filed = filed[filed.REPDTE == 20221231].drop(columns=["DEPUNINS", "BRO"])
+    raw, ours = (
+        read_filings(source, uninsured_share=0.4).banks.drop(columns="source").set_index("cert")
+        for source in (shared_file(ZIP), filed)
+    )
+    assert (len(raw), len(ours)) == (4756, 986)
+    pd.testing.assert_frame_equal(raw.loc[ours.index], ours, check_exact=True)
 
 
 def test_the_download_without_uninsured_deposits_names_the_missing_schedule():
