@@ -25,6 +25,8 @@ from .excess_profile import Profile
 from .impact import Impact, Linear, Prices
 
 _ANY_THRESHOLD = 2.0
+_FLOOR = 1e-9
+"""A share of the opening price that stands for zero, which the solvers do not take."""
 _SAME = 1e-12
 """Leverages that differ by less than this share are equal."""
 
@@ -39,12 +41,8 @@ def critical_leverage(bank: BalanceSheet, impact: Impact) -> Real:
     that gets so far leaves the bank illiquid.
     """
     bank = replace(bank, max_leverage=_ANY_THRESHOLD)
-    if isinstance(impact, Linear):
-        prices = _Floored(price=impact.price, slope=impact.slope)
-        require_valid(bank, impact, np.minimum(bank.saleable, prices.depth / 2))
-    else:
-        prices = impact
-        require_valid(bank, impact)
+    prices = Floored(price=impact.price, slope=impact.slope) if type(impact) is Linear else impact
+    require_valid(bank, prices)
     full_run = outcome(bank, prices, bank.uninsured)
     survives = np.logical_and(full_run.solvent, full_run.stage != Stage.ILLIQUID)
 
@@ -77,19 +75,22 @@ def multiple_equilibria_band(bank: BalanceSheet, impact: Impact) -> tuple[tuple[
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Floored(Linear):
+class Floored(Linear):
     """A linear curve on which sales past a price of zero raise nothing."""
 
     @property
     def depth(self) -> Real:
-        """The sale that takes the price to zero."""
-        return ratio(1.0, np.maximum(self.slope, 0), np.inf)
+        """The sale that takes the price to its floor."""
+        return ratio(1 - _FLOOR, np.maximum(self.slope, 0), np.inf)
 
     def price_after(self, sold: Real) -> Real:
         return super().price_after(np.minimum(sold, self.depth))
 
     def proceeds(self, sold: Real) -> Real:
         return super().proceeds(np.minimum(sold, self.depth))
+
+    def quantity_for(self, cash: Real) -> Real:
+        return np.minimum(super().quantity_for(cash), self.depth)
 
     def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
         [turn] = super().turning_points(weight, gearing, holdings)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .result import Result as Result
     from .studies.designation import assess_htm as assess_htm
+    from .studies.screening.backtest import backtest as backtest
     from .studies.screening.importing import import_banks as import_banks
     from .studies.screening.screen import screen as screen
     from .studies.sweeps.figure import plot_sweep as plot_sweep
@@ -47,6 +48,7 @@ _HOMES = {
     "Result": ".result",
     "Sweep": ".studies.sweeps.results",
     "assess_htm": ".studies.designation",
+    "backtest": ".studies.screening.backtest",
     "bare_figures": ".views.headings",
     "build_model": ".api",
     "compare": ".views.figures.compare",

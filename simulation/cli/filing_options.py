@@ -34,7 +34,8 @@ Unit = Annotated[
     typer.Option(
         "--unit",
         metavar="UNIT",
-        help="Of your own tables: dollars, thousands, millions or billions (the default).",
+        help="dollars, thousands, millions or billions. Default: what the table says, or else "
+        "billions for your own and thousands for the agencies'.",
     ),
 ]
 MinAssets = Annotated[
@@ -55,6 +56,20 @@ Franchise = Annotated[
         "--franchise",
         metavar="D",
         help="The value of each unit of funding that stays. Default: the table's, or 0.",
+    ),
+]
+Price = Annotated[
+    float,
+    typer.Option(
+        "--price", metavar="P", help="The securities' opening price: 0.9 is a fall of 10%."
+    ),
+]
+CreditLine = Annotated[
+    float,
+    typer.Option(
+        "--credit-line",
+        metavar="S",
+        help="The share of its securities that each bank can borrow against, as in 0.5.",
     ),
 ]
 Slope = Annotated[

@@ -7,6 +7,7 @@ import typer
 
 from ..errors import InputError
 from .filing_options import (
+    CreditLine,
     Files,
     Franchise,
     HtmRecovery,
@@ -18,7 +19,7 @@ from .filing_options import (
     Unit,
 )
 from .options import Overwrite, write_config
-from .terminal import say
+from .terminal import say, warn
 
 
 def command(
@@ -45,6 +46,7 @@ def command(
     min_assets: MinAssets = 0.0,
     htm_recovery: HtmRecovery = None,
     franchise: Franchise = None,
+    credit_line: CreditLine = 0.0,
     uninsured_share: UninsuredShare = None,
     unit: Unit = None,
     overwrite: Overwrite = False,
@@ -53,7 +55,7 @@ def command(
     from ..data.narrowing import list_skipped
     from ..data.reading import read_filings
     from ..studies.screening.assumptions import Assumptions
-    from ..studies.screening.importing import choose, commented, config_of
+    from ..studies.screening.importing import choose, commented, config_of, warnings_for
 
     if banks and (every or min_assets):
         raise InputError("--bank names the banks itself. Leave out --all and --min-assets.")
@@ -62,6 +64,7 @@ def command(
         max_leverage=max_leverage,
         htm_recovery=htm_recovery,
         franchise=franchise,
+        credit_line=credit_line,
         min_assets=min_assets,
     )
     filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
@@ -73,8 +76,11 @@ def command(
     config = config_of(chosen.banks, assumptions)
     text = commented(config, chosen.banks, losses.value)
     write_config(text, out or Path(f"{config.name}.yaml"), overwrite=overwrite)
-    say(*chosen.notes, *(f"Skipped: {line}" for line in list_skipped(chosen.skipped)))
+    say(*chosen.notes, *assumptions.overruled(chosen.banks))
+    say(*(f"Skipped: {line}" for line in list_skipped(chosen.skipped)))
     say(
         f"The threshold ({config.banks[0].max_leverage:g}) and the slope "
         f"({config.market.slope:g}) are assumptions, not in any filing."
     )
+    for warning in warnings_for(chosen.banks, assumptions):
+        warn(warning)

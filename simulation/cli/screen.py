@@ -9,19 +9,21 @@ import typer
 
 from ..text import number, write_json
 from .filing_options import (
+    CreditLine,
     Files,
     Franchise,
     HtmRecovery,
     Losses,
     LossesOption,
     MinAssets,
+    Price,
     Slope,
     UninsuredShare,
     Unit,
 )
 from .options import Bare, Json, NoPlots, OutFolder, Overwrite
 from .outcomes import state
-from .terminal import Cell, print_json, print_table, say
+from .terminal import Cell, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,18 +50,28 @@ def command(
         str | None,
         typer.Option("--date", metavar="D", help="One date, as in 2022Q4. Default: every date."),
     ] = None,
-    price: Annotated[
-        float,
+    rank_by: Annotated[
+        str,
         typer.Option(
-            "--price", metavar="P", help="The securities' opening price: 0.9 is a fall of 10%."
+            "--rank-by",
+            metavar="MEASURE",
+            help="Or a plain ratio: marked_leverage, uninsured_share or uninsured_to_equity.",
         ),
-    ] = 1.0,
+    ] = "critical_leverage",
+    price: Price = 1.0,
+    credit_line: CreditLine = 0.0,
     htm_recovery: HtmRecovery = None,
     franchise: Franchise = None,
     uninsured_share: UninsuredShare = None,
     unit: Unit = None,
     top: Annotated[
-        int, typer.Option("--top", metavar="N", min=1, help="How many banks to print.")
+        int,
+        typer.Option(
+            "--top",
+            metavar="N",
+            min=1,
+            help="How many banks the table shows. Files and JSON have all.",
+        ),
     ] = 50,
     out: OutFolder = None,
     overwrite: Overwrite = False,
@@ -67,7 +79,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Rank the banks in filings by critical leverage, each taken alone."""
+    """Rank the banks in filings by critical leverage or a plain ratio."""
     from ..data.filings import records
     from ..data.reading import read_filings
     from ..folders.staging import new_folder, require_free
@@ -80,17 +92,18 @@ def command(
         max_leverage=max_leverage,
         htm_recovery=htm_recovery,
         franchise=franchise,
+        credit_line=credit_line,
         min_assets=min_assets,
     )
     folder = out or new_folder("screen")
     require_free(folder, overwrite=overwrite, own_files=_FILES)
     filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
-    found = screen_filings(filings, assumptions, date)
+    found = screen_filings(filings, assumptions, date, rank_by)
     about = {
         "unit": "USD bn",
         "assumptions": found.assumptions.model_dump()
         | {"losses": losses.value, "uninsured_share": uninsured_share},
-        "notes": found.notes,
+        "notes": [*found.notes, *found.warnings],
     }
     _save(found, about, folder, overwrite=overwrite, plots=not no_plots)
     if as_json:
@@ -99,6 +112,8 @@ def command(
     else:
         _print(found, top)
         say(f"Saved in {folder}")
+    for warning in found.warnings:
+        warn(warning)
 
 
 def _save(
@@ -124,7 +139,7 @@ def _save(
 def _print(found: Screening, top: int) -> None:
     from ..data.filings import distinct_names
     from ..data.narrowing import list_skipped
-    from ..views.words.screen import headline, latest
+    from ..views.words.screen import MEANING, headline, latest
 
     banks = latest(found.banks)
     shown = banks.assign(name=distinct_names(banks)).head(top)
@@ -137,8 +152,9 @@ def _print(found: Screening, top: int) -> None:
     if others := len(found.banks) - len(banks):
         say(f"This is the last date. screen.csv has {others:,} more rows; --date shows another.")
     say(
-        "A bank fails if its depositors accept less leverage (assets / equity) than its critical "
-        f"leverage. The slope is {found.assumptions.slope:g}. A rank is not a forecast.",
+        MEANING,
+        f"The slope is {found.assumptions.slope:g}. A rank is not a forecast: "
+        "`bankrun backtest` tests it against what happened.",
         "",
         *found.notes,
     )
@@ -149,7 +165,7 @@ def _print(found: Screening, top: int) -> None:
 
 def _print_ranking(banks: pd.DataFrame) -> None:
     from ..data.filings import records
-    from ..views.words.screen import leverage
+    from ..views.words.screen import MEASURE_NAMES, leverage
 
     rows = [
         [
@@ -157,15 +173,17 @@ def _print_ranking(banks: pd.DataFrame) -> None:
             bank["name"] + " †" * bank["exhausts_market"],
             leverage(bank["critical_leverage"], "insolvent"),
             leverage(bank["marked_leverage"], "no equity"),
+            "~" * bank["uninsured_estimated"] + f"{bank['uninsured_share']:.0%}",
+            leverage(bank["uninsured_to_equity"], "no equity"),
             number(bank["total_assets"]),
-            "~" * bank["uninsured_estimated"] + number(bank["uninsured"]),
         ]
         for bank in records(banks)
     ]
-    headers = ["Rank", "Bank", "Critical leverage", "Marked leverage", "Assets", "Uninsured"]
-    print_table(headers, rows, numeric={0, 2, 3, 4, 5})
+    headers = ["Rank", "Bank", *map(str.capitalize, MEASURE_NAMES.values()), "Assets"]
+    print_table(headers, rows, numeric={0, 2, 3, 4, 5, 6})
     keys = {
-        "Amounts are in USD bn, and marked leverage has all securities at market value.": True,
+        f"Ranked by {MEASURE_NAMES[banks.rank_by.iloc[0]]}. Assets are in USD bn. The three plain "
+        "ratios have all securities at market value, and the share is of deposits.": True,
         "insolvent: fails whatever the threshold.": banks.critical_leverage.isna().any(),
         "1.00: survives a full run.": banks.critical_leverage.eq(1).any(),
         "~: estimated.": banks.uninsured_estimated.any(),

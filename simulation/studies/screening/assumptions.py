@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Self
 
+import numpy as np
 import pandas as pd
 from pydantic import Field, ValidationError
 
 from ....model import BalanceSheet
+from ....model.critical import Floored
 from ...config.messages import findings
 from ...data.sheets import PARAMETERS, SHEET
 from ...errors import InputError
-from ...fields import Amount, Fraction, Number, Section, Threshold
+from ...fields import Amount, Fraction, Number, Section, Share, Threshold
 
 PAPER_SLOPE = 0.0005
 """b in the paper's study of SVB, for each USD bn sold."""
@@ -24,6 +26,8 @@ class Assumptions(Section):
     max_leverage: Threshold | None = None
     htm_recovery: Fraction | None = None
     franchise: Amount | None = None
+    credit_line: Share = 0.0
+    """The share of its securities that each bank can borrow against, at par."""
     min_assets: Amount = 0.0
 
     @classmethod
@@ -34,13 +38,36 @@ class Assumptions(Section):
             faults = (f"{path[0]}: {message}" for path, message in findings(error))
             raise InputError("\n".join(faults)) from None
 
+    @property
+    def market(self) -> Floored:
+        return Floored(price=self.price, slope=PAPER_SLOPE if self.slope is None else self.slope)
+
+    def overruled(self, banks: pd.DataFrame) -> list[str]:
+        """A note for each of the table's columns that an option takes the place of."""
+        return [
+            f"The column {name} was not used: --{name.replace('_', '-')} holds for every bank."
+            for name in PARAMETERS
+            if getattr(self, name) is not None and banks.loc[:, name].notna().any()
+        ]
+
     def applied_to(self, banks: pd.DataFrame) -> pd.DataFrame:
         """These banks with their parameters filled in. Only `max_leverage` may stay blank."""
         given = self.model_dump(include=set(PARAMETERS), exclude_none=True)
         defaults = {name: getattr(BalanceSheet, name) for name in ("htm_recovery", "franchise")}
-        return banks.assign(**given).fillna(defaults)
+        line = self.credit_line * (banks.afs + banks.htm)
+        return banks.assign(**given, credit_line=line).fillna(defaults)
 
 
 def balance_sheets(banks: pd.DataFrame) -> BalanceSheet:
-    """The rows of a table as one sheet of arrays."""
-    return BalanceSheet(**{name: banks[name].to_numpy(float) for name in (*SHEET, *PARAMETERS)})
+    """The rows of a table as one sheet of arrays.
+
+    The credit line is that of a `facility` event. HtM is pledged first, and is then never
+    re-marked. Pledged AfS is still marked. Neither can be sold.
+    """
+    sheet = {name: banks[name].to_numpy(float) for name in (*SHEET, *PARAMETERS, "credit_line")}
+    htm = np.minimum(sheet["credit_line"], sheet["htm"])
+    afs = np.minimum(sheet["credit_line"] - htm, sheet["afs"])
+    free = {"htm": sheet["htm"] - htm, "afs": sheet["afs"] - afs}
+    return BalanceSheet(
+        **sheet | free | {"nonmarketable": sheet["nonmarketable"] + htm, "pledged": afs}
+    )

@@ -3,20 +3,25 @@
 import datetime
 import json
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from ...config import Config, load_config
+from ...config.schema import MAX_EVENTS
 from ...data.filings import Filings, distinct_names, records
 from ...data.narrowing import narrowed
 from ...data.reading import read_filings
 from ...data.sheets import PARAMETERS, SHEET
 from ...data.svb import Losses
 from ...engine.history import MAX_DETAILED_BANKS
+from ...errors import InputError
 from ...text import printable, shorten, slug
+from ...views.words.screen import threshold_warnings
 from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions
+from .measures import already_running
 
 _DEEPEST_FALL = 0.25
 """The default slope is lowered until selling every security costs at most this share."""
@@ -41,6 +46,7 @@ def import_banks(
     max_leverage: float | None = None,
     htm_recovery: float | None = None,
     franchise: float | None = None,
+    credit_line: float = 0.0,
     losses: Losses = "recognised",
     uninsured_share: float | None = None,
     unit: str | None = None,
@@ -54,8 +60,11 @@ def import_banks(
         max_leverage=max_leverage,
         htm_recovery=htm_recovery,
         franchise=franchise,
+        credit_line=credit_line,
         min_assets=min_assets,
     )
+    if banks is not None and min_assets:
+        warnings.warn("min_assets is not used, since the banks are named", stacklevel=2)
     filings = read_filings(*sources, losses=losses, uninsured_share=uninsured_share, unit=unit)
     return config_of(choose(filings, banks, date, min_assets).banks, assumptions)
 
@@ -71,8 +80,13 @@ def choose(
     return narrowed(filings, date, min_assets)
 
 
+def warnings_for(rows: pd.DataFrame, assumptions: Assumptions) -> list[str]:
+    rows = _assumed(rows, assumptions)
+    return threshold_warnings(rows, already_running(rows, assumptions.market))
+
+
 def config_of(rows: pd.DataFrame, assumptions: Assumptions) -> Config:
-    rows = assumptions.applied_to(rows).fillna({"max_leverage": PAPER_THRESHOLD})
+    rows = _assumed(rows, assumptions)
     names = distinct_names(rows.assign(name=[shorten(printable(n), 150) for n in rows.name]))
     # Depositors who are all alike move as one, so a large system needs no more than that.
     depositors = {"depositors": {"count": 1}} if len(rows) > MAX_DETAILED_BANKS else {}
@@ -87,7 +101,26 @@ def config_of(rows: pd.DataFrame, assumptions: Assumptions) -> Config:
     who = slug(names.iloc[0]) if len(rows) == 1 else f"{len(rows)}-banks"
     when = "" if rows.date.isna().all() else f"-{rows.date.max():%Y-%m-%d}"
     sections = {"market": {"slope": slope}, "banks": [bank | depositors for bank in banks]}
-    return load_config({"name": who + when, "unit": "USD bn"} | sections)
+    events = _facilities(names, rows.credit_line)
+    return load_config({"name": who + when, "unit": "USD bn", "events": events} | sections)
+
+
+def _assumed(rows: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
+    return assumptions.applied_to(rows).fillna({"max_leverage": PAPER_THRESHOLD})
+
+
+def _facilities(names: pd.Series, limits: pd.Series) -> list[dict[str, Any]]:
+    events = [
+        {"step": 0, "kind": "facility", "bank": name, "limit": float(f"{limit:.12g}")}
+        for name, limit in zip(names, limits, strict=True)
+        if limit > 0
+    ]
+    if len(events) > MAX_EVENTS:
+        raise InputError(
+            f"credit_line: {len(events):,} banks would each get an event, and a config holds at "
+            f"most {MAX_EVENTS:,}. Take fewer banks, with --min-assets."
+        )
+    return events
 
 
 def commented(config: Config, rows: pd.DataFrame, losses: str) -> str:
@@ -108,6 +141,11 @@ def commented(config: Config, rows: pd.DataFrame, losses: str) -> str:
         for key in (*SHEET, *PARAMETERS):
             lines.append(_noted(f"    {key}: {getattr(bank, key):.12g}", notes.get(key, "")))
         lines.append(f"    depositors: {{count: {bank.depositors.count}}}")
+    if config.events:
+        lines.append(_noted("events:", "an assumption: credit lines against securities, at par"))
+    for event in config.events:
+        keys = event.model_dump(include={"step", "kind", "bank", "limit"})
+        lines.append(f"  - {{{', '.join(f'{key}: {_quoted(keys[key])}' for key in keys)}}}")
     return "\n".join([*lines, "run: {start: calm}", ""])
 
 
@@ -120,5 +158,5 @@ def _noted(line: str, note: str) -> str:
     return f"{line:30} # {note}" if note else line
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -12,15 +12,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ...data.filings import distinct_names
-from ..style import BLUE, FAINT, INK, MUTED, SERIES
-from ..words.screen import headline, latest, leverage
+from ..style import BLUE, CLAIMS, FAINT, INK, MUTED, SERIES
+from ..words.screen import MEASURE_NAMES, headline, latest, leverage
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, key, label
 
 MOST_BANKS = 50
 CRITICAL: dict[str, Any] = {"label": "Critical leverage", "marker": "o", "color": BLUE, "ms": 5}
 MARKED: dict[str, Any] = {
-    "label": "Marked-to-market leverage",
+    "label": "Marked leverage",
     "marker": "D",
     "color": SERIES[1],
     "mfc": "none",
@@ -66,21 +66,27 @@ def plot_screen(table: pd.DataFrame) -> Figure:
     shown = banks.assign(name=distinct_names(banks)).nlargest(MOST_BANKS, "total_assets")
     shown = shown.sort_values("rank", kind="stable")
     caption = (
-        "A bank fails if depositors accept less leverage than its critical leverage. "
-        "At 1 it survives a full run; at ∞ it has no equity. Each bank sells alone."
+        "Critical leverage is how much doubt a bank could stand, not how likely doubt is. It fails "
+        "if depositors accept less leverage than this. At 1 it survives a full run; at ∞ it has no "
+        "equity. Each bank sells alone. A rank is not a forecast."
     )
     figure = new_figure(12.5, 1.4 + 0.19 * max(len(shown), 13), headline(banks), caption)
-    grid = figure.add_gridspec(1, 2, width_ratios=(3, 2), wspace=0.05)
-    title = "The ranking" if len(shown) == len(banks) else f"The {len(shown)} largest, by rank"
+    has_ratios = "rank_by" in banks  # a table saved by release 0.1 has none
+    widths = (3, 1.1, 2) if has_ratios else (3, 2)
+    grid = figure.add_gridspec(1, len(widths), width_ratios=widths, wspace=0.03)
+    by = MEASURE_NAMES[banks.rank_by.iloc[0] if has_ratios else "critical_leverage"]
+    title = f"By {by}" if len(shown) == len(banks) else f"The {len(shown)} largest, by {by}"
     _draw_ranking(figure.add_subplot(grid[0]), shown, title)
-    _draw_failures(figure.add_subplot(grid[1]), banks)
+    if has_ratios:
+        _draw_uninsured(figure.add_subplot(grid[1]), shown)
+    _draw_failures(figure.add_subplot(grid[-1]), banks)
     return figure
 
 
 def _draw_ranking(axes: Axes, banks: pd.DataFrame, title: str) -> None:
     dress(axes, title, "Assets / equity (log scale)")
     scale, rows = LeverageScale.of(banks), np.arange(len(banks))
-    scale.draw(axes, axes.xaxis, 10)
+    scale.draw(axes, axes.xaxis, 6)
     axes.plot(scale.place(banks.critical_leverage), rows, linestyle="", **CRITICAL)
     axes.plot(scale.place(banks.marked_leverage), rows, linestyle="", **MARKED)
     names = [
@@ -88,16 +94,34 @@ def _draw_ranking(axes: Axes, banks: pd.DataFrame, title: str) -> None:
     ]
     axes.set_yticks(rows, names, size=8.5, color=INK)
     axes.set_ylim(len(banks) - 0.3, -0.7)
-    values = axes.secondary_yaxis("right")
-    written = [leverage(value, "∞") for value in banks.critical_leverage]
-    values.set_yticks(rows, written, size=8.5, color=BLUE)
-    values.tick_params(length=0)
-    values.spines["right"].set_visible(False)
+    _write_beside(axes, banks.critical_leverage, BLUE)
     key(axes)
 
 
+def _draw_uninsured(axes: Axes, banks: pd.DataFrame) -> None:
+    dress(axes, "Uninsured", "Share of deposits")
+    axes.barh(
+        np.arange(len(banks)),
+        banks.uninsured_share,
+        min(0.6, len(banks) / 20),
+        color=CLAIMS["uninsured"][1],
+    )
+    axes.set(xlim=(0, 1), ylim=(len(banks) - 0.3, -0.7), yticks=[], xticks=[0, 0.5, 1])
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _write_beside(axes, banks.uninsured_to_equity, INK)
+    axes.annotate("× equity", (1, 1), (0, 5), "axes fraction", "offset points", size=9.5, color=INK)
+
+
+def _write_beside(axes: Axes, ratios: pd.Series, colour: str) -> None:
+    values = axes.secondary_yaxis("right")
+    written = [leverage(value, "∞") for value in ratios]
+    values.set_yticks(np.arange(len(ratios)), written, size=8.5, color=colour)
+    values.tick_params(length=0)
+    values.spines["right"].set_visible(False)
+
+
 def _draw_failures(axes: Axes, banks: pd.DataFrame) -> None:
-    dress(axes, "What fails at each threshold", "Leverage that depositors accept", "Share failing")
+    dress(axes, "What would fail", "Leverage that depositors accept", "Share failing")
     critical = banks.critical_leverage.fillna(np.inf).to_numpy()
     at_risk = critical[np.isfinite(critical) & (critical > 1)]
     widest = max(20, 1.5 * np.median(at_risk)) if len(at_risk) else 20

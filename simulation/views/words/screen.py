@@ -1,8 +1,21 @@
 """A ranking of banks in words."""
 
+import numpy as np
 import pandas as pd
 
 from ...tables.table import counted
+
+MEANING = (
+    "Critical leverage says how much doubt a bank could stand, not how likely doubt is: "
+    "the bank fails if its depositors accept less leverage (assets / equity) than this."
+)
+MEASURE_NAMES = {
+    "critical_leverage": "critical leverage",
+    "marked_leverage": "marked leverage",
+    "uninsured_share": "uninsured share",
+    "uninsured_to_equity": "uninsured / equity",
+}
+_MANY = 0.2
 
 
 def latest(banks: pd.DataFrame) -> pd.DataFrame:
@@ -22,6 +35,20 @@ def headline(banks: pd.DataFrame) -> str:
     parts = [f"{count:,} {fate.format(s='s' * (count == 1))}" for count, fate in fates if count]
     day = "" if banks.date.isna().all() else f" at {banks.date.max():%Y-%m-%d}"
     return f"Of {counted(len(banks), 'bank')}{day}, {', '.join(parts)}"
+
+
+def threshold_warnings(banks: pd.DataFrame, running: np.ndarray) -> list[str]:
+    """A warning, if their thresholds have many of these banks running before anything happens."""
+    if running.mean() < _MANY:
+        return []
+    thresholds = banks.max_leverage.unique()
+    at = f"a threshold of {thresholds[0]:g}" if len(thresholds) == 1 else "the table's thresholds"
+    noun = "bank" if banks.date.nunique() < 2 else "filing"
+    return [
+        f"At {at}, {running.mean():.0%} of the banks ({running.sum():,} of "
+        f"{counted(len(banks), noun)}) would be running already, as their leverage is above it. "
+        "If they were not, their depositors accept more: raise --max-leverage."
+    ]
 
 
 def leverage(value: float, missing: str) -> str:

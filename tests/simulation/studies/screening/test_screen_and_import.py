@@ -111,3 +111,62 @@ def test_all_us_banks_run_in_one_market_to_the_static_solution():
     config = import_banks(shared_file("data/us_banks_2022Q4.csv"), max_leverage=15)
     result = run(config, {"run.speed": 1})
     assert (len(result.final), result.check) == (4756, "match")
+
+
+@pytest.mark.parametrize(
+    ("by", "order"),
+    [
+        ("marked_leverage", [2, 1, 3, 4, 5]),
+        ("uninsured_share", [1, 5, 3, 2, 4]),
+        ("uninsured_to_equity", [2, 1, 5, 3, 4]),
+    ],
+)
+def test_banks_can_be_ranked_by_a_plain_ratio(by, order):
+    found = as_json("screen", "banks.csv", "--date", "2022Q4", "--rank-by", by, "--no-plots")
+    assert [bank["cert"] for bank in found["banks"]] == order
+    svb = found["banks"][order.index(1)]
+    assert (svb["uninsured_share"], svb["uninsured_to_equity"]) == pytest.approx((150 / 191, 25))
+
+
+def test_a_threshold_that_has_many_banks_running_already_is_warned_of():
+    # At 2022Q4 leverage is 32.8 and ∞, and 10 in three banks, of which one cannot be run on.
+    for command in ("screen", "--no-plots"), ("import", "--all", "--overwrite"):
+        arguments = *command, "banks.csv", "--date", "2022Q4", "--max-leverage"
+        assert "80% of the banks (4 of 5" in invoke(*arguments, 9).stderr
+        assert "40% of the banks (2 of 5" in invoke(*arguments, 10).stderr
+    assert not invoke("import", "banks.csv", "--bank", 5, "--max-leverage", 11).stderr
+
+
+def test_an_option_that_replaces_a_column_says_so():
+    table = pd.read_csv("banks.csv").head(1).assign(franchise=0.1)
+    assert any("franchise was not used" in n for n in screen(table, franchise=0).attrs["notes"])
+
+
+@pytest.mark.parametrize("share", [0.1, 0.9])  # part of the HtM book; all of it, and some AfS
+def test_a_credit_line_in_the_screen_is_the_one_that_the_agents_get(share):
+    table = pd.read_csv("banks.csv").head(1)
+    options = {"max_leverage": 6.5, "htm_recovery": 0.9}
+    [plain], [bank] = (screen(table, credit_line=s, **options).itertuples() for s in (0, share))
+    config = import_banks(table, credit_line=share, **options)
+    assert config.events[0].limit == pytest.approx(bank.credit_line) == share * 129
+    assert run(config).final.withdrawals.item() == pytest.approx(bank.minimal_withdrawals)
+    assert abs(bank.minimal_withdrawals - plain.minimal_withdrawals) > 1
+    for factor, fails in (0.999, True), (1.001, False):
+        threshold = {"banks.0.max_leverage": factor * bank.critical_leverage, "run.speed": 1}
+        [final] = run(config, threshold).final.itertuples()
+        assert (final.stage == 4 or not final.solvent) == fails
+
+
+def test_import_writes_the_credit_lines():
+    invoke("import", "banks.csv", "--all", "--credit-line", 0.5, "--out", "all.yaml")
+    assert load_config("all.yaml") == import_banks("banks.csv", credit_line=0.5)
+    assert "credit_line" in refusal("import", "banks.csv", "--all", "--credit-line", 50)
+
+
+def test_past_a_price_of_zero_sales_raise_nothing():
+    # All that a bank can raise is its cash of 23, and 25 from the first 50 that it sells.
+    table = pd.read_csv("banks.csv").iloc[[0, 0]].assign(cert=[1, 2], uninsured=[48.1, 47.9])
+    banks = screen(table.assign(afs=100), slope=0.02, max_leverage=1.01)
+    assert banks.exhausts_market.all()
+    assert (banks.critical_leverage > 1).tolist() == [True, False]
+    assert banks.maximal_stage.tolist() == [4, 2]
