@@ -15,7 +15,7 @@ import pytest
 from bankrun import simulation
 from support import ROOT
 
-SOURCES = ("model", "simulation", "configs")
+SOURCES = ("model", "simulation", "configs", "docs/lessons")
 LAYERS = [
     ["model", "configs"],
     ["errors", "text", "fields"],
@@ -97,7 +97,8 @@ def test_the_wheel_holds_every_source_file_and_runs_beside_a_users_model_py():
     with zipfile.ZipFile(next(Path("dist").glob("*.whl"))) as wheel:
         wheel.extractall("site")
         held = {name for name in wheel.namelist() if ".dist-info/" not in name}
-    assert held == {f"bankrun/{path.relative_to('source').as_posix()}" for path in files}
+    names = {path.relative_to("source").as_posix().removeprefix("docs/") for path in files}
+    assert held == {f"bankrun/{name}" for name in names}
 
     Path("model.py").write_text("raise SystemExit('the wrong model.py')")
     script = "import sys; from bankrun.simulation import cli;"

@@ -1,7 +1,6 @@
 """Both pages in a real browser, with every outside request blocked."""
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -14,13 +13,7 @@ from bankrun.simulation.views.pages.page import player_script, player_style, scr
 from bankrun.simulation.web.knobs import KNOBS
 from support import BANKRUN, HOSTILE, STYLISED, as_json, refusal
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=30_000)
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH")
+expect = pytest.importorskip("playwright.sync_api").expect
 
 PHONE, LAPTOP = {"width": 390, "height": 844}, {"width": 1280, "height": 720}
 BADLY_PLACED_WORDS = """() => [...document.querySelectorAll(".plot svg")].flatMap((svg) => {
@@ -38,45 +31,11 @@ BADLY_PLACED_WORDS = """() => [...document.querySelectorAll(".plot svg")].flatMa
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture(scope="module")
 def server():
     command = *BANKRUN, "dashboard", "--port", "0", "--no-browser"
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as serving:
         yield re.search(r"http://127\.0\.0\.1:\d+/", serving.stdout.readline())[0]
         serving.kill()
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens pages. The test fails if one logs an error or asks for anything from outside."""
-    context, faults = browser.new_context(viewport=LAPTOP), []
-
-    def open_page(url):
-        def guard(route):
-            if route.request.url.startswith(url.partition("#")[0]):
-                route.continue_()
-            else:
-                faults.append(route.request.url)
-                route.abort()
-
-        page = context.new_page()
-        page.route("**/*", guard)
-        page.on(
-            "console", lambda said: said.type in {"error", "warning"} and faults.append(said.text)
-        )
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.goto(url)
-        page.wait_for_selector("body:not([aria-busy=true]) .plot svg")
-        return page
-
-    yield open_page
-    context.close()
-    assert faults == []
 
 
 def replay(result):

@@ -1,0 +1,1 @@
+"""The lessons, as Markdown. `bankrun lessons` makes a site of them."""

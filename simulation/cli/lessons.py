@@ -1,0 +1,84 @@
+"""bankrun lessons"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from .options import Bank, Overwrite, Settings, configure, warn_if_unused
+from .outcomes import BAD_CHECKS
+from .terminal import say
+
+
+def command(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOURCE]",
+            help="A config to --vary, or your own lesson in Markdown, or a folder of them. "
+            "Default: the bundled lessons.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out",
+            metavar="PATH",
+            help="A folder for a site, or FILE.html for one lesson. Default: a new one in runs/.",
+        ),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary",
+            metavar="KEY=VALUES",
+            help="A slider: LOW:HIGH:N, LOW:HIGH:N:log, or A,B,C. Give one or two.",
+        ),
+    ] = None,
+    settings: Settings = None,
+    charts: Annotated[
+        list[str] | None,
+        typer.Option("--chart", metavar="NAME", help="A chart to show. May be repeated."),
+    ] = None,
+    bank: Bank = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the lessons as a site for any browser, or a page of sliders for any config."""
+    from ..config.overrides import parse_overrides
+    from ..folders.staging import new_folder
+    from ..lessons.glossary import BUNDLED
+    from ..lessons.handout import handout
+    from ..lessons.lesson import read_lesson
+    from ..lessons.site import read_site, write_lesson, write_site
+    from ..studies.sweeps.plan import parse_vary
+    from .progress import progress_bar
+
+    path = BUNDLED if source is None else Path(source)
+    is_markdown = path.suffix.lower() == ".md"
+    if source and vary and not is_markdown:
+        sliders = parse_vary(vary)
+        warn_if_unused(configure(source, settings), sliders)
+        lesson = handout(source, parse_overrides(settings or []), sliders, charts or (), bank)
+    elif vary or settings or charts or bank or not (is_markdown or os.path.isdir(path)):  # noqa: PTH112
+        raise InputError(
+            "A page of your own takes a config and a slider, as in: bankrun lessons htm-cliff "
+            "--vary banks.0.max_leverage=6:7:11. A lesson in Markdown names its own."
+        )
+    else:
+        lesson = read_lesson(path) if is_markdown else None
+
+    with progress_bar("Runs") as progress:
+        if lesson:
+            page = out or new_folder(lesson.title).with_suffix(".html")
+            checks = write_lesson(lesson, page, overwrite=overwrite, progress=progress)
+        else:
+            folder = out or new_folder("lessons")
+            checks = write_site(read_site(path), folder, overwrite=overwrite, progress=progress)
+            page = folder / "index.html"
+    counts = [f"{count:,} {check}" for check, count in sorted(checks.items())]
+    if counts:
+        say(f"{checks.total():,} runs: {', '.join(counts)}.")
+    say(f"Wrote {page}. Open it in any browser.")
+    raise typer.Exit(int(bool(checks.keys() & BAD_CHECKS)))

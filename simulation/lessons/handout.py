@@ -1,0 +1,113 @@
+"""A lesson made from any config and one or two keys, for a lecturer to hand out."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ..config import Config
+from ..errors import InputError
+from ..result import Result
+from ..text import money, printable
+from ..views.timeline import shown_banks
+from .glossary import term_for
+from .lab import Lab, Slider, as_text
+from .lesson import Lesson
+from .markup import literal
+from .runs import run_at
+
+_BEFORE = """
+# {title}
+
+| {bank} | |
+| --- | --: |
+| [Cash](glossary.md#cash) | {cash} |
+| Bonds for sale ([AfS](glossary.md#afs)) | {afs} |
+| Bonds to keep ([HtM](glossary.md#htm)) | {htm} |
+| [Loans](glossary.md#loans) | {nonmarketable} |
+| It owes: [insured deposits](glossary.md#insured-deposits) | {insured} |
+| It owes: [uninsured deposits](glossary.md#uninsured-deposits) | {uninsured} |
+
+Depositors withdraw while the bank's [leverage](glossary.md#leverage) is above their
+[threshold](glossary.md#threshold).
+
+## Predict
+
+With {stops}, what becomes of {bank}?
+
+- It sells nothing <!-- {0}. -->
+- It has to sell some AfS bonds <!-- {1}. -->
+- It has to sell HtM bonds too, but survives <!-- {2}. -->
+- It fails <!-- {3}. -->
+"""
+_AFTER = """
+## What happened
+
+{story}
+
+## Explore
+
+Move the sliders. Where does the ending change, and why there?
+
+<!-- map -->
+"""
+_BOOKS = "cash", "afs", "htm", "nonmarketable", "insured", "uninsured"
+
+
+def handout(
+    source: str,
+    settings: Mapping[str, Any],
+    vary: Mapping[str, Sequence[Any]],
+    charts: Sequence[str] = (),
+    bank: str | None = None,
+) -> Lesson:
+    """The bank's books, a prediction of how it ends, and a slider for each key in `vary`."""
+    sliders = [_slider(key, values) for key, values in vary.items()]
+    if len({slider.label for slider in sliders}) < len(sliders):
+        sliders = [replace(slider, label=key) for key, slider in zip(vary, sliders, strict=True)]
+    lab = Lab(source, sliders, charts, settings, bank)
+    lab.require_runnable("--vary")
+    config = replace(lab, sliders=[]).config_at(())
+    lab = replace(
+        lab,
+        sliders=[replace(each, start=_own_stop(lab, each, config)) for each in sliders],
+        charts=charts or ["banks" if config.banks[1:] else "depositors", "sheet", "leverage"],
+    )
+    result = run_at(lab, lab.start)
+    before = _question(lab, result, bank or shown_banks(result, 1)[0])
+    story = " ".join(map(_words, result.story))
+    return Lesson(printable(config.name), before, lab, _AFTER.format(story=story))
+
+
+def _slider(key: str, values: Sequence[Any]) -> Slider:
+    term, stops = term_for(key), {as_text(value): {key: value} for value in values}
+    label, meaning = (term.name, term.meaning) if term else (key, "")
+    return Slider(label, stops, help=f"{meaning}\n\nIn the config: {_words(key)}.")
+
+
+def _own_stop(lab: Lab, slider: Slider, config: Config) -> int:
+    """The stop that leaves the config as it is, or else the first."""
+    alone = replace(lab, sliders=[slider])
+    for position in alone.positions:
+        with suppress(InputError):  # some keys make sense only beside the other slider's
+            if alone.config_at(position).model_dump() == config.model_dump():
+                return position[0]
+    return 0
+
+
+def _question(lab: Lab, result: Result, name: str) -> str:
+    config, final = result.config, result.final.loc[name]
+    bank = next(bank for bank in config.banks if bank.name == name)
+    ending = int(final.stage) - 1 if final.solvent else 3
+    stops = " and ".join(f"{label} at {stop}" for label, stop in lab.stops_at(lab.start).items())
+    return _BEFORE.format(
+        *("Yes" if choice == ending else "No" for choice in range(4)),
+        title=_words(config.name),
+        bank=_words(name),
+        stops=_words(stops),
+        **{key: _words(money(getattr(bank, key), config.unit)) for key in _BOOKS},
+    )
+
+
+def _words(text: str) -> str:
+    return literal(printable(text))

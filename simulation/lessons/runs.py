@@ -1,0 +1,61 @@
+"""The runs behind a lab's sliders, as the data that its page holds."""
+
+import json
+from typing import Any
+
+from ..api import run
+from ..errors import InputError
+from ..result import Result
+from ..text import number, printable
+from ..views.pages.film import film
+from ..views.style import state_index, state_name
+from ..views.timeline import shown_banks
+from .lab import Lab, Position
+
+MAX_BYTES = 18_000_000
+"""For the runs of one page. As an attachment it grows by a third, and mail often stops at 25 MB."""
+
+_STEPS = (160, 80, 40, 20)
+
+
+def run_at(lab: Lab, position: Position) -> Result:
+    return run(lab.config_at(position))
+
+
+def followed_bank(lab: Lab) -> str | None:
+    """The lab's bank, or else the one that fares worst at the sliders' start, if it is in all."""
+    if lab.bank is not None:
+        return lab.bank
+    worst = shown_banks(run_at(lab, lab.start), 1)[0]
+    configs = map(lab.config_at, lab.positions)
+    return worst if all(worst in [bank.name for bank in c.banks] for c in configs) else None
+
+
+def take(lab: Lab, position: Position, bank: str | None) -> dict[str, Any]:
+    """One run: its film, the command that repeats it, and its entry in the map of results."""
+    result = run_at(lab, position)
+    bank = bank or shown_banks(result, 1)[0]
+    final = next(each["final"] for each in result.summary["banks"] if each["name"] == bank)
+    return {
+        "film": _film_that_fits(lab, result, bank),
+        "command": lab.command_at(position),
+        "amount": final[lab.measure],
+        "figure": number(final[lab.measure]),
+        "unit": printable(result.config.unit),
+        "state": int(state_index(final["stage"], final["solvent"])),
+        "end": state_name(final["stage"], final["solvent"]),
+        "check": result.check,
+    }
+
+
+def _film_that_fits(lab: Lab, result: Result, bank: str) -> dict[str, Any]:
+    """A long run is thinned until it takes no more than its share of the page."""
+    runs = len(lab.positions)
+    for most_steps in _STEPS:
+        thinned = film(result, most_steps=most_steps, bank=bank, charts=tuple(lab.charts))
+        if len(json.dumps(thinned, separators=(",", ":"))) * runs <= MAX_BYTES:
+            return thinned
+    raise InputError(
+        f"{result.config.name}: {runs} runs of this size are past a page's limit of "
+        f"{MAX_BYTES / 1e6:g} MB. Give the sliders fewer values, or show fewer charts."
+    )
