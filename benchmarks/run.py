@@ -5,6 +5,7 @@ Every figure is a ratio between two things measured in the same run, whose answe
 
 import sys
 
+import classroom
 import crowd
 import processes
 import scaling
@@ -19,6 +20,7 @@ BENCHMARKS = {
     "scaling": scaling.tenfold,
     "start": processes.start,
     "sweep": processes.sweep,
+    "classroom": classroom.lecture_hall,
 }
 
 

@@ -9,7 +9,8 @@ from http import HTTPStatus
 from typing import Any, Self
 
 from tornado.httpserver import HTTPServer
-from tornado.web import Application, Finish, RequestHandler, URLSpec
+from tornado.routing import URLSpec
+from tornado.web import Application, Finish, RequestHandler
 
 from ..errors import InputError
 
@@ -25,6 +26,8 @@ class Server:
         self._socket = _listen(host, port)
         self.server_address: tuple[str, int] = self._socket.getsockname()
         self.url = f"http://{host}:{self.server_address[1]}/"
+        self.names = {self.server_address[0], "localhost"}
+        """On loopback, a request under any other name comes from a site posing as this machine."""
         # A lecturer's terminal stays quiet, and no secret link is logged to it.
         self._app = Application(list(routes), server=self, log_function=lambda _: None, **settings)
         self._loop = asyncio.new_event_loop()
@@ -54,7 +57,7 @@ class Server:
         """A subclass ends here whatever it started."""
 
     async def _serve(self) -> None:
-        http = HTTPServer(self._app, max_body_size=MAX_REQUEST_BYTES)
+        http = HTTPServer(self._app, max_body_size=MAX_REQUEST_BYTES, idle_connection_timeout=10)
         await self.opened()
         http.add_socket(self._socket)
         try:
@@ -82,10 +85,8 @@ class Handler(RequestHandler):
         self.set_header("X-Content-Type-Options", "nosniff")
 
     def prepare(self) -> None:
-        """On loopback, a request under any other name comes from a site posing as this machine."""
         server: Server = self.settings["server"]
-        names = {server.server_address[0], "localhost"}
-        if server.is_local and self.request.host_name not in names:
+        if server.is_local and self.request.host_name not in server.names:
             raise self.refusal(HTTPStatus.FORBIDDEN, f"Open {server.url}")
 
     def refusal(self, status: HTTPStatus, cure: str) -> Finish:

@@ -1,0 +1,110 @@
+"""bankrun classroom"""
+
+from __future__ import annotations
+
+import json
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from urllib.parse import urlsplit
+
+import typer
+
+from ..errors import InputError
+from .options import ConfigArgument, Json, NoPlots, Settings, configure
+from .terminal import say, warn
+
+if TYPE_CHECKING:
+    from ..web.classroom.server import ClassroomServer
+
+
+def command(
+    config: ConfigArgument = "classroom",
+    settings: Settings = None,
+    host: Annotated[
+        str, typer.Option("--host", metavar="ADDRESS", help="0.0.0.0 lets the class's phones in.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")
+    ] = 5007,
+    address: Annotated[
+        str | None,
+        typer.Option("--address", metavar="URL", help="What the QR code holds, as for a tunnel."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="The class's folder, new or to be resumed."),
+    ] = None,
+    new: Annotated[bool, typer.Option("--new", help="Do not resume an interrupted class.")] = False,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only serve.")] = False,
+    no_plots: NoPlots = False,
+    as_json: Json = False,
+) -> None:
+    """Let a class play the depositors, on their phones."""
+    bank, address = configure(config, settings), address and _checked(address)
+
+    from ..folders.staging import new_folder
+    from ..web.classroom.bank import require_playable
+    from ..web.classroom.journal import Journal, interrupted
+    from ..web.classroom.server import ClassroomServer
+
+    require_playable(bank, config)
+    if bank.events:
+        warn(f"{config}: its events are left out. In class, the lecturer fires the news.")
+    fresh = new_folder(bank.name)
+    folder = out or (None if new else interrupted(fresh.parent, bank)) or fresh
+    with Journal(folder, bank) as journal:
+        if journal.resumed and (
+            new or (journal.room.bank != bank and (settings or config != "classroom"))
+        ):
+            raise InputError(
+                f"{folder}: holds a class already. Name another folder, or resume that class "
+                "without CONFIG, --set and --new."
+            )
+        with ClassroomServer(journal, host, port, address, plots=not no_plots) as server:
+            if as_json:
+                links = {"join": server.join_url, "lecturer": server.lecturer_url}
+                links |= {"screen": server.screen_url, "folder": str(folder)}
+                print(json.dumps(links), flush=True)
+            else:
+                say(*_directions(server))
+            if not no_browser:
+                link = server.lecturer_url
+                threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+            with suppress(KeyboardInterrupt):
+                server.serve_forever()
+
+
+def _checked(address: str) -> str:
+    address = address if "://" in address else f"http://{address}"
+    with suppress(ValueError):
+        parts = urlsplit(address)
+        if parts.scheme in {"http", "https"} and parts.hostname and len(address) <= 200:
+            return address
+    raise InputError("--address: this is not a web address. Give one like http://10.0.0.5:5007.")
+
+
+def _directions(server: ClassroomServer) -> list[str]:
+    journal = server.session.journal
+    lines = [
+        f"Students join at   {server.join_url}",
+        f"Project this page  {server.screen_url}",
+        f"Keep this secret   {server.lecturer_url}",
+        "",
+    ]
+    if server.other_urls:
+        lines.append(f"If phones cannot reach it, try --address {' or '.join(server.other_urls)}")
+    if server.is_local and not server.reachable:
+        lines.append("Only this computer can join. To let a class in, add --host 0.0.0.0")
+    elif not server.reachable:
+        lines.append("This computer is on no network. Join the students' Wi-Fi, and start again.")
+    if journal.resumed:
+        students = len(server.room.students)
+        lines.append(
+            f"Resumed the class in {journal.folder} (students: {students}). --new begins another."
+        )
+    else:
+        lines.append(f"The class is saved in {journal.folder}")
+    return [*lines, "Press Ctrl-C to stop."]

@@ -1,0 +1,105 @@
+// The lecturer's console. The secret leaves the address bar at once, as the screen may be mirrored.
+
+sessionStorage.bankrunKey = new URLSearchParams(location.search).get("key") ?? sessionStorage.bankrunKey ?? ""
+history.replaceState(null, "", location.pathname)
+
+const DOUBLE_CLICK_MS = 400
+const form = byId("settings")
+const link = new Link(sessionStorage.bankrunKey, draw, () => showOnly("denied"))
+let [drawnTurn, finished, advancedAt] = [null, 0, -Infinity]
+
+function advance() {
+  if (performance.now() < advancedAt + DOUBLE_CLICK_MS) return
+  advancedAt = performance.now()
+  link.send({ do: "advance", turn: link.state.console.turn })
+}
+
+const show = (slide) => link.send({ do: "show", slide, game: byId("discussed").selectedIndex + 1 })
+
+byId("advance").onclick = advance
+byId("pause").onclick = () => link.send({ do: "pause", on: !link.state.room.paused })
+byId("end").onclick = () => confirm("End this game now?") && link.send({ do: "end" })
+byId("lock").onchange = ({ target }) => link.send({ do: "lock", on: target.checked })
+byId("discussed").onchange = () => show(link.state.console.slide)
+for (const news of ["rumour", "rescue"]) byId(news).onclick = () => link.send({ do: "fire", news })
+for (const button of document.querySelectorAll("[data-slide]")) button.onclick = () => show(button.dataset.slide)
+
+// A presenter's clicker sends Page Down.
+addEventListener("keydown", (event) => {
+  if (event.key !== "PageDown" || event.repeat || byId("playing").hidden) return
+  event.preventDefault()
+  advance()
+})
+
+form.onsubmit = (event) => {
+  event.preventDefault()
+  const read = (input) => [input.name, input.type === "checkbox" ? input.checked : input.valueAsNumber]
+  const settings = Object.fromEntries([...form.querySelectorAll("input")].map(read))
+  link.send({ do: "start", settings: { ...settings, interest: settings.interest / 100 } })
+}
+
+function draw(state, changed) {
+  const { room, console: desk } = state
+  const playing = !["lobby", "over"].includes(room.phase)
+  showOnly("console")
+  showClock(state)
+  if (changed.refused) showRefusal(changed.refused)
+  fill("trouble", state.trouble)
+  fill("round", roundName(room) || room.bank)
+  fill("progress", progress(state))
+  byId("playing").hidden = !playing
+  form.hidden = playing
+  if (playing) drawControls(room)
+  else if (desk.turn !== drawnTurn) drawSettings(desk)
+  drawnTurn = desk.turn
+  drawSlides(desk, playing, state.saved)
+  if (changed.console) drawStudents(desk)
+}
+
+function progress({ room, queue }) {
+  if (room.phase === "lobby") return "Start when the class has joined. To rehearse alone, just start: bots take the empty seats."
+  if (room.phase === "briefing") return `${plural(queue.seats, "seat")}. The rules are on the projector and on the phones.`
+  if (room.phase === "deciding") return `${queue.decided} of ${queue.decided + queue.waiting} have answered.`
+  if (room.phase === "between") return "The bank is still open."
+  return `The bank ${room.failed ? "failed" : "survived"}. Change one thing and play again, or debrief.`
+}
+
+function drawControls({ phase, round, paused, news }) {
+  byId("advance").textContent = phase === "deciding" ? `End round ${round}` : `Open round ${round + 1}`
+  byId("pause").textContent = paused ? "Go on" : "Pause"
+  byId("pause").disabled = phase !== "deciding"
+  for (const id of ["rumour", "rescue"]) byId(id).disabled = news.some(({ kind }) => kind === id)
+}
+
+function drawSettings({ settings, finished }) {
+  const values = { ...settings, interest: Number((100 * settings.interest).toPrecision(12)) }
+  for (const input of form.querySelectorAll("input")) {
+    input[input.type === "checkbox" ? "checked" : "value"] = values[input.name]
+  }
+  byId("start").textContent = `Start game ${finished.length + 1}`
+}
+
+function drawSlides(desk, playing, saved) {
+  byId("debrief").hidden = playing || !desk.finished.length
+  if (finished !== desk.finished.length) {
+    finished = desk.finished.length
+    byId("discussed").replaceChildren(...desk.finished.map((label, i) => new Option(`Debrief game ${i + 1}: ${label}`)))
+    byId("discussed").selectedIndex = finished - 1
+  }
+  const slide = desk.turn.endsWith("lobby") ? "join" : desk.slide
+  for (const button of document.querySelectorAll("[data-slide]")) {
+    button.setAttribute("aria-pressed", button.dataset.slide === slide)
+  }
+  fill("saved", finished && (saved[finished - 1] ?? "Saving…"))
+}
+
+function drawStudents({ students, locked }) {
+  byId("lock").checked = locked
+  fill("count", plural(students.length, "student"))
+  fill("students", students.map(({ player, nickname, online, waiting, total }) => {
+    const notes = [total !== null && dollars(total), !online && "away", online && waiting && "thinking"]
+    const onclick = () => confirm(`Remove ${nickname}?`) && link.send({ do: "remove", player })
+    const remove = element("button", { title: `Remove ${nickname}`, onclick }, "×")
+    return element("li", {}, element("bdi", {}, nickname), element("small", {}, notes.filter(Boolean).join(", ")), remove)
+  }))
+}

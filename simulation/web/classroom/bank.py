@@ -1,0 +1,59 @@
+"""The bank of a game: a config's, resized so that each seat holds the same round sum."""
+
+from typing import Any
+
+from ...config import Config, load_config
+from ...engine.books import Books
+from ...errors import InputError
+
+DEPOSIT = 100.0
+OUTSIDE = 0.2
+"""The share of uninsured deposits that a firm holds. A rumour empties that, and no player's."""
+LOANS_FETCH = 0.5
+"""What a failed bank's nonmarketable assets raise, as a share of their book value."""
+
+_AMOUNTS = ("cash", "afs", "htm", "nonmarketable", "insured", "uninsured")
+
+
+def require_playable(config: Config, source: str) -> None:
+    if len(config.banks) > 1:
+        raise InputError(
+            f"{source}: banks: a class plays at one bank, and this has {len(config.banks):,}. "
+            "Keep one, or leave CONFIG out."
+        )
+    if not config.banks[0].uninsured:
+        raise InputError(
+            f"{source}: banks.0.uninsured: is 0, so the class has nothing to withdraw. Raise it."
+        )
+
+
+def resized(config: Config, seats: int) -> Config:
+    """The same books and prices in dollars, with the firm first in the queue and then the seats.
+
+    The class takes the place of the config's depositors, and the lecturer that of its events.
+    """
+    [bank] = config.banks
+    uninsured = seats * DEPOSIT / (1 - OUTSIDE)
+    factor = uninsured / bank.uninsured
+    sheet = bank.model_dump(exclude={"depositors"})
+    sheet |= {name: _tidy(factor * sheet[name]) for name in _AMOUNTS}
+    sheet["depositors"] = {"sizes": [OUTSIDE * uninsured] + [DEPOSIT] * seats}
+    market = _deepened(config.market.model_dump(), factor)
+    return load_config({"name": config.name, "unit": "USD", "market": market, "banks": [sheet]})
+
+
+def liquidation_value(config: Config, books: Books) -> float:
+    """The cash, what the unsold securities raise down the rest of the curve, and the loans."""
+    sheet, curve = config.banks[0].balance_sheet(), config.market.curve()
+    securities = curve.proceeds(sheet.saleable) - curve.proceeds(books.sold)
+    return float(books.cash + securities + LOANS_FETCH * books.nonmarketable)
+
+
+def _deepened(market: dict[str, Any], factor: float) -> dict[str, Any]:
+    """A market in which `factor` times the sale moves the price as far."""
+    table = market["table"] and [(factor * sold, price) for sold, price in market["table"]]
+    return market | {"slope": market["slope"] / factor, "table": table}
+
+
+def _tidy(value: float) -> float:
+    return float(f"{value:.14g}")

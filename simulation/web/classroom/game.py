@@ -1,0 +1,194 @@
+"""One game: a Mesa model whose depositors do as the players say, and what it pays them.
+
+Each round is a step of the model. So is each piece of news, so that players see it before they
+decide. With `claim` for what the bank still owes a player at the end,
+
+    payoff = paid + claim × (1 + interest)                           if the bank survives
+    payoff = paid + claim × min(1, liquidation value / liabilities)  if it fails
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from ....model import Stage
+from ...api import build_model
+from ...config import Config, load_config
+from ...engine.agents import Depositor
+from ...engine.books import Books
+from ...fields import Section, Share, Whole
+from .bank import DEPOSIT, OUTSIDE, liquidation_value, resized
+
+MAX_PLAYERS = 400
+
+Choice = Literal["stay", "half", "all"]
+SHARES: dict[Choice | None, float] = {None: 0.0, "stay": 0.0, "half": 0.5, "all": 1.0}
+
+News = Literal["rumour", "rescue"]
+_EVENTS: dict[News, tuple[str, float]] = {
+    "rumour": ("rumour", OUTSIDE),
+    "rescue": ("injection", 0.15),
+}
+"""The kind of event behind each piece of news, and its amount as a share of uninsured deposits."""
+
+
+class Refusal(Exception):
+    """A move that is against the rules. The message is for whoever made it."""
+
+
+class Settings(Section):
+    rounds: Annotated[Whole, Field(ge=1, le=20)] = 4
+    seconds: Annotated[Whole, Field(ge=0, le=600)] = 30
+    """For each round. With 0, the lecturer ends it."""
+    interest: Share = 0.2
+    seats: Annotated[Whole, Field(ge=1, le=MAX_PLAYERS)] = 10
+    """Bots fill as many of these as students do not."""
+    disclosed: bool = False
+    """Whether players are told of the loss that the HtM book hides."""
+    insured: bool = False
+    """Whether an insurer, outside the books, makes good every claim on a failed bank."""
+    visible: bool = True
+    """Whether players see others' withdrawals, and the books that would give them away."""
+
+
+class Student(Depositor):
+    """A depositor with someone at the controls."""
+
+    share = 0.0
+
+    def step(self) -> None:
+        self.withdraw(self.share * self.balance)
+        self.share = 0.0
+
+
+@dataclass
+class Round:
+    choices: dict[str, Choice] = field(default_factory=dict)
+    closing: "Closing | None" = None
+
+
+class Closing(NamedTuple):
+    """What a round came to."""
+
+    step: int
+    before: Books
+    after: Books
+    asked: dict[str, float]
+    """By each player who had anything left to ask for."""
+
+
+class Payoff(NamedTuple):
+    paid: float
+    claim: float
+    total: float
+
+
+class Game:
+    def __init__(self, bank: Config, settings: Settings, players: list[str]) -> None:
+        self.settings = settings
+        self.config = resized(bank, len(players))
+        self.model = build_model(self.config, depositor=Student)
+        _firm, *students = (each for each in self.model.agents if isinstance(each, Student))
+        self.seats = dict(zip(players, students, strict=True))
+        self.opening = self.books = self.model.banks[0].books
+        self.rounds: list[Round] = []
+        self.news: dict[News, tuple[int, float]] = {}
+        """The number of rounds that had closed when each broke, and its amount."""
+        self.over = False
+
+    @property
+    def open_round(self) -> Round | None:
+        return self.rounds[-1] if self.rounds and not self.rounds[-1].closing else None
+
+    @property
+    def closings(self) -> list[Closing]:
+        return [each.closing for each in self.rounds if each.closing]
+
+    @property
+    def failed(self) -> bool:
+        return self.books.stage == Stage.ILLIQUID or not self.books.solvent
+
+    def balance(self, player: str) -> float:
+        """To a millionth, which hides the rounding in shares of the bank's deposits."""
+        return round(self.seats[player].balance, 6)
+
+    def undecided(self) -> list[str]:
+        """Those who could still answer in this round."""
+        now = self.open_round
+        return [p for p in self.seats if now and p not in now.choices and self.balance(p)]
+
+    def begin_round(self) -> None:
+        self.rounds.append(Round())
+
+    def decide(self, player: str, number: int, choice: Choice) -> None:
+        if player not in self.seats:
+            raise Refusal("This game began without you. You are in the next.")
+        if not self.open_round or number != len(self.rounds):
+            raise Refusal("That round had ended, so your money stayed.")
+        if player in self.open_round.choices:
+            raise Refusal("You have already decided in this round.")
+        if not self.balance(player):
+            raise Refusal("You have nothing left in the bank.")
+        self.open_round.choices[player] = choice
+
+    def close_round(self) -> None:
+        """All of a round's requests reach the bank together, so being quick gains nothing."""
+        now, before = self.rounds[-1], self.books
+        asked = {}
+        for player, student in self.seats.items():
+            if balance := self.balance(player):
+                student.share = SHARES[now.choices.get(player)]
+                asked[player] = student.share * balance
+        self._step()
+        now.closing = Closing(self.model.steps, before, self.books, asked)
+        self.over |= len(self.rounds) == self.settings.rounds
+
+    def fire(self, news: News) -> None:
+        if news in self.news:
+            raise Refusal(f"This game has had its {news}.")
+        kind, share = _EVENTS[news]
+        amount = share * self.opening.uninsured
+        event = {"kind": kind, "amount": amount}
+        if hasattr(self.model, "fire"):
+            self.model.fire(event)  # pyright: ignore
+        else:
+            timed = load_config(self.config, {"events": [event | {"step": self.model.steps + 1}]})
+            self.model._pending += timed.events
+        self.news[news] = len(self.closings), amount
+        self._step()
+        if self.over and self.open_round:  # those who had asked in time keep their place
+            self.close_round()
+
+    @property
+    def recovery(self) -> float:
+        """What liquidation would pay for each dollar that the bank owes."""
+        value, owed = liquidation_value(self.config, self.books), self.books.liabilities
+        return value / owed if owed > value else 1.0
+
+    @property
+    def claim_value(self) -> float:
+        """What each dollar that the bank still owes a player is worth, once the game is over."""
+        if not self.failed:
+            return 1 + self.settings.interest
+        return 1.0 if self.settings.insured else self.recovery
+
+    @cached_property
+    def payoffs(self) -> dict[str, Payoff]:
+        """For a game that is over. Any shortfall is shared pro rata by the last round's queue."""
+        unpaid: dict[str, float] = {}
+        if self.books.unpaid and self.closings:
+            _, before, after, asked = self.closings[-1]
+            queue = after.unpaid + after.paid - before.paid
+            unpaid = {
+                p: amount * after.unpaid / queue for p, amount in asked.items() if after.unpaid
+            }
+        claims = {player: self.balance(player) + unpaid.get(player, 0) for player in self.seats}
+        value = self.claim_value
+        return {p: Payoff(DEPOSIT - c, c, DEPOSIT - c + c * value) for p, c in claims.items()}
+
+    def _step(self) -> None:
+        self.model.step()
+        self.books = self.model.banks[0].books
+        self.over |= self.failed

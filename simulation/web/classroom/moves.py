@@ -1,0 +1,154 @@
+"""All that can happen in a class. A move is both a page's message and a line of the journal.
+
+Each `play` either changes the room, or raises `Refusal` and leaves it as it was.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ...fields import Section
+from .game import Choice, News, Refusal, Settings
+from .room import Room, Slide
+
+
+class Join(Section):
+    do: Literal["join"] = "join"
+    player: str = ""
+    """Filled in by the server, from the connection's secret."""
+    nickname: str
+
+    def play(self, room: Room) -> None:
+        room.join(self.player, self.nickname)
+
+
+class Decide(Section):
+    do: Literal["decide"] = "decide"
+    player: str = ""
+    game: int
+    round: int
+    choice: Choice
+
+    def play(self, room: Room) -> None:
+        if self.player in room.removed:
+            raise Refusal("The lecturer has removed you.")
+        if not room.game or self.game != len(room.games):
+            raise Refusal("That game had ended.")
+        if room.paused:
+            raise Refusal("The game is paused. Decide when it goes on.")
+        room.game.decide(self.player, self.round, self.choice)
+
+
+class Start(Section):
+    do: Literal["start"] = "start"
+    settings: Settings = Field(default_factory=Settings)
+
+    def play(self, room: Room) -> None:
+        room.start(self.settings)
+
+
+class Advance(Section):
+    """End the round that is open, or else open the next."""
+
+    do: Literal["advance"] = "advance"
+    turn: str
+
+    def play(self, room: Room) -> None:
+        if self.turn != room.turn:
+            raise Refusal("The game had already moved on.")
+        game = room.require_game()
+        if game.open_round:
+            game.close_round()
+        else:
+            game.begin_round()
+        room.slide, room.paused = "game", False
+
+
+class Pause(Section):
+    do: Literal["pause"] = "pause"
+    on: bool
+
+    def play(self, room: Room) -> None:
+        if not room.require_game().open_round:
+            raise Refusal("No round is open.")
+        room.paused = self.on
+
+
+class Fire(Section):
+    do: Literal["fire"] = "fire"
+    news: News
+
+    def play(self, room: Room) -> None:
+        game = room.require_game()
+        game.fire(self.news)
+        room.paused &= not game.over
+
+
+class End(Section):
+    """Make this round the last. A game in which nothing has happened is dropped."""
+
+    do: Literal["end"] = "end"
+
+    def play(self, room: Room) -> None:
+        game = room.require_game()
+        if game.open_round:
+            game.close_round()
+        game.over, room.paused = True, False
+        if not game.rounds:
+            room.games.pop()
+
+
+class Remove(Section):
+    do: Literal["remove"] = "remove"
+    player: str
+
+    def play(self, room: Room) -> None:
+        room.remove(self.player)
+
+
+class Lock(Section):
+    do: Literal["lock"] = "lock"
+    on: bool
+
+    def play(self, room: Room) -> None:
+        room.locked = self.on
+
+
+class Show(Section):
+    do: Literal["show"] = "show"
+    slide: Slide
+    game: int = 0
+
+    def play(self, room: Room) -> None:
+        if self.slide not in {"game", "join"}:
+            if room.playing or not 1 <= self.game <= len(room.games):
+                raise Refusal("The debrief gives the game away, so finish the game first.")
+            room.discussed = self.game
+        room.slide = self.slide
+
+
+class Opened(Section):
+    """The server has started, with a new secret link."""
+
+    do: Literal["opened"] = "opened"
+    lecturer: str
+
+    def play(self, room: Room) -> None:
+        room.lecturers.add(self.lecturer)
+
+
+class Closed(Section):
+    """The server was stopped between games, so the class is not one to resume."""
+
+    do: Literal["closed"] = "closed"
+
+    def play(self, room: Room) -> None:
+        pass
+
+
+_Student = Join | Decide
+_Lecturer = Start | Advance | Pause | Fire | End | Remove | Lock | Show
+
+StudentMove = Annotated[_Student, Field(discriminator="do")]
+LecturerMove = Annotated[_Lecturer, Field(discriminator="do")]
+Move = Annotated[_Student | _Lecturer | Opened | Closed, Field(discriminator="do")]

@@ -1,0 +1,103 @@
+"""A class: who is in it, the games that it has played, and what the projector is showing."""
+
+import unicodedata
+from typing import Literal
+
+from ...config import Config
+from ...text import printable
+from .game import MAX_PLAYERS, Game, Refusal, Settings
+
+MAX_NICKNAME = 20
+MAX_GAMES = 30
+
+Slide = Literal["game", "join", "clearing", "payoffs", "games", "leverage", "replay"]
+Phase = Literal["lobby", "briefing", "deciding", "between", "over"]
+
+
+class Room:
+    """A student is known by a digest of their phone's secret, and a bot by its name."""
+
+    def __init__(self, bank: Config) -> None:
+        self.bank = bank
+        self.students: dict[str, str] = {}
+        """Nicknames, in order of arrival."""
+        self.removed: set[str] = set()
+        self.lecturers: set[str] = set()
+        """Digests of the secret links. Each start of the server adds one."""
+        self.games: list[Game] = []
+        self.paused = self.locked = False
+        self.slide: Slide = "game"
+        self.discussed = 0
+        """The number of the game that the debrief is about."""
+
+    @property
+    def game(self) -> Game | None:
+        return self.games[-1] if self.games else None
+
+    @property
+    def playing(self) -> Game | None:
+        return self.game if self.game and not self.game.over else None
+
+    @property
+    def phase(self) -> Phase:
+        if not (game := self.playing):
+            return "over" if self.games else "lobby"
+        return "deciding" if game.open_round else "between" if game.rounds else "briefing"
+
+    @property
+    def turn(self) -> str:
+        """Names this moment, so that a click that comes twice, or late, moves nothing."""
+        return f"{len(self.games)}.{len(self.game.rounds) if self.game else 0}.{self.phase}"
+
+    def name(self, player: str) -> str:
+        return "(removed)" if player in self.removed else self.students.get(player, player)
+
+    def is_bot(self, player: str) -> bool:
+        return player not in self.students and player not in self.removed
+
+    def join(self, player: str, nickname: str) -> None:
+        name = " ".join(unicodedata.normalize("NFC", nickname).split())
+        visible = any(unicodedata.category(letter)[0] in "LNPS" for letter in name)
+        if not visible or len(name) > MAX_NICKNAME or printable(name) != name:
+            raise Refusal(f"Pick a nickname of 1 to {MAX_NICKNAME} ordinary characters.")
+        if player in self.students:
+            raise Refusal("This phone already has a seat.")
+        if player in self.removed or self.locked:
+            raise Refusal("The door is locked. Ask the lecturer to let you in.")
+        if len(self.students) >= MAX_PLAYERS:
+            raise Refusal(
+                f"The class is full, at {MAX_PLAYERS} players. Share a neighbour's phone."
+            )
+        if name.casefold() in {taken.casefold() for taken in self.students.values()}:
+            raise Refusal("That nickname is taken. Pick another.")
+        self.students[player] = name
+        self._reseat()
+
+    def remove(self, player: str) -> None:
+        """Once a game is under way, the seat's money stays in the bank."""
+        if self.students.pop(player, None) is None:
+            raise Refusal("That player has already gone.")
+        self.removed.add(player)
+        self._reseat()
+
+    def start(self, settings: Settings) -> None:
+        if self.playing:
+            raise Refusal("A game is under way. End it first.")
+        if len(self.games) >= MAX_GAMES:
+            raise Refusal(f"A class has at most {MAX_GAMES} games. Start another with --new.")
+        self.games.append(self._seated(settings))
+        self.slide, self.paused = "game", False
+
+    def require_game(self) -> Game:
+        if not self.playing:
+            raise Refusal("No game is under way.")
+        return self.playing
+
+    def _seated(self, settings: Settings) -> Game:
+        bots = [f"Bot {n + 1}" for n in range(settings.seats - len(self.students))]
+        return Game(self.bank, settings, [*self.students, *bots])
+
+    def _reseat(self) -> None:
+        """Until something has happened in a game, it is made again for whoever is here."""
+        if (game := self.playing) and not game.rounds and not game.news:
+            self.games[-1] = self._seated(game.settings)

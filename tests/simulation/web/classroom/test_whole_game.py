@@ -1,0 +1,123 @@
+"""A lecturer, a projector and three phones in Chromium, with the server killed in mid-round."""
+
+import json
+import shutil
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pandas as pd
+import pytest
+
+from bankrun.simulation import load_run
+from support import BANKRUN, HOSTILE
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=30_000)
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH")
+
+
+@pytest.fixture
+def browser():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM)
+
+
+@contextmanager
+def killed_after(port):
+    command = *BANKRUN, "classroom", "--port", str(port), "--no-browser", "--no-plots", "--json"
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+        try:
+            yield json.loads(server.stdout.readline())
+        finally:
+            server.kill()
+
+
+def test_a_whole_game_survives_a_killed_server_and_its_books_agree_with_its_decisions(browser):
+    faults = []
+
+    def visit(url, width, height):
+        page = browser.new_page(viewport={"width": width, "height": height})
+        page.on("pageerror", lambda error: faults.append(error))
+        page.goto(url)
+        return page
+
+    def press(label):
+        lecturer.get_by_role("button", name=label).click(delay=450 * ("round" in label))
+
+    def decide(phone, choice):
+        phone.click(f"#{choice}")
+        expect(phone.locator("#status")).to_contain_text("Recorded")
+
+    with killed_after(port=0) as links:
+        lecturer = visit(links["lecturer"], 1280, 720)
+        projector = lecturer.frame_locator("iframe")
+        ada, bo, cy = phones = [visit(links["join"], 390, 844) for _ in range(3)]
+        for count, nickname in enumerate(["Ada", HOSTILE, "Cy"]):
+            phones[count].fill("#nickname", nickname)
+            phones[count].click("text=Join")
+            expect(projector.locator("#count")).to_have_text(f"{count + 1} joined")
+        expect(projector.locator("#names span")).to_have_text(["Cy", HOSTILE, "Ada"])
+        assert "key" not in lecturer.url
+        for name, value in {"rounds": "2", "seconds": "0", "seats": "1"}.items():
+            lecturer.fill(f"[name={name}]", value)
+        press("Start game 1")
+        press("Open round 1")
+        decide(ada, "half")
+
+    expect(bo.locator("#offline")).to_be_visible()
+    bo.click("#half")
+    expect(bo.locator("#status")).to_have_text("Sending…")
+
+    with killed_after(urlsplit(links["join"]).port) as again:
+        assert again["folder"] == links["folder"]
+        ada.reload()
+        for phone in ada, bo:
+            expect(phone.locator("#status")).to_have_text("Recorded: you take half.")
+        expect(lecturer.locator("#progress")).to_have_text("2 of 3 have answered.")
+        press("End round 1")
+        expect(projector.locator("#report")).to_contain_text("2 players asked for $100.")
+        press("Spread a rumour")
+        expect(cy.locator("#news")).to_contain_text("Rumour")
+        press("Open round 2")
+        decide(ada, "all")
+        decide(cy, "stay")
+        press("End round 2")
+        expect(projector.locator("#title")).to_have_text("Campus Bank failed")
+        expect(lecturer.locator("#saved")).to_contain_text("Saved in")
+        shown = [float(phone.inner_text("#second").lstrip("$")) for phone in phones]
+        assert all(p.evaluate("document.documentElement.scrollWidth") <= 390 for p in phones)
+        for slide, words in {
+            "Clearing diagram": "60% withdrawn, past the tipping point",
+            "Why run?": "leaving pays once",
+            "Leverage at exit": "0 of 3 withdrawals",
+            "Games compared": "The games compared",
+            "Replay": "Game 1 again: rumour",
+        }.items():
+            press(slide)
+            expect(projector.locator("#title")).to_contain_text(words)
+
+    folder = Path(links["folder"], "game-1")
+    steps, decisions = (
+        load_run(folder).steps.set_index("step"),
+        pd.read_csv(folder / "decisions.csv"),
+    )
+    assets = steps[["cash", "afs", "htm", "nonmarketable"]].sum(axis=1)
+    claims = steps[["insured", "uninsured", "unpaid", "equity"]].sum(axis=1)
+    assert assets.tolist() == pytest.approx(claims.tolist())
+    assert decisions.choice.tolist() == ["half", "all", "half", "silent", "silent", "stay"]
+    asked = decisions.groupby("step").requested.sum()
+    assert (
+        steps.withdrawals.diff()[asked.index].tolist() == pytest.approx([100, 50]) == asked.tolist()
+    )
+    # Selling all $337.50 of bonds raises 0.88 × (1 − 0.003 × 45) of that; the loans fetch half.
+    recovery = (75 + 337.5 * 0.88 * 0.865 - 225 + 168.75 / 2) / (513.75 - 225)
+    payoffs = [100, 50 + 50 * recovery, 100 * recovery]
+    assert decisions.payoff[::2].tolist() == pytest.approx(payoffs)
+    assert shown == [round(payoff, 2) for payoff in payoffs]
+    assert faults == []
