@@ -126,7 +126,7 @@ class Game:
         if player not in self.seats:
             raise Refusal("This game began without you. You are in the next.")
         if not self.open_round or number != len(self.rounds):
-            raise Refusal("That round had ended, so your money stayed.")
+            raise Refusal("That round had ended.")
         if player in self.open_round.choices:
             raise Refusal("You have already decided in this round.")
         if not self.balance(player):

@@ -74,6 +74,11 @@ class Journal:
 
     def __exit__(self, *_: object) -> None:
         self._lock.release()
+        if not self._length:  # the server never started
+            with suppress(OSError):
+                self._path.unlink()
+                (self.folder / _LOCK).unlink(missing_ok=True)
+                self.folder.rmdir()
 
 
 def interrupted(runs: Path, bank: Config) -> Path | None:

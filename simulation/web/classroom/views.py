@@ -43,13 +43,13 @@ def queue(room: Room) -> dict[str, Any]:
     """For every page: counts of players, never their names. It changes with each decision."""
     if not (game := room.game):
         return {}
+    if not _in_sight(game):  # even a count of answers would tell how many are still in
+        return {"seats": len(game.seats)}
     now = game.open_round.choices if game.open_round else {}
-    view = {"seats": len(game.seats), "decided": len(now), "waiting": len(game.undecided())}
-    if not _in_sight(game):
-        return view
     balances = {player: game.balance(player) for player in game.seats}
     asking = sum(SHARES[choice] * balances[player] for player, choice in now.items())
-    return view | {
+    return {
+        "seats": len(game.seats),
         "queuing": sum(choice != "stay" for choice in now.values()),
         "asking": asking,
         "gone": sum(not balance for balance in balances.values()),
@@ -92,6 +92,8 @@ def console(room: Room, online: Collection[str]) -> dict[str, Any]:
         "slide": room.slide,
         "discussed": room.discussed,
         "locked": room.locked,
+        "answered": len(game.open_round.choices) if game and game.open_round else 0,
+        "waiting": len(waiting),
         "settings": (game.settings if game else Settings()).model_dump(),
         "finished": [words.label(each) for each in room.games if each.over],
         "students": [

@@ -100,6 +100,6 @@ class Link {
   send(move) {
     if (this.socket.readyState !== WebSocket.OPEN) return
     this.socket.send(JSON.stringify(move))
-    this.expectWithin(SILENCE_MS / 3)
+    this.expectWithin(SILENCE_MS / 2)
   }
 }

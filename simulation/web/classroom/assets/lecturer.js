@@ -7,6 +7,7 @@ const DOUBLE_CLICK_MS = 400
 const form = byId("settings")
 const link = new Link(sessionStorage.bankrunKey, draw, () => showOnly("denied"))
 let [drawnTurn, finished, advancedAt] = [null, 0, -Infinity]
+const chips = new Map() // kept from one update to the next, so that a click is not lost between them
 
 function advance() {
   if (performance.now() < advancedAt + DOUBLE_CLICK_MS) return
@@ -56,10 +57,10 @@ function draw(state, changed) {
   if (changed.console) drawStudents(desk)
 }
 
-function progress({ room, queue }) {
+function progress({ room, queue, console: { answered, waiting } }) {
   if (room.phase === "lobby") return "Start when the class has joined. To rehearse alone, just start: bots take the empty seats."
   if (room.phase === "briefing") return `${plural(queue.seats, "seat")}. The rules are on the projector and on the phones.`
-  if (room.phase === "deciding") return `${queue.decided} of ${queue.decided + queue.waiting} have answered.`
+  if (room.phase === "deciding") return `${answered} of ${answered + waiting} have answered.`
   if (room.phase === "between") return "The bank is still open."
   return `The bank ${room.failed ? "failed" : "survived"}. Change one thing and play again, or debrief.`
 }
@@ -96,10 +97,17 @@ function drawSlides(desk, playing, saved) {
 function drawStudents({ students, locked }) {
   byId("lock").checked = locked
   fill("count", plural(students.length, "student"))
-  fill("students", students.map(({ player, nickname, online, waiting, total }) => {
+  const here = new Set(students.map(({ player }) => player))
+  for (const [player, chip] of chips) if (!here.has(player)) chip.remove()
+  for (const { player, nickname, online, waiting, total } of students) {
+    if (!chips.has(player)) chips.set(player, byId("students").appendChild(chipFor(player, nickname)))
     const notes = [total !== null && dollars(total), !online && "away", online && waiting && "thinking"]
-    const onclick = () => confirm(`Remove ${nickname}?`) && link.send({ do: "remove", player })
-    const remove = element("button", { title: `Remove ${nickname}`, onclick }, "×")
-    return element("li", {}, element("bdi", {}, nickname), element("small", {}, notes.filter(Boolean).join(", ")), remove)
-  }))
+    chips.get(player).querySelector("small").textContent = notes.filter(Boolean).join(", ")
+  }
+}
+
+function chipFor(player, nickname) {
+  const onclick = () => confirm(`Remove ${nickname}?`) && link.send({ do: "remove", player })
+  const remove = element("button", { title: `Remove ${nickname}`, onclick }, "×")
+  return element("li", {}, element("bdi", {}, nickname), element("small"), remove)
 }

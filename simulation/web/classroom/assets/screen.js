@@ -80,7 +80,7 @@ function drawQueue(phase, queue) {
   const kinds = Object.entries(counts).filter(([, count]) => count)
   const titles = seen
     ? { deciding: `The queue asks for ${dollars(queue.asking)}`, between: `The class has taken out ${percent(queue.share_out)}` }
-    : { deciding: `${plural(queue.decided, "answer")} so far`, between: "The bank is still open" }
+    : { deciding: "Decide on your phone", between: "The bank is still open" }
   fill("queue-title", titles[phase])
   const columns = Math.max(4, Math.ceil(Math.sqrt(seats)))
   const dots = kinds.flatMap(([kind, count]) => Array(count).fill(kind)).map((kind, i) =>

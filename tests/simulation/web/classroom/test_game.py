@@ -158,7 +158,7 @@ def test_with_withdrawals_hidden_no_page_can_tell_what_the_others_did():
             Show(slide="clearing", game=1).play(room)
         return during, told(room)
 
-    assert seen(False, "stay") == seen(False, "half")
+    assert seen(False, "stay") == seen(False, "half") == seen(False, "all")
     assert all(a != b for a, b in zip(seen(True, "stay"), seen(True, "half"), strict=True))
 
 

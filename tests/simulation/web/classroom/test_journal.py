@@ -1,6 +1,7 @@
 """A class on disk, and finding it again."""
 
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -59,3 +60,6 @@ def test_the_command_refuses_what_it_cannot_play():
     assert "not ours to replace" in refusal("classroom", "--out", "runs")
     assert "one bank" in refusal("classroom", "three-banks-2022q4")
     assert "not a web address" in refusal("classroom", "--address", "ftp://localhost")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "is in use" in refusal("classroom", "--new", "--port", taken.getsockname()[1])
+    assert list(FOLDER.parent.iterdir()) == [FOLDER]

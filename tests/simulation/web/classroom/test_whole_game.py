@@ -1,7 +1,6 @@
 """A lecturer, a projector and three phones in Chromium, with the server killed in mid-round."""
 
 import json
-import shutil
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,19 +12,7 @@ import pytest
 from bankrun.simulation import load_run
 from support import BANKRUN, HOSTILE
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=30_000)
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH")
-
-
-@pytest.fixture
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM)
+expect = pytest.importorskip("playwright.sync_api").expect
 
 
 @contextmanager
