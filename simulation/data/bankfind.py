@@ -24,7 +24,8 @@ _TAKEN_AS_ZERO = {
 
 BANKFIND = Layout(
     "FDIC BankFind data",
-    {"CERT": (), "NAME": ("NAMEFULL",), "REPDTE": ("RISDATE",)} | dict.fromkeys(_AMOUNTS, ()),
+    {"CERT": (), "NAME": ("NAMEFULL",), "REPDTE": ("RISDATE", "date")}
+    | dict.fromkeys(_AMOUNTS, ()),
     required=_REQUIRED,
 )
 

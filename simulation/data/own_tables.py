@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..tables.amounts import require
 from ..tables.dates import read_dates
 from ..tables.layout import Layout
-from ..tables.table import Table, as_text, counted, quote
+from ..tables.table import Table, as_digits, as_text, counted, quote
 from .sheets import (
     ASSETS,
     FUNDING,
@@ -28,7 +28,7 @@ from .units import in_one_unit
 _SHARED = {
     "name": ("bank", "bank name", "institution"),
     "cert": ("certificate", "FDIC certificate"),
-    "date": ("report date", "period"),
+    "date": ("report date", "period", "as of", "quarter end", "quarter ended"),
     "year": (),
     "quarter": (),
     "month": (),
@@ -42,6 +42,7 @@ _SHARED = {
 }
 _LARGEST_GAIN, _LARGEST_LOSS = 0.1, 0.5
 """How far fair value may stand from book value, as shares of the securities' fair value."""
+_TIME = ("date", "year", "quarter", "month")
 _GAINS = ("afs_gain", "htm_gain")
 
 
@@ -172,7 +173,7 @@ def _without_noise(amounts: pd.Series, size: pd.Series) -> pd.Series:
 
 def _identity(table: Table) -> tuple[pd.Series, pd.Series]:
     if "name" not in table and "cert" not in table:
-        if len(table.rows) > 1 and not any(name in table for name in ("date", "year", "quarter")):
+        if len(table.rows) > 1 and not any(name in table for name in _TIME):
             raise InputError(
                 f"{table.source}: has no column for name or date to tell its rows apart. Add one."
             )
@@ -186,16 +187,19 @@ def _identity(table: Table) -> tuple[pd.Series, pd.Series]:
 
 
 def _dates(table: Table) -> pd.Series:
-    if "date" not in table and "year" in table and "quarter" in table:
+    part = next((name for name in ("quarter", "month") if name in table), None)
+    if "date" in table or part is None:
+        return read_dates(table, "date" if "date" in table else "year")
+    if "year" in table:
         years = table["year"].ffill()  # the paper writes each year once
-        table.cells["date"] = pd.Series(
-            [_join(year, quarter) for year, quarter in zip(years, table["quarter"], strict=True)],
-            dtype=object,
-        )
-    name = next((name for name in ("date", "quarter", "year") if name in table), "date")
-    return read_dates(table, name)
+        joined = [_join(year, cell) for year, cell in zip(years, table[part], strict=True)]
+        table.cells[part] = pd.Series(joined, dtype=object)
+    return read_dates(table, part)
 
 
-def _join(year: object, quarter: object) -> str:
-    text = "" if quarter is None else as_text(quarter).lower()
-    return text if len(text) > 4 else f"{as_text(year)} q{text.replace('q', '')}"
+def _join(year: object, part: object) -> str:
+    """A quarter or a month with its year, unless it has one."""
+    text = "" if part is None else as_digits(part)
+    if re.search(r"\d\d\d|\d\D+\d", text):
+        return text
+    return f"{'?' if year is None else as_digits(year)} {text or '?'}"

@@ -10,9 +10,11 @@ import pandas as pd
 
 from ..errors import InputError
 from ..tables.files import File, find_files
-from ..tables.grids import Grid, frame_grid, read_grids
+from ..tables.formats import read_grids
+from ..tables.grids import Grid, frame_grid
 from ..tables.layout import Layout, NotATable
 from ..tables.table import Table, counted, quote, read_table, some_of
+from ..tables.turning import upright
 from .bankfind import BANKFIND, read_bankfind
 from .call_reports import (
     CALL_REPORTS,
@@ -165,7 +167,7 @@ def _read_file(file: File, layouts: Sequence[Layout]) -> Sequence[_Outcome]:
 
 def _read_grid(grid: Grid, layouts: Sequence[Layout]) -> _Outcome:
     try:
-        return read_table(grid, layouts)
+        return read_table(upright(grid, layouts), layouts)
     except NotATable as error:
         return error
 

@@ -17,7 +17,7 @@ _CURRENCIES = {r"\$|usd?|dollars": "dollars", "€|eur": "euros", "£|gbp": "pou
 _SCALE = "|".join(_SCALES)
 _IN_A_TITLE = re.compile(
     rf"(?:(?:\bin |[$€£(\[]|\b(?:usd|eur|gbp))[ '’]*|\b(?=(?:thousands|millions|billions)\b))"
-    rf"(?!(?<=[(\[])[bkm][)\]])"  # (b) is more often a footnote
+    rf"(?!(?<=[(\[])b[)\]])"  # (b) is more often a footnote
     rf"((?:{_SCALE})(?:,000s?)?)\b"
 )
 _LARGEST_BANK = 10_000  # USD bn

@@ -50,15 +50,12 @@ def open_zip(data: bytes, source: str) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (*_DAMAGED, NotImplementedError):
-        raise _damaged(source) from None
+        raise damaged(source) from None
     members = archive.infolist()
     if len(members) > MAX_FILES:
         raise _too_many_files(source)
     if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
-            "Keep only the files or sheets that you need."
-        )
+        raise too_much_unpacked(source)
     return archive
 
 
@@ -73,7 +70,7 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: str) 
             "Unpack it, and name the folder."
         ) from None
     except _DAMAGED:
-        raise _damaged(source) from None
+        raise damaged(source) from None
 
 
 def _walk(folder: Path) -> Iterator[Path]:
@@ -117,8 +114,15 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$", "__MACOSX"))
 
 
-def _damaged(source: str) -> InputError:
+def damaged(source: str) -> InputError:
     return InputError(f"{source}: damaged or cut short. Download or save it again.")
+
+
+def too_much_unpacked(source: str) -> InputError:
+    return InputError(
+        f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
+        "Keep only the files, sheets or columns that you need."
+    )
 
 
 def _too_many_files(source: str) -> InputError:

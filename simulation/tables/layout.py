@@ -10,6 +10,8 @@ from ..errors import InputError
 
 HEADER_WITHIN = 50
 """How many rows from the top a header may stand."""
+LABELS_WITHIN = 5
+"""How many columns from the left the items may stand, where they run down the rows."""
 
 _UNIT_WORD = r"usd?|eur|gbp|dollars|thousands?|millions?|billions?|bn?|m[mn]?|k|000s?|[$€£]"
 _UNIT_IN_BRACKETS = re.compile(rf"[(\[](?:in|of|{_UNIT_WORD}|['’,.\s])++[)\]]", re.IGNORECASE)
@@ -80,6 +82,20 @@ def unit_words(heading: str) -> list[str]:
     """The currency and scale in a heading's brackets: "Cash (in $bn)" has $ and bn."""
     brackets = _UNIT_IN_BRACKETS.findall(unicodedata.normalize("NFKC", heading).casefold())
     return re.findall(_UNIT_WORD, " ".join(brackets))
+
+
+def best_labels(
+    rows: Sequence[Sequence[object]], layouts: Sequence[Layout]
+) -> tuple[tuple[float, int], int, Layout]:
+    """The same, for a table with its items down one of the first columns."""
+    columns = [[row[at] if at < len(row) else None for row in rows] for at in range(LABELS_WITHIN)]
+    return best_header(columns, layouts)
+
+
+def is_known(fit: tuple[float, int]) -> bool:
+    """Whether enough of a header is there to name what is missing."""
+    share, count = fit
+    return share >= 0.5 or (share > 0 and count >= 4)
 
 
 def best_header(

@@ -16,7 +16,7 @@ import pandas as pd
 from ..errors import InputError
 from ..text import printable
 from .grids import Grid, Row, limited
-from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key, is_unit
+from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key, is_known, is_unit
 
 NOT_GIVEN = frozenset({"n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "conf"})
 """What people and agencies write in place of a value, in lower case."""
@@ -124,10 +124,10 @@ def some_of(items: Sequence[str], most: int = 20) -> str:
 
 def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
     """Find the header, and gather the cells of the known fields beneath it."""
-    rows = (row for row in grid.rows if _filled(row[1]))
+    rows = (row for row in grid.rows if filled(row[1]))
     top = list(islice(rows, HEADER_WITHIN))
-    (share, known), place, layout = best_header([cells for _, cells in top], layouts)
-    if share < 0.5 and not (share and known >= 4):  # too little to name what is missing
+    fit, place, layout = best_header([cells for _, cells in top], layouts)
+    if not is_known(fit):
         raise _unrecognised(grid.source, top, layouts)
     header, body = _with_units(top[place][1], top[place + 1 :])
     columns = _columns(header, layout, grid.source)
@@ -147,7 +147,7 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
         width = len(cells)
         numbers.append(number)
         picked.append([_tidy(cells[at]) if at < width else None for at in positions])
-        widths.append((width, width > len(header) and _filled(cells[headed:])))
+        widths.append((width, width > len(header) and filled(cells[headed:])))
     if not picked:
         raise NotATable(f"{grid.source}: there is a header but no rows. Add a row for each bank.")
 
@@ -167,8 +167,12 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
     return table
 
 
-def _filled(cells: Iterable[object]) -> bool:
-    return any(cell.strip() if isinstance(cell, str) else cell is not None for cell in cells)
+def is_filled(cell: object) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else cell is not None
+
+
+def filled(cells: Iterable[object]) -> bool:
+    return any(map(is_filled, cells))
 
 
 def _tidy(cell: object) -> str | float | None:
@@ -208,9 +212,9 @@ def _columns(header: Sequence[object], layout: Layout, source: str) -> dict[str,
 
 def _other_columns(header: Sequence[object], body: Sequence[Row], taken: set[int]) -> list[str]:
     return [
-        quote(heading) if _filled([heading]) else f"column {at + 1} (no heading)"
+        quote(heading) if is_filled(heading) else f"column {at + 1} (no heading)"
         for at, heading in enumerate(header)
-        if at not in taken and _filled([heading, *(row[at] for _, row in body if at < len(row))])
+        if at not in taken and filled([heading, *(row[at] for _, row in body if at < len(row))])
     ]
 
 
@@ -218,7 +222,7 @@ def _unheaded(header: Sequence[object], body: Sequence[Row], layout: Layout) -> 
     """A year and a quarter among the first columns, told from what they hold."""
     columns = {}
     for at, heading in enumerate(header[:3]):
-        texts = [as_text(_tidy(row[at])) for _, row in body if _filled(row[at : at + 1])]
+        texts = [as_text(_tidy(row[at])) for _, row in body if filled(row[at : at + 1])]
         for name, pattern in _UNHEADED.items():
             matches = sum(bool(re.fullmatch(pattern, text, re.IGNORECASE)) for text in texts)
             if name in layout.fields and not heading_key(heading) and 2 * matches > len(texts):
@@ -248,5 +252,5 @@ def _unrecognised(source: str, top: Sequence[Row], layouts: Sequence[Layout]) ->
     first = ", ".join(as_text(cell) for cell in top[0][1] if cell is not None)
     return NotATable(
         f"{source}: no known header in the first {HEADER_WITHIN} rows, which begin {quote(first)}. "
-        f"Give it one: {needs}."
+        f"Give it one, across the top or down the side: {needs}."
     )

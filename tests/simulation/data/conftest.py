@@ -1,6 +1,4 @@
-"""Small files in each format, with made-up figures."""
-
-import zipfile
+"""A small download of Call Reports, with made-up figures."""
 
 import pytest
 
@@ -37,28 +35,6 @@ SCHEDULES = {
     "Schedule RCO 12312022(2 of 2)": [['"IDRSSD"', "RCONM963"], [11, "CONF"], [22, "CONF"]],
     "Schedule RI 12312022": [["A schedule that is never opened"]],
 }
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="banks.csv", encoding="utf-8"):
-        path = tmp_path / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-        return path
-
-    return write
-
-
-@pytest.fixture
-def pack(tmp_path):
-    def pack(files, name="download.zip"):
-        with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED) as archive:
-            for member, content in files.items():
-                archive.writestr(member, content)
-        return tmp_path / name
-
-    return pack
 
 
 @pytest.fixture

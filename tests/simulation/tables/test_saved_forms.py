@@ -4,7 +4,6 @@ import datetime
 import json
 
 import openpyxl
-import pandas as pd
 import pytest
 
 from bankrun.simulation import read_filings
@@ -126,42 +125,3 @@ def test_a_stray_decimal_mark_loses_its_row_only(write):
     filings = column(write, "cash", ["1.5", "2.5", "1,23"])
     assert filings.banks.cash.tolist() == [1.5, 2.5]
     assert "with a decimal point, as the others are" in filings.skipped.reason[0]
-
-
-@pytest.mark.parametrize(
-    "cell",
-    [
-        *("20221231", "20221231.0", "12312022", "2022/12/31", "2022-12-31T00:00:00Z", "44926"),
-        *("12/31/2022", "31/12/22", "31.12.2022", "12/31/2022 0:00"),
-        *(
-            "31 Dec 2022",
-            "December 31st, 2022",
-            "31-Dec-22",
-            "Dec 2022",
-            "Dec-22",
-            "2022-12",
-            "2022",
-        ),
-        *("2022Q4", "Q4 2022", "2022-q4", "4Q22"),
-    ],
-)
-def test_date_spellings(write, cell):
-    assert column(write, "date", [cell]).banks.date.tolist() == [pd.Timestamp("2022-12-31")]
-
-
-@pytest.mark.parametrize(
-    ("cells", "first"),
-    [
-        (["03/04/2022", "31/12/2022"], "2022-04-03"),
-        (["03/04/2022", "12/31/2022"], "2022-03-04"),
-        (["03.04.2022"], "2022-04-03"),
-    ],
-)
-def test_the_order_of_day_and_month_is_settled_by_the_other_dates(write, cells, first):
-    assert column(write, "date", cells).banks.date[0] == pd.Timestamp(first)
-
-
-@pytest.mark.parametrize("others", [[], ["2022-12-31"], ["31/12/2022", "12/31/2022"]])
-def test_a_date_that_nothing_settles_is_refused_with_both_readings(write, others):
-    with pytest.raises(InputError, match=r"row 2, date: .* 2022-04-03 or 2022-03-04"):
-        column(write, "date", ["03/04/2022", *others])

@@ -49,7 +49,14 @@ def test_a_faulty_table_in_a_folder_is_not_passed_over(write, tmp_path):
         (b"%PDF-1.7", "a PDF"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"an old \.xls workbook"),
         (b"PK\x03\x04 and no more", "damaged or cut short"),
-        (b"\x89PNG\0\0\1", "not text"),
+        (b"\x89PNG\0\0\1", "a picture"),
+        (b"\x1f\x8b\x08\0", "gzip file. Unpack it"),
+        (b"$FL2@(#) IBM", "SPSS file. Export it"),
+        (b"SQLite format 3\0", "SQLite database"),
+        (bytes(range(256)), "binary file.*Save the table as .xlsx or CSV"),
+        (bytes(range(1, 128)), "binary file"),
+        (b"name,\x81\x8d", "Save it as UTF-8"),
+        (b"<stata_dta><header>", "Stata file cannot be read"),
     ],
 )
 def test_a_file_of_another_kind_is_named_for_what_it_is(write, content, message):
