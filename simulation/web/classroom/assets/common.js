@@ -98,6 +98,7 @@ class Link {
   }
 
   send(move) {
+    fill("refused")
     if (this.socket.readyState !== WebSocket.OPEN) return
     this.socket.send(JSON.stringify(move))
     this.expectWithin(SILENCE_MS / 2)

@@ -20,8 +20,8 @@ const link = new Link(secret(), (state, changed) => {
   const { room, seat } = state
   const answered = pending?.do === "join" ? seat.nickname : seat.choice || room.phase !== "deciding"
   if (answered || changed.refused) pending = null
-  if (changed.refused) showRefusal(changed.refused)
   if (changed.reconnected && pending) link.send(pending)
+  if (changed.refused) showRefusal(changed.refused)
   draw(state)
 })
 
@@ -111,7 +111,7 @@ function booksOf(books) {
     ["The bank's cash", dollars(books.cash)],
     ["Bonds, sold when cash runs out", dollars(books.afs + books.htm)],
     books.loss > 0 && ["Disclosed loss, taken off above", dollars(books.loss)],
-    ["Loans, which cannot be sold", dollars(books.nonmarketable)],
+    ["Loans, which are hard to sell", dollars(books.nonmarketable)],
     ["What it owes", dollars(books.insured + books.uninsured + books.unpaid)],
     ["Equity: it fails if losses use this up", dollars(books.equity)],
     ["Leverage: assets ÷ equity", leverageOf(books)],

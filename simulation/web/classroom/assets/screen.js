@@ -57,7 +57,7 @@ function drawGame({ room, queue, projector }) {
   fill("price", books.price.toFixed(1))
   fill("leverage", leverageOf(books))
   fill("leverage-note", books.leverage ? "assets for each $1 of equity" : "no equity is left")
-  fill("news", newsOf(room))
+  fill("news", phase !== "over" && newsOf(room))
   const stale = phase !== "between" && room.prices.length ? "Last round: " : ""
   const loss = books.loss > 0 && phase === "briefing" && `Disclosed: the bonds held at cost have lost ${dollars(books.loss)}, which is taken off here. `
   fill("report", loss, stale, room.report, " ", element("b", {}, room.ending))
