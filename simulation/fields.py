@@ -47,4 +47,7 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Fraction = Annotated[Number, Field(gt=0, le=1)]
 Threshold = Annotated[Number, Field(gt=1, le=1e6)]
 Steps = Annotated[Whole, Field(ge=1, le=MAX_STEPS)]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00]*$"),
+]

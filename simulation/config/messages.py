@@ -75,6 +75,8 @@ def _describe(path: Path, keys: list[str], details: ErrorDetails) -> tuple[Path,
         return path, f"has more than the limit of {context['max_length']:,} items. Use fewer."
     if kind in {"too_short", "string_too_short"}:
         return path, "is empty. Fill it in."
+    if kind == "string_pattern_mismatch" and "\0" in value:
+        return path, "holds a null character, which a saved table cannot. Remove it."
     if kind == "string_type":
         return path, f"{shown} is not text. Give some, in quotes if it has brackets or colons."
     return path, details["msg"].rstrip(".") + "."

@@ -42,7 +42,8 @@ class Slides:
     def write_frames(self, folder: Path) -> None:
         digits = len(str(self._scene.steps[-1]))
         for step, figure in zip(self.steps, self._figures(), strict=True):
-            save(figure, folder / f"step-{step:0{digits}}.png", dpi=1920 / figure.get_figwidth())
+            dpi = 1920.001 / figure.get_figwidth()  # older Matplotlib rounds 1079.9999 pixels down
+            save(figure, folder / f"step-{step:0{digits}}.png", dpi=dpi)
 
     def write_gif(self, path: Path) -> None:
         first, *rest = _in_one_palette([_image(figure) for figure in self._figures()])

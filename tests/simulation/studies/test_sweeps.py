@@ -16,6 +16,7 @@ from bankrun.simulation import InputError, Sweep, plot_sweep, run, solve_config,
 from bankrun.simulation.studies.sweeps.plan import parse_vary
 from bankrun.simulation.studies.sweeps.results import wilson
 from bankrun.simulation.views.figures.canvas import png
+from bankrun.simulation.workers.cluster import cluster_map
 from support import BANKRUN, as_json, invoke, refusal
 
 THRESHOLD = "banks.0.max_leverage"
@@ -194,6 +195,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(long_table):
         workers[0].kill()
         assert table("out") != long_table
         assert sweeping.wait(120) == 0
+
+        class Unimportable:
+            amount = 4
+
+        assert list(cluster_map(lambda rule: rule.amount, [Unimportable], address, str)) == [4]
     assert table("out") == long_table
 
 
