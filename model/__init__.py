@@ -14,6 +14,7 @@ from .critical import critical_leverage, multiple_equilibria_band
 from .fixed_point import clearing_map, iterate_clearing_map
 from .htm import Binding, Designation, at_price, keeps_htm, lowest_safe_price, max_htm
 from .impact import Exponential, Linear, Tabulated
+from .markets import Markets
 from .solver import Solution, clearing_solutions, resting_point, solve
 from .system import solve_system
 from .thresholds import Queue
@@ -24,6 +25,7 @@ __all__ = [
     "Designation",
     "Exponential",
     "Linear",
+    "Markets",
     "Outcome",
     "Queue",
     "Solution",

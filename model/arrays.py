@@ -1,7 +1,7 @@
 """Every formula in this package takes floats or NumPy arrays, and broadcasts."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,10 +13,15 @@ Record = TypeVar("Record", bound=Any)
 
 
 def map_fields(function: Callable[[Real], Real], record: Record) -> Record:
-    """Apply a function to each field of a dataclass that holds an array."""
-    values = {field.name: getattr(record, field.name) for field in fields(record)}
-    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-    return replace(record, **{name: function(a) for name, a in arrays.items() if a.ndim})
+    """Apply a function to each array in a dataclass, and in the dataclasses that it holds."""
+    changed = {}
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, np.ndarray) and value.ndim:
+            changed[field.name] = function(value)
+        elif is_dataclass(value):
+            changed[field.name] = map_fields(function, value)
+    return replace(record, **changed) if changed else record
 
 
 def stack(records: Sequence[Record]) -> Record:

@@ -14,7 +14,7 @@ which is positive when leverage is too high, and unlike the ratio survives E ≤
 Feinstein, Hałaj and Søjmark (arXiv 2407.03285), sections 2 and 3.1.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -110,6 +110,11 @@ class Outcome:
     """A `Stage`, as a number."""
     solvent: Real
 
+    def after(self, sold: Real, remarked: Real) -> "Outcome":
+        """This outcome, with a sale that came before it counted in."""
+        stage = np.maximum(self.stage, Stage.NO_SALES + (sold > 0) + remarked)
+        return Outcome(self.withdrawals, sold + self.sold, stage, self.solvent)
+
 
 def borrowed(bank: BalanceSheet, withdrawals: Real) -> Real:
     """What the bank draws on its credit line."""
@@ -124,12 +129,30 @@ def funding(bank: BalanceSheet, withdrawals: Real) -> Real:
 
 
 def sales(bank: BalanceSheet, prices: Prices, withdrawals: Real) -> Real:
-    """γ(w). Rounding alone never starts a sale, and never re-marks the HtM book."""
-    need = withdrawals - bank.liquidity
-    most = prices.proceeds(bank.saleable)
-    sold = np.where(need < most - bank.tolerance, prices.quantity_for(need), bank.saleable)
-    afs_suffices = need <= prices.proceeds(bank.afs) + bank.tolerance
-    return np.where(afs_suffices, np.minimum(sold, bank.afs), sold) * (need > bank.tolerance) + 0.0
+    """γ(w)."""
+    return sale_for(withdrawals - bank.liquidity, prices, bank.afs, bank.saleable, bank.tolerance)
+
+
+def sale_for(need: Real, prices: Prices, afs: Real, saleable: Real, tolerance: Real) -> Real:
+    """The sale that raises this much cash, or else all that is `saleable`.
+
+    Rounding alone never starts a sale, and never re-marks the HtM book.
+    """
+    most = prices.proceeds(saleable)
+    sold = np.where(need < most - tolerance, prices.quantity_for(need), saleable)
+    afs_suffices = need <= prices.proceeds(afs) + tolerance
+    return np.where(afs_suffices, np.minimum(sold, afs), sold) * (need > tolerance) + 0.0
+
+
+def after_selling(bank: BalanceSheet, sold: Real, proceeds: Real) -> BalanceSheet:
+    """The bank once it has made a sale, and before it pays anything out."""
+    remarked = sold > bank.afs
+    return replace(
+        bank,
+        cash=bank.cash + proceeds,
+        afs=np.where(remarked, bank.saleable, bank.afs) - sold,
+        htm=np.where(remarked, 0.0, bank.htm),
+    )
 
 
 def marked(bank: BalanceSheet, remarked: Real) -> Real:

@@ -47,8 +47,8 @@ class Prices(ABC):
 class Quote(Prices):
     """Prices as one bank among many takes them: its own sales move nothing."""
 
-    mark: float
-    fetch: float
+    mark: Real
+    fetch: Real
 
     def price_after(self, sold: Real) -> Real:
         return self.mark
@@ -63,9 +63,9 @@ class Quote(Prices):
 class Impact(Prices):
     """A price curve that falls, or stays level, as securities are sold."""
 
-    @abstractmethod
-    def resumed(self, sold: float, factor: float = 1.0) -> "Impact":
+    def resumed(self, sold: Real, factor: Real = 1.0) -> "Impact":
         """What is left of the curve after a sale, with every price multiplied by `factor`."""
+        return _Resumed(self, sold, factor)
 
     @abstractmethod
     def steepness(self, holdings: Real) -> Real:
@@ -94,7 +94,7 @@ class Linear(Impact):
         c, m, b = weight, gearing, self.slope
         return [ratio(m * b * holdings - c, b * (m - c))]
 
-    def resumed(self, sold: float, factor: float = 1.0) -> "Linear":
+    def resumed(self, sold: Real, factor: Real = 1.0) -> "Linear":
         left = 1 - self.slope * sold
         return Linear(price=factor * self.price * left, slope=self.slope / left)
 
@@ -124,7 +124,7 @@ class Exponential(Impact):
     def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
         return [holdings - ratio(weight, gearing * self.slope)]
 
-    def resumed(self, sold: float, factor: float = 1.0) -> "Exponential":
+    def resumed(self, sold: Real, factor: Real = 1.0) -> "Exponential":
         return Exponential(price=factor * self.price_after(sold), slope=self.slope)
 
     def steepness(self, holdings: Real) -> Real:
@@ -183,14 +183,49 @@ class Tabulated(Impact):
             points += [clip(start + turn, start, end), end]
         return points
 
-    def resumed(self, sold: float, factor: float = 1.0) -> "Tabulated":
-        now = float(self.price_after(sold))
-        ahead = [(q - sold, factor * min(price, now)) for q, price in self.points if q > sold]
-        return Tabulated([(0.0, factor * now), *ahead])
-
     def steepness(self, holdings: Real) -> Real:
         steepest = 0.0
         for (start, _, slope, _), (end, *_) in pairwise(self._segments.T):
             at_end = slope * (holdings - end) / (1 - slope * (end - start))
             steepest = np.maximum(steepest, np.maximum(slope * (holdings - start), at_end))
         return steepest
+
+
+@dataclass(frozen=True)
+class _Resumed(Impact):
+    """Any `curve` from the sale `start` on, with its prices multiplied by `factor`."""
+
+    curve: Impact
+    start: Real
+    factor: Real
+
+    @cached_property
+    def _raised(self) -> Real:
+        return self.curve.proceeds(self.start)
+
+    def price_after(self, sold: Real) -> Real:
+        return self.factor * self.curve.price_after(self.start + sold)
+
+    def proceeds(self, sold: Real) -> Real:
+        return self.factor * (self.curve.proceeds(self.start + sold) - self._raised)
+
+    def quantity_for(self, cash: Real) -> Real:
+        return self.curve.quantity_for(cash / self.factor + self._raised) - self.start
+
+    def average_price(self, sold: Real) -> Real:
+        # A tiny sale's proceeds are a difference of large numbers, with few digits left.
+        average = super().average_price(sold)
+        return np.where(
+            self.start > 0, clip(average, self.price_after(sold), self.price_after(0.0)), average
+        )
+
+    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
+        points = self.curve.turning_points(weight, gearing, self.start + holdings)
+        return [point - self.start for point in points]
+
+    def resumed(self, sold: Real, factor: Real = 1.0) -> Impact:
+        return _Resumed(self.curve, self.start + sold, self.factor * factor)
+
+    def steepness(self, holdings: Real) -> Real:
+        """No less than the true value, as it looks at what has been sold too."""
+        return self.curve.steepness(self.start + holdings)

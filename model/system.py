@@ -1,9 +1,9 @@
-"""Several banks that sell into one market. The paper leaves this case open; it is our extension.
+"""Several banks that share markets. The paper leaves this case open; it is our extension.
 
-With Γ the total sold, all sales fetch f̄(Γ) and all holdings are marked at f(Γ). The clearing
-map is not monotone in the vector of sales. But at given prices each bank's least and greatest
-solutions are exact, and both rise as prices fall. That leaves a monotone map of the scalar Γ,
-whose extreme fixed points are reached by iterating from Γ = 0 and from everything sold.
+With Γ the total sold in a market, all its sales fetch f̄(Γ) and all holdings are marked at f(Γ).
+The clearing map is not monotone in the vector of sales. But at given prices each bank's least and
+greatest solutions are exact, and both rise as prices fall. That leaves a monotone map of Γ, whose
+extreme fixed points are reached by iterating from Γ = 0 and from everything sold.
 """
 
 from collections.abc import Callable
@@ -12,11 +12,24 @@ from typing import Literal
 
 import numpy as np
 
-from .balance_sheet import ROUNDING, BalanceSheet, Outcome, outcome, require_valid, sales
+from .arrays import Real
+from .balance_sheet import (
+    ROUNDING,
+    BalanceSheet,
+    Outcome,
+    after_selling,
+    outcome,
+    require_valid,
+    sale_for,
+)
 from .impact import Impact, Prices, Quote
+from .markets import Markets
 from .thresholds import Queue
 
 _MAX_ITERATIONS = 100_000
+
+Response = Callable[[BalanceSheet, Prices], np.ndarray]
+"""Each bank's withdrawals at given prices."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +38,14 @@ class SystemSolution:
 
     banks: Outcome
     """Arrays, in the order of the banks."""
-    price: float
+    price: Real
+    """A number for one curve, and an array for `Markets`."""
     iterations: int
 
 
 def solve_system(
     banks: BalanceSheet,
-    impact: Impact,
+    impact: Impact | Markets,
     solution: Literal["minimal", "maximal"] = "minimal",
     queue: Queue | None = None,
 ) -> SystemSolution:
@@ -39,44 +53,98 @@ def solve_system(
 
     If the `queue` says that some money has gone, the minimal solution is the resting point.
     """
-    require_valid(banks, impact, np.sum(banks.saleable))
     queue = queue or Queue.uniform(banks)
+    markets = _markets(impact, queue)
+    everything = markets.holdings.total(banks.saleable + 0 * queue.gone)
+    require_valid(banks, markets.curves, everything)
     respond = {"minimal": queue.first_rest, "maximal": queue.last_unrest}[solution]
-    if len(queue.firsts) == 1:
-        found = outcome(banks, impact, respond(banks, impact))
-        return SystemSolution(found, float(impact.price_after(found.sold[0])), 0)
-    start = 0.0 if solution == "minimal" else float(np.sum(banks.saleable))
-    return _fixed_point(banks, impact, respond, impact.average_price, start)
+    if markets.private:
+        found = outcome(banks, markets.curves, respond(banks, markets.curves))
+        return _solution(impact, markets, found, 0)
+    falling = solution == "maximal"
+    climb = _fixed_point(banks, markets, respond, markets.quote, falling * everything, falling)
+    return _solution(impact, markets, *climb)
+
+
+def rest_after_raising(
+    banks: BalanceSheet, markets: Markets, queue: Queue, raised: np.ndarray, volumes: np.ndarray
+) -> Outcome:
+    """The resting point of banks that have `raised` cash already, by selling these `volumes`.
+
+    Those sales stay in the pool: as prices fall, it takes more securities to have raised as much.
+    """
+
+    def clear(quote: Quote) -> Outcome:
+        sold = sale_for(raised, quote, banks.afs, banks.saleable, banks.tolerance)
+        left = after_selling(banks, sold, np.minimum(raised, quote.proceeds(banks.saleable)))
+        return outcome(left, quote, queue.first_rest(left, quote)).after(sold, sold > banks.afs)
+
+    return _iterate(clear, markets, markets.quote, volumes, falling=False)[0]
 
 
 def order_book_bounds(
-    banks: BalanceSheet, impact: Impact, queue: Queue | None = None
+    banks: BalanceSheet, impact: Impact | Markets, queue: Queue | None = None
 ) -> tuple[SystemSolution, SystemSolution]:
     """Bounds on a calm run in which each sale keeps the price of its moment.
 
     No sale fetches more than the opening price, or less than the closing one.
     """
-    respond = (queue or Queue.uniform(banks)).first_rest
-    return (
-        _fixed_point(banks, impact, respond, lambda _: impact.price_after(0.0), 0.0),
-        _fixed_point(banks, impact, respond, impact.price_after, 0.0),
-    )
+    queue = queue or Queue.uniform(banks)
+    markets = _markets(impact, queue)
+    nothing = np.zeros(markets.holdings.markets)
+
+    def bound(moment: float) -> SystemSolution:
+        def quote(volumes: np.ndarray) -> Quote:
+            return Quote(mark=markets.marks(volumes), fetch=markets.marks(moment * volumes))
+
+        climb = _fixed_point(banks, markets, queue.first_rest, quote, nothing, falling=False)
+        return _solution(impact, markets, *climb)
+
+    return bound(0.0), bound(1.0)
+
+
+def _markets(impact: Impact | Markets, queue: Queue) -> Markets:
+    if isinstance(impact, Markets):
+        return impact
+    return Markets.of([impact], [{0: 1.0}] * len(queue.firsts))
+
+
+def _solution(
+    impact: Impact | Markets, markets: Markets, found: Outcome, iterations: int
+) -> SystemSolution:
+    prices = markets.curves.price_after(markets.holdings.total(found.sold))
+    return SystemSolution(found, prices if impact is markets else prices.item(), iterations)
 
 
 def _fixed_point(
     banks: BalanceSheet,
-    impact: Impact,
-    respond: Callable[[BalanceSheet, Prices], np.ndarray],
-    fetch: Callable[[float], float],
-    total: float,
-) -> SystemSolution:
-    direction = -1 if total else 1
+    markets: Markets,
+    respond: Response,
+    quote: Callable[[np.ndarray], Quote],
+    volumes: np.ndarray,
+    falling: bool,
+) -> tuple[Outcome, int]:
+    def clear(prices: Quote) -> Outcome:
+        return outcome(banks, prices, respond(banks, prices))
+
+    return _iterate(clear, markets, quote, volumes, falling)
+
+
+def _iterate(
+    clear: Callable[[Quote], Outcome],
+    markets: Markets,
+    quote: Callable[[np.ndarray], Quote],
+    volumes: np.ndarray,
+    falling: bool,
+) -> tuple[Outcome, int]:
+    """A market that has come to rest stays put, so unconnected ones never disturb each other."""
     for iteration in range(1, _MAX_ITERATIONS + 1):
-        quote = Quote(mark=float(impact.price_after(total)), fetch=float(fetch(total)))
-        withdrawals = respond(banks, quote)
-        previous, total = total, float(sales(banks, quote, withdrawals).sum())
-        if direction * (total - previous) <= ROUNDING * total:
-            return SystemSolution(outcome(banks, quote, withdrawals), quote.mark, iteration)
+        found = clear(quote(volumes))
+        totals = markets.holdings.total(found.sold)
+        moving = (-1 if falling else 1) * (totals - volumes) > ROUNDING * totals
+        if not moving.any():
+            return found, iteration
+        volumes = np.where(moving, totals, volumes)
     raise ArithmeticError(
         f"total sales still move after {_MAX_ITERATIONS:,} rounds: the system is at a tipping point"
     )

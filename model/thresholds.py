@@ -124,4 +124,4 @@ class Queue:
         owner = np.searchsorted(self.firsts, low, "right") - 1
         start = np.where(low == self.firsts[owner], self.gone[owner], self.ends[low - 1])
         bank = replace(take(banks, owner), max_leverage=thresholds)
-        return Profile.between(bank, prices, start, self.ends[high])
+        return Profile.between(bank, take(prices, owner), start, self.ends[high])
