@@ -112,7 +112,8 @@ class Outcome:
 
     def after(self, sold: Real, remarked: Real) -> "Outcome":
         """This outcome, with a sale that came before it counted in."""
-        stage = np.maximum(self.stage, Stage.NO_SALES + (sold > 0) + remarked)
+        before = np.where(remarked, Stage.HTM_REMARKED, Stage.NO_SALES + (sold > 0))
+        stage = np.maximum(self.stage, before)
         return Outcome(self.withdrawals, sold + self.sold, stage, self.solvent)
 
 
@@ -222,7 +223,7 @@ def require_valid(bank: BalanceSheet, impact: Impact, securities: Real = None) -
     rules = {
         "max_leverage must be above 1": bank.max_leverage > 1,
         "htm_recovery must be in (0, 1]": (bank.htm_recovery > 0) & (bank.htm_recovery <= 1),
-        "the price must be in (0, 1]": (opening > 0) & (opening <= 1),
+        "the price must be in (0, 1]": (opening > 0) & (opening <= 1 + 1e-12),
         "the price must not rise with sales": closing <= opening,
         "the price must stay above zero until all is sold: lower the slope": closing > 0,
     }

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from .config import load_config as load_config
     from .contagion.who_hurt_whom import Contagion as Contagion
     from .data.reading import read_filings as read_filings
-    from .engine.agents import Depositor as Depositor
+    from .engine.bank import Bank as Bank
+    from .engine.depositor import Depositor as Depositor
     from .engine.model import BankRunModel as BankRunModel
     from .errors import InputError as InputError
     from .result import Result as Result
@@ -40,10 +41,11 @@ if TYPE_CHECKING:
 warnings.filterwarnings("ignore", "IProgress not found", module="tqdm")
 
 _HOMES = {
+    "Bank": ".engine.bank",
     "BankRunModel": ".engine.model",
     "Config": ".config",
     "Contagion": ".contagion.who_hurt_whom",
-    "Depositor": ".engine.agents",
+    "Depositor": ".engine.depositor",
     "InputError": ".errors",
     "Result": ".result",
     "Sweep": ".studies.sweeps.results",

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .config import ConfigSource, load_config
-from .engine.agents import Depositor
+from .config import ConfigSource
+from .config.rules import Rules
+from .engine.depositor import Depositor
 from .engine.model import BankRunModel
 from .folders.run_folder import read_record
 from .record.summary import record
 from .result import Result
+from .ticker import ticking
 
 
 def build_model(
@@ -18,9 +20,17 @@ def build_model(
     overrides: Mapping[str, Any] | None = None,
     *,
     depositor: type[Depositor] | None = None,
+    rules: Rules = None,
+    **settings: Any,
 ) -> BankRunModel:
-    """The Mesa model at step 0, to be stepped by hand. `depositor` is a rule of your own."""
-    return BankRunModel(load_config(config, overrides).setup(), depositor)
+    """The Mesa model at step 0, to be stepped by hand.
+
+    Args:
+        depositor: a rule for the depositors of every bank.
+        rules: the code that the config names: classes, functions, modules or files.
+        settings: more overrides, as `mesa.batch_run` passes them. `rng` sets the seed.
+    """
+    return BankRunModel(config, depositor, rules=rules, overrides=overrides, **settings)
 
 
 def run(
@@ -28,18 +38,20 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     *,
     depositor: type[Depositor] | None = None,
+    rules: Rules = None,
 ) -> Result:
     """Run a config, or finish a model from `build_model`, and check it against the theory."""
-    if not isinstance(config, BankRunModel):
-        model = build_model(config, overrides, depositor=depositor)
-    elif overrides or depositor:
-        raise TypeError("this model is already built: pass overrides and depositor to build_model")
-    else:
+    if isinstance(config, BankRunModel) and (overrides or depositor or rules):
+        raise TypeError("this model is already built: pass overrides and rules to build_model")
+    with ticking("Drawing the depositors") as ticker:
         model = config
-    model.run_model()
-    return Result(**vars(record(model)))
+        if not isinstance(model, BankRunModel):
+            model = BankRunModel(model, depositor, rules=rules, attended=False, overrides=overrides)
+        ticker.status = lambda: f"Step {model.steps:,}" if model.running else "Checking the run"
+        model.run_model()
+        return Result(**vars(record(model)))
 
 
-def load_run(folder: str | os.PathLike[str]) -> Result:
-    """Open a folder written by `bankrun run` or `Result.save`."""
-    return Result(**vars(read_record(Path(folder))))
+def load_run(folder: str | os.PathLike[str], *, rules: Rules = None) -> Result:
+    """Open a folder written by `bankrun run` or `Result.save`. Only a rerun needs its `rules`."""
+    return Result(**vars(read_record(Path(folder), rules)))

@@ -48,24 +48,6 @@ def impact_of(market):
     return curve(price=market["price"], slope=market["slope"])
 
 
-def reference_systems():
-    """The reference systems, with three maximal solutions corrected by hand.
-
-    Each is that of a bank with no AfS, which the file values as if its HtM book were re-marked
-    although it sells nothing. Unsold, its assets do not depend on the price, so it clears at
-    w = [λL − (λ − 1)A]⁺. Its sales stay zero, so the other banks' entries stand.
-    """
-    cases = reference_cases("many_banks")
-    for system, index in (0, 3), (7, 2), (40, 1):
-        bank, entry = cases[system]["input"][index], cases[system]["maximal"][index]
-        assert bank["afs"] == entry["sold"] == 0
-        assets = bank["cash"] + bank["htm"] + bank["nonmarketable"]
-        liabilities = bank["insured"] + bank["uninsured"]
-        wanted = assets - bank["max_leverage"] * (assets - liabilities)
-        entry["withdrawals"] = max(wanted, 0)
-    return cases
-
-
 def one_bank(bank=SVB_2021Q4, slope=0.0005, depositors=None, events=(), **run):
     """A config as data; by default SVB's 2021Q4 books, with a few depositors."""
     return {

@@ -6,24 +6,31 @@ from typing import Any
 
 from ...model import critical_leverage, multiple_equilibria_band
 from ..config import ConfigSource, load_config
+from ..config.rules import Rules
 from .theory import static_solutions
 
 
 def solve_config(
-    config: ConfigSource, overrides: Mapping[str, Any] | None = None
+    config: ConfigSource, overrides: Mapping[str, Any] | None = None, *, rules: Rules = None
 ) -> dict[str, Any]:
     """The clearing solutions of the opening books, as `bankrun solve --json` prints them.
 
     `critical_leverage`, and for a lone bank `multiple_equilibria_band`, are for one threshold
     shared by all depositors, with the market to the bank alone. None stands for infinity.
     """
-    config = load_config(config, overrides)
+    config = load_config(config, overrides, rules=rules)
+    config.require_code("function")
     setup = config.setup()
     banks = static_solutions(setup)
-    for bank, critical in zip(banks, critical_leverage(setup.sheets, setup.impact), strict=True):
+    if config.markets:
+        alone = enumerate(config.banks)
+        criticals = [critical_leverage(b.balance_sheet(), config.curve_of(i)) for i, b in alone]
+    else:
+        criticals = critical_leverage(setup.sheets, config.market.curve())
+    for bank, critical in zip(banks, criticals, strict=True):
         bank["critical_leverage"] = _finite(critical)
     if len(banks) == 1:
-        band = multiple_equilibria_band(config.banks[0].balance_sheet(), setup.impact)
+        band = multiple_equilibria_band(config.banks[0].balance_sheet(), config.curve_of(0))
         banks[0]["multiple_equilibria_band"] = [[low, _finite(high)] for low, high in band]
     return {"name": config.name, "unit": config.unit, "banks": banks}
 

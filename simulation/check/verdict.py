@@ -1,22 +1,17 @@
-"""Did the agents stop where the static model says they must?
-
-This is the only part of the engine that calls a solver, and it runs after the agents are done.
-"""
-
-from __future__ import annotations
+"""Did the agents stop where the static model says they must? This runs after they are done."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...model import Outcome, Queue, solve_system
+from ...model import Outcome, Queue
 from ...model.arrays import ratio
-from ...model.system import order_book_bounds
-from ..engine.agents import Depositor
-
-if TYPE_CHECKING:
-    from ..engine.model import BankRunModel
+from ..config.rule_files import own_code
+from ..engine.model import BankRunModel
+from ..engine.patience import still_worried
+from .prediction import Predictor, queue_of, triggers_at
+from .theory import choose
 
 TOLERANCE = 1e-6
 """As a share of each bank's opening liabilities."""
@@ -25,120 +20,149 @@ Verdict = Literal["match", "within_bounds", "no_prediction", "not_converged", "m
 
 
 @dataclass(frozen=True)
-class Prediction:
-    """Where each bank must end. An exact prediction is its own `low` and `high`."""
-
-    low: Outcome
-    high: Outcome
-
-    @property
-    def exact(self) -> bool:
-        return self.low is self.high
-
-
-@dataclass(frozen=True)
 class Check:
-    verdict: Verdict
-    basis: str
+    """Lists over a model's runs, and arrays over its banks."""
+
+    verdicts: list[Verdict]
+    bases: list[str]
     """What was predicted, or why nothing was."""
-    prediction: Prediction | None
-    errors: np.ndarray | None
-    """How far each bank's withdrawals or sales lie outside it, as a share of liabilities."""
+    worst: list[float | None]
+    """The greatest of the run's errors, if there is a prediction."""
+    low: Outcome | None = None
+    high: Outcome | None = None
+    """Where each bank must end. An exact prediction is its own `low` and `high`."""
+    errors: np.ndarray | None = None
+    """How far each bank's withdrawals or sales lie outside them, as a share of liabilities."""
+
+
+class _Case(NamedTuple):
+    """What theory has to say about one run."""
+
+    basis: str
+    predicted: bool = False
+    exact: bool = False
+    unordered: bool = False
+    leaps: bool = False
 
 
 def check(model: BankRunModel) -> Check:
-    queue = _queue(model)
-    if obstacle := _obstacle(model, queue):
-        return Check("no_prediction" if model.converged else "not_converged", obstacle, None, None)
+    with own_code():
+        queues, predictor = [queue_of(model, bank) for bank in model.banks], Predictor(model)
+        rising = model.clock.anywhere(predictor.prices_may_rise()).tolist()
+        cases = [_case(model, run, queues, rises) for run, rises in enumerate(rising)]
+    bases, converged = [case.basis for case in cases], model.clock.converged.tolist()
+    if not any(case.predicted for case in cases):
+        return Check(list(map(_verdict, cases, converged)), bases, [None] * len(cases))
 
-    basis, prediction = _predict(model, queue)
-    books, low, high = model.ledger.books, prediction.low, prediction.high
+    low, high = _bounds(model, predictor, cases, queues)
+    end = model.ledger.position
     misses = (
-        low.withdrawals - books.withdrawals,
-        books.withdrawals - high.withdrawals,
-        low.sold - books.sold,
-        books.sold - high.sold,
+        low.withdrawals - end.withdrawals,
+        end.withdrawals - high.withdrawals,
+        low.sold - end.sold,
+        end.sold - high.sold,
     )
     errors = ratio(np.max(misses, axis=0, initial=0), model.setup.sheets.liabilities)
-    if not model.converged:
-        verdict = "not_converged"
-    elif not np.all(errors <= TOLERANCE):
-        verdict = "mismatch"
-    else:
-        verdict = "match" if prediction.exact else "within_bounds"
-    return Check(verdict, basis, prediction, errors)
+    greatest = np.maximum.reduceat(errors, model.setup.first_banks).tolist()
+    worst = [error if case.predicted else None for case, error in zip(cases, greatest, strict=True)]
+    return Check(list(map(_verdict, cases, converged, greatest)), bases, worst, low, high, errors)
 
 
-def _queue(model: BankRunModel) -> Queue:
-    """The balances left after the last event, of those who were awake by the end."""
-    origin, queues = model.origin, []
-    for bank, balances in zip(model.banks, origin.balances, strict=True):
-        accounts = bank.accounts
-        gone = max(origin.sheets.uninsured[bank.index] - balances.sum(), 0.0)
-        gone *= gone > origin.sheets.tolerance[bank.index]
-        if accounts.sleepers == len(accounts):
-            queues.append(Queue.of(accounts.thresholds[:1], [0.0], gone))
-        else:
-            watching = accounts.awake if accounts.sleepers else slice(None)
-            queues.append(Queue.of(accounts.thresholds[watching], balances[watching], gone))
-    return Queue.join(queues)
+def _verdict(case: _Case, converged: bool, error: float = 0.0) -> Verdict:
+    if not converged:
+        return "not_converged"
+    if not case.predicted:
+        return "no_prediction"
+    if not error <= TOLERANCE:
+        return "mismatch"
+    return "match" if case.exact else "within_bounds"
 
 
-def _obstacle(model: BankRunModel, queue: Queue) -> str | None:
-    """Why theory has no answer for this run, if it has none."""
-    populations = model.setup.populations
-    networks = [population.network for population in populations if population.network]
-    if model.depositor_type is not Depositor and not model.depositor_type.follows_theory:
-        return "the depositors follow a rule of your own"
-    if any(network.herding is not None for network in networks):
-        return "herding depositors ignore leverage"
-    if model.origin.settled:
-        return None
-    asleep = not all(population.awake.all() for population in populations)
-    obstacles = {
-        "an event came while the panic was unsettled": model.origin.step > 0,
-        "a panic in an order book has no proven end": _order_book(model),
-        "a panic can wake sleepers after it settles": asleep and (networks or queue.gone.any()),
-        "in a panic, thresholds that differ need most_cautious_first": _out_of_turn(model, queue),
-    }
-    return next((reason for reason, applies in obstacles.items() if applies), None)
-
-
-def _predict(model: BankRunModel, queue: Queue) -> tuple[str, Prediction]:
-    origin = model.origin
-    sheets, impact = origin.sheets, origin.impact
-    solution = "minimal" if origin.settled else "maximal"
-    resting = origin.settled and (origin.step > 0 or queue.gone.any())
-    basis = "the resting point" if resting else f"the {solution} solution"
-    if any(bank.accounts.sleepers for bank in model.banks):
-        basis += " for the deposits that were awake"
-
-    unordered = _out_of_turn(model, queue)
-    worst = queue.at_lowest_threshold() if unordered else queue
+def _bounds(
+    model: BankRunModel, predictor: Predictor, cases: list[_Case], queues: list[Queue]
+) -> tuple[Outcome, Outcome]:
+    unordered = np.array([case.unordered for case in cases])[model.setup.run_of]
+    least = most = Queue.join(queues)
+    if unordered.any():
+        pairs = zip(queues, unordered, strict=True)
+        most = Queue.join([q.at_lowest_threshold() if loose else q for q, loose in pairs])
     if _order_book(model):
-        low = order_book_bounds(sheets, impact, queue)[0]
-        high = order_book_bounds(sheets, impact, worst)[1]
+        low, high = predictor.in_order_book(least, most)
+    else:
+        low = predictor.exact(least)
+        high = low if most is least else choose(unordered, predictor.exact(most), low)
+    return low, predictor.after_a_last_leap(least) if cases[0].leaps else high
+
+
+def _case(model: BankRunModel, run: int, queues: list[Queue], prices_rise: bool) -> _Case:
+    banks = model.setup.banks_of(run)
+    people = [model.setup.populations[bank] for bank in banks]
+    own = [queues[bank] for bank in banks]
+    networks = [population.network for population in people if population.network]
+    asleep = [
+        model.setup.banks[bank].depositors.awake < 1 and not p.awake.all()
+        for bank, p in zip(banks, people, strict=True)
+    ]
+    # Anyone out of turn could withdraw before a more cautious depositor had finished. Sleepers who
+    # wake late have missed their turn.
+    unordered = any(
+        queue.mixed and (not p.in_turn or (sleeps and p.network is not None))
+        for queue, p, sleeps in zip(own, people, asleep, strict=True)
+    )
+    gone = any(queue.gone.item() for queue in own)
+    panic, later = not model.origin.settled[banks.start], model.origin.step[banks.start] > 0
+    leaps = any(not depositor.follows_theory for depositor in model.cast.own_depositors)
+    obstacles = _of_rules(model, panic=panic, leaps=leaps) | {
+        "herding depositors ignore leverage": any(n.herding is not None for n in networks),
+        "a rate cut has lifted the price above its pool's average": prices_rise,
+        "an event came while the panic was unsettled": panic and later,
+        "a panic in an order book has no proven end": panic and _order_book(model),
+        "a panic can wake sleepers after it settles": panic and any(asleep) and (networks or gone),
+        "in a panic, thresholds that differ need most_cautious_first": panic and unordered,
+    }
+    if obstacle := next((reason for reason, applies in obstacles.items() if applies), None):
+        return _Case(obstacle)
+
+    basis = "the maximal solution" if panic else "the minimal solution"
+    if not panic and (later or gone):
+        basis = "the resting point"
+    if any(asleep) and not all(model.banks[bank].accounts.awake.all() for bank in banks):
+        basis += " for the deposits that were awake"
+    if leaps:
+        basis += (
+            " at least, and no more than one step's withdrawals past the last cause for worry"
+            if model.market.markets.private
+            else " at least"
+        )
+    elif _order_book(model):
         basis += ", between all sales fetching the opening price and all the closing one"
     elif unordered:
-        low, high = (solve_system(sheets, impact, solution, q) for q in (queue, worst))
         basis += ", between the most cautious going first and all being as cautious as they"
-    else:
-        exact = origin.carried.add_to(solve_system(sheets, impact, solution, queue).banks)
-        return basis, Prediction(exact, exact)
-    return basis, Prediction(origin.carried.add_to(low.banks), origin.carried.add_to(high.banks))
+    exact = not (leaps or unordered or _order_book(model))
+    return _Case(basis, predicted=True, exact=exact, unordered=unordered, leaps=leaps)
+
+
+def _of_rules(model: BankRunModel, *, panic: bool, leaps: bool) -> dict[str, object]:
+    """The obstacles that rules of one's own may put in theory's way."""
+    if not (patience := model.clock.patience):
+        return {}
+    banks = model.cast.own_banks
+    ruled = {person.bank for person in model.cast.own_depositors if not person.follows_theory}
+    hoards = any(bank.spare_cash for bank in banks)
+    plain = model.market.markets.private and not (leaps or model.ledger.position.line.any())
+    return {
+        "the depositors follow a rule of your own": any(triggers_at(b) is None for b in ruled),
+        "a bank follows a rule of your own": not all(bank.follows_theory for bank in banks),
+        "the depositors' rule has no proven end in a panic": leaps and panic,
+        "some were still worried when the run's patience ended": (
+            leaps and patience.ran_out and any(map(still_worried, ruled))
+        ),
+        "a cash buffer has a proven end only at a lone bank with no credit line and the "
+        "standard depositors": hoards and not plain,
+    }
 
 
 def _order_book(model: BankRunModel) -> bool:
-    """A lone bank raises the same cash in either settlement."""
-    return model.setup.settlement == "order_book" and len(model.banks) > 1
-
-
-def _out_of_turn(model: BankRunModel, queue: Queue) -> bool:
-    """Whether anyone could withdraw before a more cautious depositor had finished."""
-    tranches = np.diff(queue.firsts, append=len(queue.ends))
-    for population, count in zip(model.setup.populations, tranches, strict=True):
-        # Sleepers who wake late have missed their turn.
-        late = population.network is not None and not population.awake.all()
-        if count > 1 and (late or not population.in_turn):
-            return True
-    return False
+    """A bank with its markets to itself raises the same cash in either settlement."""
+    market = model.market
+    return not market.pooled and market.shared

@@ -1,17 +1,50 @@
 """The `depositors` section of a bank, and the population it describes."""
 
 import hashlib
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..engine.setup import Network, Population
 from ..fields import FieldError, Section, Share, Whole
 from .distributions import Values, anchor, draw_above
 from .networks import NetworkConfig
+from .rules import RuleConfig
 
 MAX_DEPOSITORS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Network:
+    """Who talks to whom among one bank's depositors."""
+
+    edges: np.ndarray
+    """Pairs of places in the queue, each pair once."""
+    wake_share: float
+    herding: float | None
+
+
+@dataclass(frozen=True)
+class Population:
+    """One bank's uninsured depositors, in queue order: by rising threshold."""
+
+    thresholds: np.ndarray
+    deposits: np.ndarray
+    awake: np.ndarray
+    numbers: np.ndarray
+    """Each depositor's place in the config's lists and edges."""
+    in_turn: bool
+    """Whether the most cautious go first."""
+    network: Network | None
+
+    @property
+    def alike(self) -> bool:
+        """Whether all have one threshold."""
+        return self.thresholds.item(0) == self.thresholds.item(-1)
+
+    def __len__(self) -> int:
+        return len(self.thresholds)
 
 
 class DepositorsConfig(Section):
@@ -22,6 +55,7 @@ class DepositorsConfig(Section):
     order: Literal["together", "most_cautious_first"] = "together"
     awake: Share = 1.0
     network: NetworkConfig | None = None
+    rule: RuleConfig | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -10,13 +10,18 @@ from .parsing import Path
 from .schema import Config
 
 _TAGS = ("kind", "distribution")
-_CURVES = {"linear": {"slope"}, "exponential": {"slope"}, "table": {"table"}}
+_CURVES = {
+    "linear": {"slope"},
+    "exponential": {"slope"},
+    "table": {"table"},
+    "function": {"function", "table"},
+}
 """A market is one class whatever its `impact`, so the schema cannot tell these apart."""
 
 
 def names_a_kind(path: Path) -> bool:
     """Whether the field at this path says of what kind its section is."""
-    return path[-1] in (*_TAGS, "impact") or path[-2:] == ("rule", "name")
+    return path[-1] in (*_TAGS, "impact") or path[-2:] in {("rule", "name"), ("function", "name")}
 
 
 def outdated_keys(section: Mapping[str, Any], tag: str | int, new: Any) -> set[str]:

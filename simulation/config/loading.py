@@ -20,6 +20,7 @@ from .networks import MAX_EDGES
 from .overrides import apply_overrides, as_given, was_set
 from .parsing import MAX_BYTES, MAX_VALUES, parse, spell
 from .parsing import Path as Field
+from .rules import Rulebook, Rules
 from .schema import Config
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
@@ -29,27 +30,37 @@ _MOST_FAULTS = 10
 _RESULTS = ("summary.json", "sweep.json")
 
 
-def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+def load_config(
+    source: ConfigSource, overrides: Mapping[str, Any] | None = None, *, rules: Rules = None
+) -> Config:
     """Load a YAML or JSON file, a run folder's config, a bundled config or a dictionary.
 
     `overrides` changes keys as `--set` does: {"market.slope": 0.001, "banks.0.cash": 30}.
+    `rules` is the code that it names: classes, functions, modules or files. The config keeps it.
     Raises InputError.
     """
-    if isinstance(source, Config) and not overrides:
+    rulebook = Rulebook.of(rules)
+    if isinstance(source, Config) and not (overrides or rulebook.code):
         return _within_limits(source, source.name)
     label, folder, data, lines = _read(source)
-    return _within_limits(_checked(label, folder, data, lines, overrides or {}), label)
+    rulebook.source = label
+    if isinstance(source, Config):
+        if rulebook.code:  # its sections have yet to be checked against this code
+            data = source.model_dump(exclude_unset=True)
+        rulebook.code = source.rulebook.code | rulebook.code
+    return _within_limits(_checked(label, folder, data, lines, overrides or {}, rulebook), label)
 
 
-def read_saved_config(folder: Path) -> Config:
+def read_saved_config(folder: Path, rules: Rules = None) -> Config:
     """The config of a finished run or sweep. Nothing will be built, so it may be past a limit."""
-    return _checked(*_read(folder / "config.yaml"), {})
+    path = folder / "config.yaml"
+    return _checked(*_read(path), {}, Rulebook.of(rules, str(path)))
 
 
-def load_sent_config(name: str, content: bytes) -> Config:
+def load_sent_config(name: str, content: bytes, rules: Rules = None) -> Config:
     """A config file that came alone, as from a browser. It can name no file on this machine."""
     data, lines = parse(decode(content, name), name)
-    return _checked(name, None, _named(data, Path(name)), lines, {})
+    return _checked(name, None, _named(data, Path(name)), lines, {}, Rulebook.of(rules, name))
 
 
 def _checked(
@@ -58,6 +69,7 @@ def _checked(
     data: Any,
     lines: dict[Field, int],
     overrides: Mapping[str, Any],
+    rulebook: Rulebook,
 ) -> Config:
     if not isinstance(data, dict):
         raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
@@ -77,7 +89,7 @@ def _checked(
     # A heading with nothing under it means its defaults.
     data = {key: value for key, value in data.items() if value is not None}
     try:
-        return Config.model_validate(inline_edge_files(data, find))
+        return Config.model_validate(inline_edge_files(data, find), context=rulebook)
     except ValidationError as error:
         found = findings(error)
     except FieldError as error:

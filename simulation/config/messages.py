@@ -24,6 +24,7 @@ _HINTS = {
     "speed": "It is the share of the gap that is closed in a step.",
     "htm_recovery": "It is the share of the HtM book that survives re-marking.",
     "fall": "A fall of 5% is 0.05.",
+    "change": "For rates, a rise of one percentage point is 0.01.",
 }
 
 
@@ -101,7 +102,7 @@ def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
             sections = tagged
         elif part != "list" or len(sections) < 2:
             path.append(part)
-            if isinstance(part, str) and sections:
+            if isinstance(part, str) and sections and path[-2:-1] != ["markets"]:
                 fields = sections[0].model_fields
                 keys = list(fields)
                 sections = list(sections_in(fields[part].annotation)) if part in fields else []

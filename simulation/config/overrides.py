@@ -15,6 +15,8 @@ from .kinds import names_a_kind, outdated_keys
 from .parsing import MAX_DEPTH, Path, parse, spell
 
 _LISTS = {("banks",), ("events",)}
+_NAMED = {("rule",), ("function",)}
+"""These may be written as a bare name."""
 
 
 def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
@@ -66,6 +68,10 @@ def override(data: Any, key: str, value: Any) -> tuple[Any, list[Path]]:
         node = as_given(node)
         if node is None:
             node = [] if path in _LISTS else {}
+        if path[-1:] in _NAMED and not isinstance(node, dict):
+            node = {"name": node}
+        if isinstance(node, dict) and parts[0] == "*" and path == ("markets",):
+            return {name: visit(item, parts[1:], (*path, name)) for name, item in node.items()}
         if isinstance(node, dict):
             return node | {parts[0]: visit(node.get(parts[0]), parts[1:], (*path, parts[0]))}
         if not isinstance(node, list | tuple):

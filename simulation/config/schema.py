@@ -1,80 +1,44 @@
-"""The sections of a config, and the rules that hold between them."""
+"""A whole config, and the arrays that one or more of them come to."""
 
-from typing import Annotated, Literal, Self
+from __future__ import annotations
 
-from pydantic import Field, StringConstraints, model_validator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
-from ...model import BalanceSheet, Exponential, Linear, Tabulated, stack
+import numpy as np
+from pydantic import Field, PrivateAttr, StringConstraints, ValidationInfo, model_validator
+
+from ...model.balance_sheet import BalanceSheet
 from ...model.impact import Impact
-from ..engine.events import BankEvent, Event, Recognition, Rumour, Suspension, ThresholdShift
-from ..engine.setup import Setup
-from ..errors import suggest
-from ..fields import Amount, FieldError, Fraction, Name, Section, Steps, Threshold, Whole
-from .depositors import MAX_DEPOSITORS, DepositorsConfig
+from ...model.markets import Markets
+from ..fields import FieldError, Fraction, Name, Section, Steps, Whole
+from .banks import SHEET_KEYS, BankConfig
+from .consistency import require_distinct_banks, require_portfolios, require_possible_events
+from .depositors import Population
+from .events import Event
+from .markets import MAX_MARKETS, CurveConfig, MarketConfig, blend
 from .parsing import dump
+from .rules import Code, Role, Rulebook, RuleConfig
 
 MAX_BANKS = 10_000
 MAX_EVENTS = 1_000
-MAX_TABLE_POINTS = 500
 
-
-class MarketConfig(Section):
-    impact: Literal["linear", "exponential", "table"] = "linear"
-    price: Fraction = 1.0
-    slope: Amount = 0.0
-    table: Annotated[list[tuple[Amount, Fraction]], Field(max_length=MAX_TABLE_POINTS)] | None = (
-        None
-    )
-    settlement: Literal["pooled", "order_book"] = "pooled"
-
-    @model_validator(mode="after")
-    def _one_curve(self) -> Self:
-        if self.impact != "table":
-            if self.table is not None:
-                raise FieldError(("table",), "is not used. Set impact: table, or remove it.")
-            return self
-        if not self.table:
-            example = "table: [[0, 1.0], [50, 0.98], [150, 0.9]]"
-            raise FieldError(("table",), f"is missing. List [sold, price] pairs, as in {example}.")
-        if self.slope:
-            raise FieldError(("slope",), "is not used with impact: table. Remove it.")
-        try:
-            self.curve()
-        except ValueError as error:
-            raise FieldError(("table",), f"{error}.") from None
-        return self
-
-    def curve(self) -> Impact:
-        """The price curve. A table's prices are multiplied by `price`."""
-        if self.table:
-            return Tabulated([(sold, self.price * price) for sold, price in self.table])
-        kind = Linear if self.impact == "linear" else Exponential
-        return kind(price=self.price, slope=self.slope)
-
-
-class BankConfig(Section):
-    name: Name
-    cash: Amount
-    afs: Amount
-    htm: Amount
-    nonmarketable: Amount
-    insured: Amount
-    uninsured: Amount
-    max_leverage: Threshold
-    htm_recovery: Fraction = 1.0
-    franchise: Amount = 0.0
-    depositors: DepositorsConfig = Field(default_factory=DepositorsConfig)
-
-    def balance_sheet(self) -> BalanceSheet:
-        return BalanceSheet(**{k: v for k, v in self if k not in {"name", "depositors"}})
+_WRITTEN_IF_SET = {
+    *("markets", "portfolio", "duration", "function", "rule", "bundled"),
+    *("patience", "step", "when", "market"),
+}
 
 
 class RunConfig(Section):
     start: Literal["calm", "panic"] = "calm"
     speed: Fraction = 0.25
     max_steps: Steps = 10_000
+    patience: Steps | None = None
+    """The quiet steps after which a rule of one's own is taken to have stopped."""
     crowd: bool | None = None
-    """Hold depositors as arrays. By default, only when there are many."""
+    """Hold depositors as arrays. By default, unless there are few and someone may look at them."""
     depositor_history: bool = False
 
 
@@ -86,100 +50,190 @@ class Config(Section):
     unit: Annotated[str, StringConstraints(max_length=40)] = ""
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 0
     market: MarketConfig = Field(default_factory=MarketConfig)
+    markets: (
+        Annotated[dict[Name, CurveConfig], Field(min_length=1, max_length=MAX_MARKETS)] | None
+    ) = None
     banks: Annotated[list[BankConfig], Field(min_length=1, max_length=MAX_BANKS)]
     run: RunConfig = Field(default_factory=RunConfig)
     events: list[Event] = Field(default_factory=list, max_length=MAX_EVENTS)
+    _rulebook: Rulebook = PrivateAttr(default=Rulebook())
+
+    @property
+    def rulebook(self) -> Rulebook:
+        """The code that came with this config."""
+        return self._rulebook
+
+    @property
+    def curves(self) -> dict[str, CurveConfig]:
+        """Each market's section by name. A lone one is called "market"."""
+        return self.markets or {"market": self.market}
+
+    def portfolios(self) -> list[dict[int, float]]:
+        """For each bank, its share of each market that it holds, by place among `curves`."""
+        places = {name: place for place, name in enumerate(self.curves)}
+        return [
+            {places[name]: share / sum(held.values()) for name, share in held.items() if share}
+            if (held := bank.portfolio)
+            else {0: 1.0}
+            for bank in self.banks
+        ]
+
+    def curve_of(self, bank: int) -> Impact:
+        """The price curve that the bank at this place would face if no other bank sold."""
+        if not self.markets:
+            return self.market.curve()
+        own, curves = self.banks[bank], [market.curve() for market in self.markets.values()]
+        only = self.model_copy(update={"banks": [own]})
+        return blend(curves, only.portfolios()[0], own.afs + own.htm)
+
+    def named_code(self) -> Iterator[tuple[str, Role, RuleConfig]]:
+        """Each place at which the config names code, with what the code must be."""
+        for name, market in self.curves.items():
+            if market.function:
+                place = f"markets.{name}" if self.markets else "market"
+                yield f"{place}.function", "function", market.function
+        for index, bank in enumerate(self.banks):
+            if bank.rule:
+                yield f"banks.{index}.rule", "bank", bank.rule
+            if bank.depositors.rule:
+                yield f"banks.{index}.depositors.rule", "depositor", bank.depositors.rule
+
+    @property
+    def has_rules(self) -> bool:
+        return any(role != "function" for _, role, _ in self.named_code())
+
+    def require_code(self, only: Role | None = None) -> dict[str, Code]:
+        """The code that is named, in one role or in any, by name. Refuses if any is missing."""
+        return {
+            rule.name: self.rulebook.require(rule, role, place)
+            for place, role, rule in self.named_code()
+            if only in {None, role}
+        }
 
     def to_yaml(self) -> str:
         """The config as a file, with every default filled in."""
-        return dump(self.model_dump(mode="json"))
+        data = _without_unused(self.model_dump(mode="json"))
+        if self.markets:
+            data["market"] = {"settlement": self.market.settlement}
+        return dump(data)
 
     def setup(self) -> Setup:
-        """Draw the depositors and build their networks."""
-        return Setup(
-            names=tuple(bank.name for bank in self.banks),
-            sheets=stack([bank.balance_sheet() for bank in self.banks]),
-            populations=tuple(
-                bank.depositors.populate(bank.uninsured, bank.max_leverage, self.seed, bank.name)
-                for bank in self.banks
-            ),
-            impact=self.market.curve(),
-            settlement=self.market.settlement,
-            events=tuple(self.events),
-            seed=self.seed,
-            config=self,
-            **dict(self.run),
+        return Setup((self,))
+
+    @model_validator(mode="after")
+    def _sections_agree(self, info: ValidationInfo) -> Self:
+        if isinstance(info.context, Rulebook):
+            self._rulebook = info.context
+        require_distinct_banks(self.banks)
+        require_portfolios(self.banks, self.markets)
+        for key, field in CurveConfig.model_fields.items() if self.markets else ():
+            if getattr(self.market, key) != field.default:
+                raise FieldError(("market", key), "is not used with markets. Set it in each one.")
+        self._fit_curves()
+        if self.events:
+            steps = self.run.max_steps
+            require_possible_events(self.events, self.banks, self.curves, self.seed, steps)
+        return self
+
+    def _fit_curves(self) -> None:
+        """See that each market can take all that is held of it, and tabulate users' functions."""
+        securities, curves = [0.0] * len(self.curves), dict(self.curves)
+        for bank, portfolio in zip(self.banks, self.portfolios(), strict=True):
+            for market, share in portfolio.items():
+                securities[market] += share * (bank.afs + bank.htm)
+        for (name, market), most in zip(curves.items(), securities, strict=True):
+            try:
+                market.require_depth(most)
+                if market.function and (code := self.rulebook.find(market.function.name)):
+                    curves[name] = market.tabulated(code, most)
+            except FieldError as error:
+                place = ("markets", name) if self.markets else ("market",)
+                raise FieldError((*place, *error.path), str(error)) from None
+        vars(self).update({"markets": curves} if self.markets else curves)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Configs as arrays over all their banks, each worked out when it is first needed.
+
+    Runs that share no market are independent, so many side by side are one large system.
+    They must agree in `market.settlement`.
+    """
+
+    configs: tuple[Config, ...]
+
+    @property
+    def config(self) -> Config:
+        return self.configs[0]
+
+    @cached_property
+    def banks(self) -> list[BankConfig]:
+        return [bank for config in self.configs for bank in config.banks]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(bank.name for bank in self.banks)
+
+    @cached_property
+    def run_of(self) -> np.ndarray:
+        """For each bank, the place of its config."""
+        return np.repeat(np.arange(len(self.configs)), [len(c.banks) for c in self.configs])
+
+    @cached_property
+    def first_banks(self) -> np.ndarray:
+        """For each run, the place of its first bank."""
+        return np.searchsorted(self.run_of, np.arange(len(self.configs)))
+
+    @cached_property
+    def first_markets(self) -> list[int]:
+        return np.cumsum([0, *(len(config.curves) for config in self.configs[:-1])]).tolist()
+
+    def banks_of(self, run: int) -> range:
+        first = self.first_banks.item(run)
+        return range(first, first + len(self.configs[run].banks))
+
+    def setting(self, key: str) -> np.ndarray:
+        """A key of the `run` section, for each run."""
+        return np.array([getattr(config.run, key) for config in self.configs])
+
+    @cached_property
+    def sheets(self) -> BalanceSheet:
+        columns = {key: np.array([getattr(b, key) for b in self.banks]) for key in SHEET_KEYS}
+        nothing = np.zeros(len(self.banks))
+        return BalanceSheet(**columns, credit_line=nothing, pledged=nothing)
+
+    @cached_property
+    def markets(self) -> Markets:
+        curves = [market.curve() for config in self.configs for market in config.curves.values()]
+        portfolios = (
+            {first + market: share for market, share in portfolio.items()}
+            for config, first in zip(self.configs, self.first_markets, strict=True)
+            for portfolio in config.portfolios()
+        )
+        return Markets.of(curves, portfolios)
+
+    @cached_property
+    def populations(self) -> tuple[Population, ...]:
+        """Each bank's depositors, with their thresholds drawn and their networks built."""
+        return tuple(
+            bank.depositors.populate(bank.uninsured, bank.max_leverage, config.seed, bank.name)
+            for config in self.configs
+            for bank in config.banks
         )
 
-    @model_validator(mode="after")
-    def _banks_fit(self) -> Self:
-        names = set()
-        for index, bank in enumerate(self.banks):
-            if bank.name in names:
-                message = f"'{bank.name}' is taken. Give each bank a name of its own."
-                raise FieldError(("banks", index, "name"), message)
-            names.add(bank.name)
-        if sum(bank.depositors.count for bank in self.banks) > MAX_DEPOSITORS:
-            message = f"have more than {MAX_DEPOSITORS:,} depositors in all. Lower the counts."
-            raise FieldError(("banks",), message)
-        return self
+    @cached_property
+    def headcount(self) -> int:
+        return sum(bank.depositors.count for bank in self.banks)
 
-    @model_validator(mode="after")
-    def _market_absorbs_everything(self) -> Self:
-        market, securities = self.market, sum(bank.afs + bank.htm for bank in self.banks)
-        if market.table and market.table[-1][0] < securities * (1 - 1e-12):
-            raise FieldError(
-                ("market", "table"),
-                f"ends at {market.table[-1][0]:g}, but {securities:g} could be sold. Extend it.",
-            )
-        # An exponential price never reaches zero, but past e⁻²⁰ it is lost in rounding.
-        steepest = {"linear": 1, "exponential": 20}.get(market.impact, 1)
-        if market.slope * securities >= steepest:
-            raise FieldError(
-                ("market", "slope"),
-                f"{market.slope:g} drives the price to zero before all {securities:g} of the "
-                f"securities are sold. Use less than {steepest / securities:.4g}. "
-                "The slope is per unit of money, so it changes with the unit.",
-            )
-        return self
 
-    @model_validator(mode="after")
-    def _events_can_happen(self) -> Self:
-        by_name = {bank.name: bank for bank in self.banks}
-        lowest: dict[str, float] = {}
-        for index, event in sorted(enumerate(self.events), key=lambda item: item[1].step):
-            if (
-                event.step + (event.steps if isinstance(event, Suspension) else 0)
-                > self.run.max_steps
-            ):
-                message = f"runs past max_steps, {self.run.max_steps:,}. Raise run.max_steps."
-                raise FieldError(("events", index, "step"), message)
-            if not isinstance(event, BankEvent):
-                continue
-            if event.bank is not None and event.bank not in by_name:
-                message = f"there is no bank '{event.bank}'. {suggest(event.bank, by_name)}"
-                raise FieldError(("events", index, "bank"), message)
-            for bank in self.banks if event.bank is None else [by_name[event.bank]]:
-                if fault := self._fault(event, bank, lowest):
-                    raise FieldError(("events", index, fault[0]), fault[1])
-        return self
-
-    def _fault(
-        self, event: BankEvent, bank: BankConfig, lowest: dict[str, float]
-    ) -> tuple[str, str] | None:
-        """The field of an event that this bank cannot bear. `lowest` follows the thresholds."""
-        if isinstance(event, Rumour) and event.amount > bank.uninsured:
-            return "amount", f"{bank.name} has only {bank.uninsured:g} uninsured. Use no more."
-        if isinstance(event, Recognition) and (event.amount or 0) > bank.htm:
-            return "amount", f"{bank.name} holds only {bank.htm:g} to maturity. Use no more."
-        if isinstance(event, ThresholdShift):
-            if bank.name not in lowest:
-                drawn = bank.depositors.draw_thresholds(bank.max_leverage, self.seed, bank.name)
-                lowest[bank.name] = drawn.min()
-            lowest[bank.name] += event.change
-            if lowest[bank.name] <= 1:
-                return "change", (
-                    f"takes a threshold at {bank.name} to {lowest[bank.name]:g}. "
-                    "Use a smaller change, so that all stay above 1."
-                )
-        return None
+def _without_unused(data: Any, within_rule: bool = False) -> Any:
+    if isinstance(data, list) and data and isinstance(data[0], dict):
+        return [_without_unused(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    unused = {"bundled"} if within_rule else _WRITTEN_IF_SET
+    return {
+        key: value if within_rule else _without_unused(value, key in {"rule", "function"})
+        for key, value in data.items()
+        if value is not None or key not in unused
+    }

@@ -1,16 +1,15 @@
 """How each bank of a system fares with the market to itself, under the same events."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from ...model import Outcome, Queue
+from ...model.arrays import take
 from ...model.balance_sheet import equity, outcome
 from ..config import Config
-from ..config.schema import BankConfig
-from ..engine.agents import Depositor
-from ..engine.events import Event, Rumour
+from ..config.banks import BankConfig
+from ..config.events import Event, Rumour
+from ..engine.depositor import Depositor
 from ..engine.model import BankRunModel
 
 _COLUMNS = ["withdrawals", "sold", "stage", "solvent", "equity"]
@@ -23,8 +22,9 @@ def solve_alone(config: Config) -> pd.DataFrame:
     if not banks:
         return _table([], [])
     # Building the model fires the events of step 0, none of which makes a bank sell.
-    model = BankRunModel(replace(_only(config, banks).setup(), crowd=True, depositor_history=False))
-    sheets, impact = model.origin.sheets, model.origin.impact
+    model = BankRunModel(_only(config, banks), attended=False)
+    sheets = model.origin.position.sheets(model.setup.sheets)
+    impact = take(model.market.markets.curves, 0)
     thresholds = [bank.accounts.thresholds for bank in model.banks]
     queue = Queue.join(list(map(Queue.of, thresholds, model.origin.balances)))
     respond = queue.first_rest if config.run.start == "calm" else queue.last_unrest
@@ -39,8 +39,7 @@ def rerun_alone(
     """The ends of these banks, each simulated by itself. One that never stops is left out."""
     ends = {}
     for bank in banks:
-        setup = replace(_only(config, [bank]).setup(), crowd=True, depositor_history=False)
-        model = BankRunModel(setup, depositor)
+        model = BankRunModel(_only(config, [bank]), depositor, attended=False)
         model.run_model()
         if model.converged:
             ends[bank.name] = [getattr(model.banks[0].books, name) for name in _COLUMNS]
@@ -70,4 +69,5 @@ def _sets_the_scene(event: Event) -> bool:
 def _follows_theory(bank: BankConfig) -> bool:
     depositors = bank.depositors
     in_order = depositors.thresholds is None or depositors.order == "most_cautious_first"
-    return in_order and depositors.awake == 1 and depositors.network is None
+    ruled = bank.rule or depositors.rule
+    return not ruled and in_order and depositors.awake == 1 and depositors.network is None

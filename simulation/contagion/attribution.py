@@ -16,10 +16,12 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import ratio
+from ..config.events import Recognition
 from ..engine.books import LOSSES
-from ..engine.events import FIX_PRICES, Recognition
 from ..record.record import Record
 
+FIX_PRICES = ("price_shock", "recognition", "injection", "facility")
+"""In the pools of format 1, these fixed the prices of earlier sales."""
 _COLUMNS = ("price", "sold", "proceeds", "afs", "htm", "loss_deadweight")
 _DUST = 1e-12
 """A change in the price, or in a bank's books as a share of its size, that is only rounding."""
@@ -121,7 +123,7 @@ class Attribution:
         places = {bank.name: place for place, bank in enumerate(config.banks)}
         stated = [
             event.amount is not None
-            for event in sorted(config.events, key=lambda event: event.step)
+            for event in sorted(config.events, key=lambda event: event.step or 0)
             if isinstance(event, Recognition)
             for _ in range(1 if event.bank else len(places))
         ]

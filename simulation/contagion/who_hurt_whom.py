@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.balance_sheet import fails
-from ..engine.agents import Depositor
+from ..engine.depositor import Depositor
 from ..errors import require_known
 from ..record.record import Record
 from ..tables.csv_files import write_csv

@@ -2,7 +2,11 @@
 
 from typing import NamedTuple
 
-from ...model.arrays import Real
+import numpy as np
+
+from ...model.arrays import Real, ratio
+from ...model.balance_sheet import Stage
+from .position import Position
 
 
 class Books(NamedTuple):
@@ -55,6 +59,45 @@ class Books(NamedTuple):
     def of(self, bank: int) -> "Books":
         """One bank's books, as plain numbers."""
         return Books(*(column.item(bank) for column in self))
+
+
+def draw_up(position: Position) -> Books:
+    """The books that these running totals come to."""
+    p, unpaid, funding, solvent = position, position.unpaid, position.funding, position.solvent
+    cash = np.maximum(p.resources - p.withdrawals, 0)
+    afs, htm = p.marked_value, p.htm + p.pledged_htm
+    unsold_cost = (p.afs - p.sold) * p.unit_cost + p.pledged_cost
+    return Books(
+        withdrawals=p.withdrawals,
+        paid=p.paid,
+        unpaid=unpaid,
+        sold=p.sold,
+        proceeds=p.raised,
+        price=p.mark,
+        cash=cash * (cash > p.tolerance),
+        afs=afs,
+        htm=htm,
+        nonmarketable=p.nonmarketable,
+        assets=cash + afs + htm + p.nonmarketable,
+        insured=p.insured,
+        uninsured=p.uninsured - p.withdrawals,
+        borrowed=p.borrowed,
+        liabilities=funding + unpaid,
+        equity=p.equity,
+        franchise_value=p.franchise * funding,
+        leverage=1 + ratio(funding, p.capital * solvent, np.nan),
+        stage=np.where(p.illiquid, Stage.ILLIQUID, 1 + (p.sold > 0) + p.forced),
+        solvent=solvent,
+        remarked=p.remarked > 0,
+        loss_sales=p.cost - unsold_cost - p.raised,
+        loss_markdown=unsold_cost - afs,
+        loss_remarking=p.loss_remarking,
+        loss_deadweight=p.loss_deadweight,
+        injected=p.injected,
+        credit_line=p.line - p.borrowed,
+        pledged_afs=p.pledged * p.mark,
+        pledged_htm=p.pledged_htm,
+    )
 
 
 LOSSES = ("sales", "markdown", "remarking", "deadweight")

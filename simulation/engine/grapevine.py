@@ -1,42 +1,46 @@
-"""Word of mouth among one bank's depositors."""
+"""Word of mouth among the depositors of a block's banks."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...model.arrays import ratio
-from .accounts import DUST, Accounts
-from .setup import Network
+from .blocks import DUST, Block
 
 
 class Grapevine:
-    def __init__(self, network: Network, accounts: Accounts) -> None:
-        self._network, self._accounts = network, accounts
-        ends = np.concatenate([network.edges, network.edges[:, ::-1]]).T
-        self._links = csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(accounts),) * 2)
-        self._degrees = np.bincount(ends[0], minlength=len(accounts))
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        networks = [population.network for population in block.populations if population.network]
+        count, cells = block.balances.shape[1], block.balances.size
+        edges = np.concatenate([n.edges + row * count for row, n in enumerate(networks)])
+        ends = np.concatenate([edges, edges[:, ::-1]]).T
+        self._links = csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(cells, cells))
+        self._degrees = np.bincount(ends[0], minlength=cells).reshape(-1, count)
+        self._wake_share = np.array([[network.wake_share] for network in networks])
+        self._herding = np.array([[network.herding or np.inf] for network in networks])
 
-    def neighbours(self, depositor: int) -> np.ndarray:
-        links = self._links
-        return links.indices[links.indptr[depositor] : links.indptr[depositor + 1]]
+    def neighbours(self, row: int, place: int) -> np.ndarray:
+        links, first = self._links, row * self._degrees.shape[1]
+        return links.indices[links.indptr[first + place] : links.indptr[first + place + 1]] - first
 
-    def spread(self) -> bool:
-        """Wake sleepers enough of whose neighbours have withdrawn. Returns whether any woke."""
-        accounts = self._accounts
-        if not accounts.sleepers:
-            return False
-        share = self._among_neighbours(accounts.requested > DUST * accounts.deposits)
-        return accounts.wake((share > 0) & (share >= self._network.wake_share))
+    def spread(self, banks: np.ndarray) -> np.ndarray:
+        """Wake sleepers enough of whose neighbours have withdrawn. Returns where any woke."""
+        block = self.block
+        if not block.sleepers:
+            return np.zeros(len(banks), bool)
+        share = self._among_neighbours(block.deposits - block.balances > DUST * block.deposits)
+        return block.wake((share > 0) & (share >= self._wake_share) & banks[:, None])
 
-    def herd(self, speed: float) -> None:
+    def herd(self, banks: np.ndarray, speed: np.ndarray) -> None:
         """Those whose neighbours have taken out enough follow them, whatever the leverage."""
-        accounts = self._accounts
-        if self._network.herding is None:
+        block = self.block
+        if np.isinf(self._herding).all():
             return
-        gone = self._among_neighbours(ratio(accounts.requested, accounts.deposits))
-        following = gone >= self._network.herding * (1 - DUST)
-        accounts.wake(following)
-        amounts = np.minimum(speed * accounts.deposits, accounts.balances)
-        accounts.lodge(slice(None), amounts * following)
+        gone = self._among_neighbours(ratio(block.deposits - block.balances, block.deposits))
+        following = (gone >= self._herding * (1 - DUST)) & banks[:, None]
+        block.wake(following)
+        block.lodge(np.minimum(speed[:, None] * block.deposits, block.balances) * following)
 
     def _among_neighbours(self, values: np.ndarray) -> np.ndarray:
-        return ratio(self._links @ values.astype(float), self._degrees)
+        sums = self._links @ values.astype(float).ravel()
+        return ratio(sums.reshape(values.shape), self._degrees)

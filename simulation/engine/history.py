@@ -1,19 +1,18 @@
 """What a run remembers of each step, in memory that stays bounded however large the run."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from copy import copy
+from dataclasses import fields
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ...model import Stage
 from .accounts import Accounts
-from .agents import Bank
-from .books import Books
+from .books import draw_up
+from .floor import Floor
 from .ledger import Ledger
-from .setup import Setup
+from .position import Position
 
-MILESTONES = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
 MAX_ROWS = 200_000
 """Past this many rows of books, only every second step is kept, then every fourth, and so on."""
 FIRST_STEPS = 12
@@ -23,14 +22,18 @@ MAX_GROUPS = 400
 MAX_DETAILED_BANKS = 24
 """With more banks, depositors are recorded at the end alone."""
 
-_EXTRAS = ("settled", "suspended", "lowest_threshold", "highest_threshold")
-_FLAGS = ("settled", "suspended", "solvent", "remarked")
+Columns = dict[str, Any]
 
 
 class _Frame(NamedTuple):
     step: int
     notable: bool
-    values: np.ndarray
+    position: Position
+    settled: np.ndarray
+    suspended: np.ndarray
+    thresholds: np.ndarray
+    volumes: np.ndarray
+    curves: Any
 
 
 class Groups:
@@ -41,97 +44,99 @@ class Groups:
         count = min(len(accounts), most)
         self.starts = np.arange(count) * len(accounts) // count
         self.sizes = np.diff(self.starts, append=len(accounts))
-        self._opening = self._sum(accounts.opening)
         self._kept: dict[str, tuple[object, np.ndarray]] = {}
 
-    def measure(self) -> dict[str, np.ndarray]:
-        accounts = self._accounts
-        balance = self._sum(accounts.balances)
-        deposits = self._lasting("deposit", accounts.deposits)
+    def glance(self) -> tuple[np.ndarray, ...]:
+        """All that `columns` needs to know of this moment."""
+        unpaid, balances = self._accounts.unpaid, self._sum(self._accounts.balances)
+        lasting = map(self._lasting, ("thresholds", "deposits", "awake"))
+        return balances, 0 * self.sizes if unpaid is None else self._sum(unpaid), *lasting
+
+    def columns(self, glances: Sequence[tuple[np.ndarray, ...]]) -> Columns:
+        """Arrays of moments by groups."""
+        balance, unpaid, thresholds, deposits, awake = map(np.array, zip(*glances, strict=True))
         return {
-            "count": self.sizes,
-            "threshold": self._lasting("threshold", accounts.thresholds) / self.sizes,
+            "count": self.sizes + np.zeros(balance.shape, int),
+            "threshold": thresholds / self.sizes,
             "balance": balance,
             "requested": np.maximum(deposits - balance, 0),
-            "guaranteed": self._opening - deposits,
-            "unpaid": 0 * balance if accounts.unpaid is None else self._sum(accounts.unpaid),
-            "awake": self._sum(accounts.awake).astype(int) if accounts.sleepers else self.sizes,
+            "guaranteed": self._lasting("opening") - deposits,
+            "unpaid": unpaid + 0.0,
+            "awake": awake.astype(int),
         }
 
     def _sum(self, values: np.ndarray) -> np.ndarray:
+        if len(values) == len(self.starts):
+            return values.astype(float)
+        if values.dtype == bool and values.all():
+            return self.sizes
         return np.add.reduceat(values, self.starts, dtype=float)
 
-    def _lasting(self, name: str, values: np.ndarray) -> np.ndarray:
-        """The sums of an array that events replace but nothing changes in place."""
-        if name not in self._kept or self._kept[name][0] is not values:
-            self._kept[name] = values, self._sum(values)
+    def _lasting(self, name: str) -> np.ndarray:
+        """The sums of an array that is replaced at times, but never changed in place."""
+        source = getattr(self._accounts.block, name)
+        if name not in self._kept or self._kept[name][0] is not source:
+            self._kept[name] = source, self._sum(getattr(self._accounts, name))
         return self._kept[name][1]
 
 
 class History:
-    def __init__(self, setup: Setup) -> None:
-        self._names = setup.names
-        self._tolerance = setup.sheets.tolerance
-        self._detailed = len(setup.names) <= MAX_DETAILED_BANKS
-        self._reached = np.full((len(MILESTONES), len(setup.names)), -1)
+    def __init__(self, ledger: Ledger, floor: Floor) -> None:
+        self._ledger, self._floor, self._banks = ledger, floor, len(floor.accounts)
+        self.detailed = self._banks <= MAX_DETAILED_BANKS
+        self._groups = [Groups(own, MAX_GROUPS) for own in floor.accounts] if self.detailed else []
         self._frames: list[_Frame] = []
-        self._stride = 1
-        self._groups: list[Groups] = []
-        self._depositors: list[tuple[int, int, dict[str, np.ndarray]]] = []
+        self._stride, self._plain_rows = 1, 0
+        self._glances: list[tuple[int, list[tuple[np.ndarray, ...]]]] = []
 
-    def record(self, step: int, ledger: Ledger, banks: Sequence[Bank], notable: bool) -> None:
-        """Note the books. A `notable` step, and one with a milestone, is never thinned away."""
-        milestone = ledger.settled and self._note_milestones(step, ledger.books)
-        notable = notable or (milestone and self._detailed) or step <= FIRST_STEPS
+    def record(self, step: int, *, notable: bool) -> None:
+        """Note the books. A `notable` step is never thinned away."""
+        if notable:  # only an event can have moved them
+            self._thresholds = self._floor.threshold_range()
+        ledger, notable = self._ledger, notable or step <= FIRST_STEPS
         if notable or step % self._stride == 0:
-            self._keep_books(step, ledger, banks, notable)
-        # Depositors are kept for the first 200 steps, then at intervals that grow by 1%.
-        if self._detailed and (notable or step <= 200 or step >= 1.01 * self._depositors[-1][0]):
-            self._groups = self._groups or [Groups(bank.accounts, MAX_GROUPS) for bank in banks]
-            self._depositors += [(step, i, g.measure()) for i, g in enumerate(self._groups)]
-
-    def milestones(self, bank: int) -> dict[str, int | None]:
-        """The step at which the bank first reached each, if it did."""
-        steps = self._reached[:, bank].tolist()
-        return {
-            name: None if step < 0 else step for name, step in zip(MILESTONES, steps, strict=True)
-        }
-
-    def steps(self) -> pd.DataFrame:
-        """One row for each step and bank."""
-        values = np.concatenate([frame.values for frame in self._frames])
-        table = pd.DataFrame(values + 0.0, columns=[*Books._fields, *_EXTRAS])
-        table.insert(0, "step", np.repeat([frame.step for frame in self._frames], len(self._names)))
-        table.insert(1, "bank", list(self._names) * len(self._frames))
-        return table.astype({"stage": int} | dict.fromkeys(_FLAGS, bool))
-
-    def depositor_steps(self) -> pd.DataFrame:
-        """One row for each recorded step and group of depositors."""
-        if not self._depositors:
-            return pd.DataFrame()
-        steps, banks, groups = zip(*self._depositors, strict=True)
-        sizes = [len(group["count"]) for group in groups]
-        keys = {
-            "step": np.repeat(steps, sizes),
-            "bank": np.array(self._names, object)[np.repeat(banks, sizes)],
-            "group": np.concatenate([np.arange(size) for size in sizes]),
-        }
-        return pd.DataFrame(keys | {k: np.concatenate([g[k] for g in groups]) for k in groups[0]})
-
-    def _note_milestones(self, step: int, books: Books) -> bool:
-        cash_gone = (books.cash <= self._tolerance) & (books.withdrawals > 0)
-        now = cash_gone, books.remarked, ~books.solvent, books.stage == Stage.ILLIQUID
-        fresh = np.array(now) & (self._reached < 0)
-        self._reached[fresh] = step
-        return bool(fresh.any())
-
-    def _keep_books(self, step: int, ledger: Ledger, banks: Sequence[Bank], notable: bool) -> None:
-        extras = [
-            (ledger.settled, bank.suspended, *map(bank.accounts.thresholds.item, (0, -1)))
-            for bank in banks
-        ]
-        values = np.hstack([np.transpose(ledger.books), extras])
-        self._frames.append(_Frame(step, notable, values))
-        if step // self._stride * len(banks) > MAX_ROWS:
+            market, doors = ledger.market, (ledger.settled, step < ledger.reopens)
+            around = *doors, self._thresholds, market.volumes, market.markets.curves
+            self._frames.append(_Frame(step, notable, ledger.position.but(), *around))
+            self._plain_rows += self._banks * (not notable)
+        if self._plain_rows > MAX_ROWS:
             self._stride *= 2
             self._frames = [f for f in self._frames if f.notable or f.step % self._stride == 0]
+            self._plain_rows = self._banks * sum(not frame.notable for frame in self._frames)
+        # Depositors are kept for the first 200 steps, then at intervals that grow by 1%.
+        if self._groups and (notable or step <= 200 or step >= 1.01 * self._glances[-1][0]):
+            self._glances.append((step, [groups.glance() for groups in self._groups]))
+
+    def until(self, step: int) -> "History":
+        """Without a tail in which nothing happened: the last state counts as that of this step."""
+        short, last = copy(self), self._frames[-1]._replace(step=step)
+        short._frames = [*(frame for frame in self._frames if frame.step < step), last]
+        earlier = [glance for glance in self._glances if glance[0] < step]
+        short._glances = [*earlier, *((step, glance[1]) for glance in self._glances[-1:])]
+        return short
+
+    @property
+    def steps(self) -> np.ndarray:
+        return np.array([frame.step for frame in self._frames])
+
+    def books(self) -> Columns:
+        """Arrays of recorded steps by banks, named as in steps.csv."""
+        _, _, positions, settled, suspended, thresholds, *_ = zip(*self._frames, strict=True)
+        totals = [np.array([vars(p)[field.name] for p in positions]) for field in fields(Position)]
+        books = draw_up(Position(*totals))._asdict()
+        lowest, highest = np.stack(thresholds, axis=1)
+        flags = {"settled": np.array(settled), "suspended": np.array(suspended)}
+        return books | flags | {"lowest_threshold": lowest, "highest_threshold": highest}
+
+    def prices(self) -> Columns:
+        """Arrays of recorded steps by markets."""
+        prices = [frame.curves.price_after(frame.volumes) for frame in self._frames]
+        return {"price": np.array(prices), "sold": np.array([f.volumes for f in self._frames])}
+
+    def depositors(self) -> tuple[np.ndarray, list[Columns]]:
+        """The steps at which depositors were recorded, and for each bank, those steps by groups."""
+        steps = np.array([step for step, _ in self._glances])
+        return steps, [
+            groups.columns([glances[bank] for _, glances in self._glances])
+            for bank, groups in enumerate(self._groups)
+        ]

@@ -1,213 +1,165 @@
-"""The accounts of all banks, kept as arrays.
-
-Within an episode the books are a pure function of the opening sheets and the requests so far,
-which is what lets a panic be shown before it is settled. Closing an episode makes the current
-books the opening sheets of the next, and carries the running totals forward.
-"""
-
-from dataclasses import dataclass, fields, replace
+"""The one ledger of all banks. They ask it for loans and sales, and it settles them together."""
 
 import numpy as np
 
-from ...model import BalanceSheet, Outcome, Stage
-from ...model.arrays import ratio
-from ...model.balance_sheet import borrowed, funding, outcome
-from .books import Books
+from ...model.arrays import Real, clip, ratio
+from ...model.balance_sheet import BalanceSheet
+from .books import Books, draw_up
 from .market import Market
+from .position import Position
 
-
-@dataclass(frozen=True)
-class Carried:
-    """Totals from the episodes that have closed."""
-
-    paid: np.ndarray
-    sold: np.ndarray
-    proceeds: np.ndarray
-    borrowed: np.ndarray
-    injected: np.ndarray
-    loss_sales: np.ndarray
-    loss_remarking: np.ndarray
-    loss_deadweight: np.ndarray
-    stage: np.ndarray
-    remarked: np.ndarray
-    pledged_htm: np.ndarray
-    pledged_cost: np.ndarray
-    afs_cost: np.ndarray
-    """What the AfS book was worth when it was first marked; losses are measured from there."""
-
-    def add_to(self, episode: Outcome) -> Outcome:
-        """An outcome of the current episode as one of the whole run."""
-        stage = np.maximum(episode.stage, self.stage).astype(int)
-        return Outcome(
-            self.paid + episode.withdrawals, self.sold + episode.sold, stage, episode.solvent
-        )
+Banks = int | slice | np.ndarray
+"""One bank or several, by place."""
 
 
 class Ledger:
-    def __init__(self, sheets: BalanceSheet, market: Market, *, settled: bool) -> None:
-        zeros = np.zeros_like(sheets.cash)
-        self.sheets = sheets
+    def __init__(self, sheets: BalanceSheet, market: Market, settled: np.ndarray) -> None:
         self.market = market
         self.settled = settled
-        """False while a panic's requests can still be cancelled."""
-        self.requests = zeros
-        """In this episode, with those left unpaid by the last."""
-        nothing = Carried(*[zeros] * len(fields(Carried)))
-        self.carried = replace(nothing, afs_cost=sheets.afs * market.price)
-        self._forget_sales()
-        self.post(zeros)
+        """For each bank, false while a panic's requests can still be cancelled."""
+        self.position = Position.opening(sheets, market.marks)
+        """As of the last clearing. In a panic, as it would be if the requests were met."""
+        self.firm = self.position
+        """The same, without any trades for requests that can still be cancelled."""
+        self.reopens = np.zeros(len(settled), int)
+        """The step at which each bank's suspension ends."""
+        self._withdrawals = self.position.withdrawals
+        self._loans, self._orders = np.zeros((2, len(settled)))
+        self._shocked = False
+        self._drawn_up: tuple[Position, Books] | None = None
 
-    def post(self, requests: np.ndarray | float) -> None:
-        """Take new requests. Banks pay from cash, then credit, then AfS, then re-marked HtM."""
-        sheets, total = self.sheets, self.requests + requests
-        total = np.where(total > sheets.uninsured - sheets.tolerance, sheets.uninsured, total)
-        self.requests = np.where(total < sheets.tolerance, 0.0, total)
-        if not self.settled:
-            self._forget_sales()
-        self.books = self._draw_up(self.requests)
+    @property
+    def books(self) -> Books:
+        if not self._drawn_up or self._drawn_up[0] is not self.position:
+            self._drawn_up = self.position, draw_up(self.position)
+        return self._drawn_up[1]
 
-    def close(self) -> None:
-        """End the episode: its sales keep their prices for good."""
-        if not self.settled:  # nothing has been sold
-            self.market.sold = 0.0
-            return
-        if not self.requests.any():
-            return
-        sheets, carried, books = self.sheets, self.carried, self.books
-        remarked = self._sold > sheets.afs
-        loan = borrowed(sheets, self.requests)
-        self.sheets = replace(
-            sheets,
-            cash=books.cash,
-            afs=np.where(remarked, sheets.saleable, sheets.afs) - self._sold,
-            htm=np.where(remarked, 0.0, sheets.htm),
-            insured=sheets.insured + loan,
-            uninsured=books.uninsured + books.unpaid,
-            credit_line=sheets.credit_line - loan,
+    @property
+    def all_settled(self) -> bool:
+        return self.firm is self.position or bool(self.settled.all())
+
+    # A step: requests are posted, banks borrow and sell, and all of it clears.
+
+    def post(self, withdrawals: np.ndarray) -> None:
+        """Take all that each bank's depositors have requested so far."""
+        most, dust = self.firm.uninsured, self.firm.tolerance
+        self._withdrawals = np.where(withdrawals > most - dust, most, withdrawals)
+        self._withdrawals[withdrawals < dust] = 0
+
+    def requests(self, banks: Banks) -> Real:
+        return self._withdrawals[banks] - self.firm.paid[banks]
+
+    def cash(self, banks: Banks) -> Real:
+        firm = self.firm
+        return firm.resources[banks] - firm.paid[banks] + self._loans[banks] + self._orders[banks]
+
+    def borrow(self, banks: Banks, amount: Real) -> Real:
+        undrawn = self.firm.line[banks] - self.firm.borrowed[banks] - self._loans[banks]
+        loan = np.maximum(np.minimum(amount, undrawn), 0)
+        self._loans[banks] += loan
+        return loan
+
+    def sell(self, banks: Banks, amount: Real) -> None:
+        self._orders[banks] += np.maximum(amount, 0)
+
+    def clear(self) -> None:
+        """Make the loans and sales, and pay as much of the requests as the cash allows."""
+        firm, w = self.firm, self._withdrawals
+        self._unwind()
+        # No unit fetches more than 1, so an order for more is an order to sell everything.
+        orders = np.minimum(self._orders, firm.saleable - firm.sold) * (
+            self._orders > firm.tolerance
         )
-        totals = {
-            f.name: getattr(books, f.name) for f in fields(Carried) if f.name in books._fields
+        changes = {"withdrawals": w, "borrowed": firm.borrowed + self._loans}
+        if self._shocked or orders.any():
+            changes |= self._trade(orders)
+        raised = changes.get("raised", firm.raised)
+        shortfall = w - (firm.funds + changes["borrowed"] + raised)
+        if (
+            self.market.pooled
+        ):  # cash that was paid out and then repriced away is a loan, if it can be
+            room = np.minimum(firm.raised - raised, firm.line - changes["borrowed"])
+            loan = np.maximum(np.minimum(shortfall, room), 0)
+            changes["borrowed"], shortfall = changes["borrowed"] + loan, shortfall - loan
+        self.position = firm.but(paid=w - shortfall * (shortfall > firm.tolerance), **changes)
+        self.firm = self.position.where(self.settled, firm)
+        self._loans[:] = self._orders[:] = 0
+        self._shocked = False
+
+    def settle(self, banks: np.ndarray) -> None:
+        """End the panic at the banks in this mask: the trades that it shows are made."""
+        self.settled = self.settled | banks
+        self.firm = self.position.where(self.settled, self.firm)
+
+    def _unwind(self) -> None:
+        if not self.all_settled:
+            self.market.unwind(~self.settled)
+
+    def _trade(self, orders: np.ndarray) -> dict[str, Real]:
+        p, market, before = self.firm, self.market, self.market.volumes
+        sold, raised, past_afs = market.fill(p, orders)
+        changes = {"sold": sold, "raised": raised, "mark": market.marks}
+        if not past_afs.any():
+            return changes
+        # Selling any of the HtM book re-marks all of it, at the price at which AfS ran out.
+        moment = ratio(p.afs - p.sold, sold - p.sold) * past_afs
+        price = market.markets.marks_between(before, market.volumes, moment)
+        converted = p.htm * past_afs
+        recovered = p.htm_recovery * converted
+        return changes | {
+            "afs": p.afs + recovered,
+            "htm": p.htm - converted,
+            "remarked": p.remarked + past_afs,
+            "forced": np.maximum(p.forced, past_afs),
+            "cost": p.cost + recovered * price,
+            "unit_cost": np.where(past_afs, price, p.unit_cost),
+            "loss_remarking": p.loss_remarking + recovered * (1 - price),
+            "loss_deadweight": p.loss_deadweight + (converted - recovered),
         }
-        # An illiquid bank may yet be rescued; what it has sold and re-marked stays so.
-        depth = Stage.NO_SALES + (books.sold > 0) + (remarked | (carried.stage > Stage.AFS_SOLD))
-        self.carried = replace(carried, **totals | {"stage": depth, "afs_cost": self._unsold_cost})
-        self.requests = books.unpaid
-        self.market.close()
-        self._forget_sales()
-        self.books = self._draw_up(self.requests)
 
-    def shock(self, factor: float) -> None:
-        self.close()
-        self.market.close(factor)
+    # Events change what a bank has. They close nothing, and undo no sale.
 
-    def inject(self, bank: int, amount: float) -> None:
-        self.close()
-        self._add(bank, cash=amount, injected=amount)
+    def shock(self, factors: np.ndarray) -> None:
+        """Multiply all later prices in each market by its factor."""
+        self._unwind()
+        self.market.shock(factors)
+        self.firm, self._shocked = self.firm.but(mark=self.market.marks), True
 
-    def insure(self, bank: int, amount: float) -> None:
-        amount = min(amount, self.sheets.uninsured[bank])
-        self._add(bank, insured=amount, uninsured=-amount)
+    def inject(self, banks: slice, amount: float) -> None:
+        self._add(banks, funds=amount, injected=amount)
 
-    def recognise(self, bank: int, amount: float | None) -> float:
-        """Write HtM down, or move all of it to AfS with no dead-weight loss. Returns the loss."""
-        self.close()
-        htm = float(self.sheets.htm[bank])
-        if amount is not None:
-            loss = min(amount, htm)
-            self._add(bank, htm=-loss, loss_remarking=loss)
-            return loss
-        value = htm * self.market.price
-        self._add(bank, htm=-htm, afs=htm, afs_cost=value, loss_remarking=htm - value, remarked=htm)
-        return htm - value
+    def insure(self, banks: slice, amounts: np.ndarray) -> None:
+        amounts = np.minimum(amounts, self.firm.uninsured[banks])
+        self._add(banks, insured=amounts, uninsured=-amounts)
 
-    def pledge(self, bank: int, limit: float, *, at_par: bool) -> float:
+    def write_down(self, banks: slice, amount: float) -> np.ndarray:
+        """Take a loss on the HtM book, which stays unmarked. Returns the loss."""
+        loss = np.minimum(amount, self.firm.htm[banks])
+        self._add(banks, htm=-loss, loss_remarking=loss)
+        return loss
+
+    def remark(self, banks: slice) -> np.ndarray:
+        """Move the HtM book to AfS, with no dead-weight loss. Returns the loss."""
+        p = self.firm
+        htm, mark = p.htm[banks], p.mark[banks]
+        weight = ratio(htm, p.afs[banks] - p.sold[banks] + htm)
+        self._add(banks, htm=-htm, afs=htm, remarked=htm > 0, loss_remarking=htm - htm * mark)
+        self._add(banks, cost=htm * mark, unit_cost=weight * (mark - p.unit_cost[banks]))
+        return htm - htm * mark
+
+    def pledge(self, banks: slice, limit: float, *, at_par: bool) -> np.ndarray:
         """Lodge HtM, then AfS, as collateral for a credit line. Returns the line."""
-        self.close()
-        value = 1.0 if at_par else self.market.price
-        htm = min(limit / value, self.sheets.htm[bank])
-        afs = min(limit / value - htm, self.sheets.afs[bank])
-        cost = self.carried.afs_cost[bank] * ratio(afs, self.sheets.afs[bank])
-        line = float((htm + afs) * value)
-        # Pledged HtM cannot be sold, so it is never re-marked: it counts as nonmarketable.
-        self._add(bank, htm=-htm, nonmarketable=htm, pledged_htm=htm, credit_line=line)
-        self._add(bank, afs=-afs, pledged=afs, afs_cost=-cost, pledged_cost=cost)
-        return line
+        p = self.firm
+        value = 1.0 if at_par else p.mark[banks]
+        htm = np.minimum(limit / value, p.htm[banks])
+        afs = clip(limit / value - htm, 0, p.afs[banks] - p.sold[banks])
+        self._add(banks, htm=-htm, pledged_htm=htm, line=(htm + afs) * value)
+        self._add(banks, afs=-afs, pledged=afs, pledged_cost=afs * p.unit_cost[banks])
+        self.firm = self.firm.but(afs=np.maximum(self.firm.afs, p.sold))
+        return (htm + afs) * value
 
-    def _add(self, bank: int, **changes: float) -> None:
+    def _add(self, banks: slice, **changes: Real) -> None:
+        columns = {name: getattr(self.firm, name).copy() for name in changes}
         for name, change in changes.items():
-            owner = "sheets" if hasattr(self.sheets, name) else "carried"
-            column = getattr(getattr(self, owner), name).astype(float)
-            column[bank] += change
-            setattr(self, owner, replace(getattr(self, owner), **{name: column}))
-
-    def _forget_sales(self) -> None:
-        self._sold = np.zeros_like(self.requests)
-        self._remark_price = np.zeros_like(self.requests)
-        self.market.sold = 0.0
-
-    def _trade(self, requests: np.ndarray) -> Outcome:
-        """Clear the market, and note the price at the moment each AfS book runs out."""
-        sheets, market, before = self.sheets, self.market, self.market.sold
-        market.clear(sheets, requests)
-        episode = outcome(sheets, market.quote, requests)
-        crossing = (episode.sold > sheets.afs) & (self._sold <= sheets.afs)
-        if crossing.any():
-            moment = ratio(sheets.afs - self._sold, episode.sold - self._sold) * crossing
-            price = market.impact.price_after(before + moment * (market.sold - before))
-            self._remark_price = np.where(crossing, price, self._remark_price)
-        self._sold = episode.sold
-        return episode
-
-    def _draw_up(self, requests: np.ndarray) -> Books:
-        sheets, carried = self.sheets, self.carried
-        episode = self._trade(requests)
-        whole, quote, sold = carried.add_to(episode), self.market.quote, episode.sold
-        loan, proceeds = borrowed(sheets, requests), quote.proceeds(sold)
-        shortfall = np.maximum(requests - sheets.liquidity - proceeds, 0)
-        unpaid = shortfall * (episode.stage == Stage.ILLIQUID)
-
-        remarked = sold > sheets.afs
-        converted = remarked * sheets.htm
-        recovered = sheets.htm_recovery * converted
-        unsold = sheets.afs + recovered - sold
-        unit_cost = np.where(remarked, self._remark_price, ratio(carried.afs_cost, sheets.afs))
-        self._unsold_cost = unsold * unit_cost
-        cost_of_sales = carried.afs_cost + recovered * self._remark_price - self._unsold_cost
-
-        cash = np.maximum(sheets.cash - requests, 0)
-        afs = (unsold + sheets.pledged) * quote.mark
-        assets = cash + afs + (sheets.htm - converted) + sheets.nonmarketable
-        owed = funding(sheets, requests)
-        equity = assets - (owed + unpaid)
-        capital = equity + sheets.franchise * owed
-        return Books(
-            withdrawals=whole.withdrawals,
-            paid=whole.withdrawals - unpaid,
-            unpaid=unpaid,
-            sold=whole.sold,
-            proceeds=carried.proceeds + proceeds,
-            price=np.full_like(cash, quote.mark),
-            cash=cash,
-            afs=afs,
-            htm=sheets.htm - converted + carried.pledged_htm,
-            nonmarketable=sheets.nonmarketable - carried.pledged_htm,
-            assets=assets,
-            insured=sheets.insured - carried.borrowed,
-            uninsured=sheets.uninsured - requests,
-            borrowed=carried.borrowed + loan,
-            liabilities=owed + unpaid,
-            equity=equity,
-            franchise_value=sheets.franchise * owed,
-            leverage=1 + ratio(owed, capital * whole.solvent, np.nan),
-            stage=whole.stage,
-            solvent=whole.solvent,
-            remarked=remarked | (carried.remarked > 0),
-            loss_sales=carried.loss_sales + cost_of_sales - proceeds,
-            loss_markdown=self._unsold_cost + carried.pledged_cost - afs,
-            loss_remarking=carried.loss_remarking + recovered * (1 - self._remark_price),
-            loss_deadweight=carried.loss_deadweight + converted - recovered,
-            injected=carried.injected,
-            credit_line=sheets.credit_line - loan,
-            pledged_afs=sheets.pledged * quote.mark,
-            pledged_htm=carried.pledged_htm,
-        )
+            columns[name][banks] += change
+        self.firm = self.firm.but(**columns)

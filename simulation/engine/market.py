@@ -1,51 +1,129 @@
-"""The one market in which all banks sell."""
+"""Where the banks' sales meet the price curves. One step's sales clear together."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model import BalanceSheet
-from ...model.balance_sheet import ROUNDING
-from ...model.impact import Impact, Quote
+from ...model.arrays import ratio
+from ...model.balance_sheet import ROUNDING, sale_for
+from ...model.impact import Prices, Quote
+from ...model.markets import Markets
+from .position import Position
+
+_NEWTON_ROUNDS = 30
+_MAX_ROUNDS = 100_000
+
+
+class Trade(NamedTuple):
+    """Each bank's totals once its order is filled."""
+
+    sold: np.ndarray
+    raised: np.ndarray
+    past_afs: np.ndarray
+    """Whether its AfS book did not suffice."""
 
 
 class Market:
-    """Prices for an *episode*: a stretch of the run whose sales all fetch one average price.
+    """In a pool, all sales share one average price, so a later sale reprices the earlier ones.
 
-    Pooled settlement makes the whole run one episode. An order book makes each step one.
+    In an order book, each step's sales take their own slice of the curve, for good. To a bank that
+    has its markets to itself, the two are the same.
     """
 
-    def __init__(self, impact: Impact) -> None:
-        self.impact = impact
-        """The price curve from the start of this episode."""
-        self.sold = 0.0
-        """Γ, in this episode."""
+    def __init__(self, markets: Markets, securities: np.ndarray, *, pooled: bool) -> None:
+        self.markets = markets
+        """The curves, with any shocks so far."""
+        self.shared = bool(markets.holdings.shares_a_market.any())
+        self.pooled = pooled and self.shared
+        self.volumes = np.zeros(markets.holdings.markets)
+        """Γ, in each market."""
+        self._sizes = markets.holdings.total(securities)
+
+    @property
+    def prices(self) -> np.ndarray:
+        return self.markets.curves.price_after(self.volumes)
 
     @property
     def price(self) -> float:
-        return float(self.impact.price_after(self.sold))
+        """Over several markets, the mean, weighted by the securities that the banks began with."""
+        prices, total = self.prices, self._sizes.sum()
+        return float(prices @ (self._sizes / total) if total else prices.mean())
 
     @property
-    def quote(self) -> Quote:
-        return Quote(mark=self.price, fetch=float(self.impact.average_price(self.sold)))
+    def marks(self) -> np.ndarray:
+        return self.markets.marks(self.volumes)
 
-    def clear(self, sheets: BalanceSheet, requests: np.ndarray) -> None:
-        """Find the total sale at whose average price each bank raises its need, or all it can."""
-        need = requests - sheets.liquidity
-        selling = need > sheets.tolerance
-        need, saleable = need[selling], sheets.saleable[selling]
+    def windfall(self) -> np.ndarray | float:
+        """What a bank gains on each unit of cash that it raises from a pool.
 
-        def surplus(total: float) -> float:
-            return total - np.minimum(need / self.impact.average_price(total), saleable).sum()
+        A unit sold fetches f̄, but was marked at f < f̄. A lone bank's sale gains nothing, since it
+        also lowers the price of all the bank's earlier ones.
+        """
+        if not self.pooled:
+            return 0.0
+        quote = self.markets.quote(self.volumes)
+        return np.maximum(1 - quote.mark / quote.fetch, 0) * self.markets.holdings.shares_a_market
 
-        most = float(saleable.sum())
-        if need.sum() < self.impact.proceeds(most):
-            most = float(self.impact.quantity_for(need.sum()))
-        if surplus(most) <= ROUNDING * most:
-            self.sold = most
-        else:  # some banks run out of securities while others do not
-            from scipy.optimize import brentq
+    def shock(self, factors: np.ndarray) -> None:
+        self.markets = self.markets.shocked(self.volumes, factors)
 
-            self.sold = float(np.asarray(brentq(surplus, 0, most, xtol=ROUNDING * most / 100)))
+    def unwind(self, banks: np.ndarray) -> None:
+        """Forget all sales in the markets of these banks."""
+        self.volumes = self.volumes * (self.markets.holdings.total(1.0 * banks) == 0)
 
-    def close(self, factor: float = 1.0) -> None:
-        """End the episode, and multiply all later prices by `factor`."""
-        self.impact, self.sold = self.impact.resumed(self.sold, factor), 0.0
+    def fill(self, position: Position, orders: np.ndarray) -> Trade:
+        """Sell what it takes for each bank to raise its order, or else all that it has."""
+        p = position
+        if self.pooled:  # every sale so far is made again
+            sold, raised, wanted = 0.0, 0.0, p.raised + orders
+            prices, self.volumes = self._clear(self.markets, wanted, p.saleable, self.volumes)
+        elif self.markets.private:
+            sold, raised, wanted = p.sold, p.raised, orders
+            prices = self.markets.curves.resumed(self.volumes)
+        else:
+            sold, raised, wanted = p.sold, p.raised, orders
+            ahead = self.markets.resumed(self.volumes)
+            prices, _ = self._clear(ahead, wanted, p.saleable - sold, 0 * self.volumes)
+        trade = _sell(prices, wanted, p, sold, raised)
+        if not self.pooled:
+            self.volumes = self.markets.holdings.total(trade.sold)
+        return trade
+
+    def _clear(
+        self, markets: Markets, wanted: np.ndarray, stock: np.ndarray, volumes: np.ndarray
+    ) -> tuple[Quote, np.ndarray]:
+        """The volumes at whose average prices each bank raises what is wanted, or all it can.
+
+        Selling to the last volumes' prices always closes in on them. Newton's method is quicker,
+        but can cycle where banks run out, so it gets only the first rounds.
+        """
+        total = markets.holdings.total
+        for round_ in range(_MAX_ROUNDS):
+            quote = markets.quote(volumes)
+            sales = np.minimum(wanted / quote.fetch, stock)
+            offered = total(sales)
+            unsettled = np.abs(offered - volumes) > ROUNDING * self._sizes
+            if not unsettled.any():
+                return quote, volumes
+            if round_ < _NEWTON_ROUNDS:
+                feedback = total(sales * (sales < stock) * (1 - quote.mark / quote.fetch))
+                offered = volumes + (offered - volumes) / (1 - ratio(feedback, offered))
+                offered = np.clip(offered, 0, total(stock))
+            volumes = np.where(unsettled, offered, volumes)
+        raise ArithmeticError("the market does not clear: its price curve is too steep")
+
+
+def _sell(
+    prices: Prices,
+    wanted: np.ndarray,
+    p: Position,
+    sold: np.ndarray | float,
+    raised: np.ndarray | float,
+) -> Trade:
+    afs, stock = p.afs - sold, p.saleable - sold
+    sale = sale_for(wanted, prices, afs, stock, p.tolerance)
+    past_afs, within = sale > afs, sale < stock
+    if not within.all():
+        wanted = np.where(within, wanted, prices.proceeds(stock))
+    most = np.where(past_afs, p.saleable, p.afs)
+    return Trade(np.where(within, np.minimum(sold + sale, most), most), raised + wanted, past_afs)

@@ -1,181 +1,194 @@
-"""The Mesa model: one bank or many, their depositors, and their market."""
+"""The Mesa model: one bank or many, their depositors, and their markets."""
 
 import gc
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any
 
 import mesa
 import numpy as np
 
-from ...model import BalanceSheet
-from ...model.impact import Impact
-from ..errors import InputError
-from .agents import Bank, Crowd, Depositor
-from .events import Effect
+from ..config import Config, ConfigSource, load_config
+from ..config.rule_files import own_code
+from ..config.rules import Rules
+from ..config.schema import Setup
+from .bank import Bank
+from .cast import make_cast
+from .clock import Clock
+from .collector import Collector
+from .depositor import Depositor
+from .floor import Floor
 from .history import History
-from .ledger import Carried, Ledger
+from .ledger import Ledger
+from .limits import individuals
 from .market import Market
-from .rule import notices
-from .setup import Setup
-
-REST = 1e-11
-"""A gap below this share of liabilities moves nobody. The check allows 100,000 times as much."""
-CROWD_ABOVE = 1_000
-MAX_INDIVIDUALS = 1_000_000
+from .milestones import Milestones
+from .origin import Origin
+from .patience import Patience
+from .position import Position
+from .rule import publish
+from .schedule import Schedule
+from .sources import setup_from
 
 _COLLECT_ABOVE = 200_000
 """A finished model is a cycle, and Python, which counts objects, is in no hurry to free arrays."""
 
 
-@dataclass(frozen=True)
-class Origin:
-    """How things stood after the last event. From here on, only depositors moved."""
-
-    step: int
-    settled: bool
-    sheets: BalanceSheet
-    impact: Impact
-    carried: Carried
-    balances: list[np.ndarray]
-
-
 class BankRunModel(mesa.Model):
-    """Step it by hand, or call `run_model`. `bankrun.simulation.build_model` makes one."""
+    """Step it by hand, or call `run_model`. It takes the arguments of `build_model`.
 
-    def __init__(self, setup: Setup, depositor: type[Depositor] | None = None) -> None:
+    One that is not `attended` is only run for its result. Unless it has rules of a user's own, it
+    keeps no DataCollector, holds depositors as crowds, and leaps over long lulls.
+    """
+
+    def __init__(
+        self,
+        setup: Setup | ConfigSource | None = None,
+        depositor: type[Depositor] | None = None,
+        *,
+        rules: Rules = None,
+        attended: bool = True,
+        **settings: Any,
+    ) -> None:
+        self.setup = setup = setup_from(setup, depositor, rules, settings)
+        self.attended = attended or setup.config.has_rules
+        individual = [own for c in setup.configs for own in individuals(c, attended=self.attended)]
+        code = setup.config.require_code()
         if setup.headcount > _COLLECT_ABOVE:
             gc.collect()
-        super().__init__(rng=int(setup.seed))
-        self.setup = setup
-        self.depositor_type = depositor or Depositor
-        self.market = Market(setup.impact)
-        self.ledger = Ledger(setup.sheets, self.market, settled=setup.start == "calm")
-        self.banks = [
-            Bank(self, index, name, population)
-            for index, (name, population) in enumerate(
-                zip(setup.names, setup.populations, strict=True)
-            )
-        ]
-        self._by_name = {bank.name: bank for bank in self.banks}
-        self._deciders = self._create_depositors(own_rule=depositor is not None)
-        # Mesa 3.3 keys a class-level counter by model, which would keep this one alive for ever.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self._agents_made = 0
+        super().__init__(rng=int(setup.config.seed))
 
-        self.converged = False
-        self.effects: list[Effect] = []
-        self._pending = sorted(setup.events, key=lambda event: event.step)
-        self.history = History(setup)
-        self.datacollector = _collector(setup.depositor_history)
-
-        if not self.ledger.settled:
-            for bank in self.banks:
-                bank.accounts.panic()
-        self._clear()
-        self._mark_origin()
-        self._fire_events()
-        self._pay()
-        self._record()
-        for bank, notice in zip(self.banks, notices(self.ledger, setup), strict=True):
-            bank.notice = notice
+        pooled, sheets = setup.config.market.settlement == "pooled", setup.sheets
+        self.market = Market(setup.markets, sheets.afs + sheets.htm, pooled=pooled)
+        self.ledger = Ledger(sheets, self.market, (setup.setting("start") == "calm")[setup.run_of])
+        self.floor = Floor(setup.populations, individual)
+        self.clock = Clock(setup)
+        self.schedule = Schedule(setup, self.ledger, self.floor.accounts)
+        self.milestones = Milestones(len(setup.banks))
+        self.origin = Origin(self.ledger, self.floor.accounts)
+        self.history = History(self.ledger, self.floor) if len(setup.configs) == 1 else None
+        if self.attended:
+            self.datacollector = Collector(setup.config)
+        self._publish()
+        with own_code():
+            self.cast = make_cast(self, setup, code, self.ledger, self.floor, individual)
+            self.banks = self.cast.banks
+            if own := [*self.cast.own_banks, *self.cast.own_depositors]:
+                self.clock.patience = Patience(self, own, setup.config)
+            self._open()
 
     def step(self) -> None:
-        """Events fire, news spreads, depositors decide, banks sell and pay, books are recorded."""
-        self._fire_events()
-        woke = self._spread_news()
-        self._publish_books()
-        for decider in self._deciders:
-            decider.step()
-        moved = self._clear()
-        self._pay()
-        self._stop_if_at_rest(quiet=not (woke or moved))
-        self._record()
+        """Events fire, news spreads, depositors decide, banks decide, and the market clears."""
+        if not self.running:
+            self.clock.resume()
+        with own_code():
+            eventful = self._fire_events()
+            before = self.ledger.position
+            woke = self._spread_news()
+            self._publish()
+            for depositor in self.cast.depositors:
+                depositor.step()
+            self._trade(self.cast.own_banks)
+            self._close(eventful, at_rest=self._settle_down(before, woke, eventful))
+
+    def run_model(self) -> None:
+        while self.running:
+            self.step()
+            lull = self.clock.lull(self.steps, self.schedule.next_step, self.ledger.reopens)
+            if lull and not self.attended:
+                self.steps += lull
+                if self.history:
+                    self.history.record(self.steps, notable=True)
+
+    def fire(self, event: Mapping[str, Any]) -> None:
+        """Add an event to the run and to its config. By default it fires as the next step opens."""
+        place = len(self.config.events)
+        timed = dict(event) if "when" in event else {"step": self.steps + 1} | dict(event)
+        config = load_config(self.config, {f"events.{place}": timed})
+        if (step := config.events[place].step) is not None and step <= self.steps:
+            raise ValueError(f"step {step} has passed; the next is {self.steps + 1}")
+        vars(self.setup)["configs"] = (config,)  # all that was worked out from it still holds
+        self.schedule.add(0, place, config.events[place])
+        self.schedule.set_off(self.steps, self.milestones)
+        self.clock.resume()
+        self.running = True
+
+    @property
+    def config(self) -> Config:
+        return self.setup.config
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.clock.converged.all())
 
     def banks_named(self, name: str | None) -> list[Bank]:
         """The bank with this name, or without a name, all of them."""
-        return self.banks if name is None else [self._by_name[name]]
+        return self.banks if name is None else [self.banks[self.setup.names.index(name)]]
 
-    def _create_depositors(self, *, own_rule: bool) -> list[Depositor | Crowd]:
-        setup = self.setup
-        individual = own_rule or setup.depositor_history or setup.crowd is False
-        if not individual and (setup.crowd or setup.headcount > CROWD_ABOVE):
-            return [Crowd(self, bank) for bank in self.banks]
-        if setup.headcount > MAX_INDIVIDUALS:
-            raise InputError(
-                f"depositors.count: {setup.headcount:,} is past the limit of {MAX_INDIVIDUALS:,} "
-                "individual agents. Lower it, or do without run.crowd: false, "
-                "run.depositor_history and a rule of your own."
-            )
-        for bank in self.banks:
-            places = range(len(bank.accounts))
-            bank.depositors = [self.depositor_type(self, bank, place) for place in places]
-        return [depositor for bank in self.banks for depositor in bank.depositors]
+    def register_agent(self, agent: mesa.Agent) -> None:
+        # Mesa 3.3 numbers agents from a class-level table, which would keep this model alive.
+        if getattr(mesa.Agent, "_ids", {}).pop(self, None):
+            agent.unique_id = self._agents_made = self._agents_made + 1
+        super().register_agent(agent)
 
-    def _fire_events(self) -> None:
-        waiting, fired = [], False
-        while self._pending and self._pending[0].step <= self.steps:
-            event = self._pending.pop(0)
-            if event.can_fire(self):
-                self.effects += event.fire(self)
-                self._clear()
-                fired = True
-            else:
-                waiting.append(event)
-        self._pending[:0] = waiting
-        if fired:
-            self._mark_origin()
+    def _open(self) -> None:
+        """Step 0: any panic starts, and the first events fire."""
+        self.floor.panic(~self.ledger.settled)
+        self._fire_events()
+        self._trade([bank for bank in self.cast.own_banks if bank.accounts.requested.any()])
+        self._close(eventful=True, at_rest=~self.clock.live)
+        self._publish()
 
-    def _spread_news(self) -> bool:
-        grapevines = [bank.grapevine for bank in self.banks if bank.grapevine]
-        return self.ledger.settled and sum(grapevine.spread() for grapevine in grapevines) > 0
+    def _fire_events(self) -> bool:
+        if self.schedule.next_step > self.steps:
+            return False
+        runs: set[int] = set()
+        for fired in self.schedule.fire(self.steps, self.clock.live):
+            runs.update(fired)
+            # A bank's own rule decides once a step, except in a panic, where nothing is final.
+            self._trade([bank for bank in self.cast.own_banks if bank.accounts.panicking])
+        self.origin.move(self.steps, (bank for run in runs for bank in self.setup.banks_of(run)))
+        return bool(runs)
 
-    def _publish_books(self) -> None:
-        for bank, notice in zip(self.banks, notices(self.ledger, self.setup), strict=True):
-            bank.publish(notice)
+    def _spread_news(self) -> np.ndarray:
+        talking = self.ledger.settled & self.clock.live_banks
+        return self.floor.spread_news(talking, self.steps >= self.ledger.reopens, self.clock.speeds)
 
-    def _clear(self) -> bool:
-        """Post the new requests. Returns whether they came to anything."""
-        flows = np.array([bank.accounts.collect() for bank in self.banks])
-        self.ledger.post(flows)
-        if self.setup.settlement == "order_book" and self.ledger.settled:
-            self.ledger.close()
-        return bool(np.any(np.abs(flows) > self.setup.speed * REST * self.setup.sheets.liabilities))
+    def _publish(self) -> None:
+        is_open = (self.steps >= self.ledger.reopens) & self.clock.live_banks
+        self.floor.post(publish(self.ledger, self.clock.speeds, is_open))
 
-    def _pay(self) -> None:
-        for bank, shortfall in zip(self.banks, self.ledger.books.unpaid.tolist(), strict=True):
-            bank.accounts.pay(shortfall)
+    def _trade(self, own_banks: list[Bank]) -> None:
+        self.ledger.post(self.floor.requested())
+        Bank.step(self.cast.standard_banks)
+        for bank in own_banks:
+            bank.step()
+        self.ledger.clear()
 
-    def _stop_if_at_rest(self, *, quiet: bool) -> None:
-        quiet = quiet and not any(bank.suspended for bank in self.banks)
-        self.converged = quiet and self.ledger.settled and not self._pending
-        self.running = not self.converged and self.steps < self.setup.max_steps
-        if quiet and not self.ledger.settled:  # nobody else cancels, so what stands is settled
-            self.ledger.settled = True
-            for bank in self.banks:
-                bank.accounts.firm = None
-            self._clear()
+    def _settle_down(self, before: Position, woke: np.ndarray, eventful: bool) -> np.ndarray:
+        """A quiet panic is settled, as nobody else cancels. Returns the other quiet runs."""
+        clock, ledger = self.clock, self.ledger
+        quiet = clock.quiet(self.steps, ledger, before, woke)
+        if clock.patience:
+            quiet &= clock.patience.is_over(bool(quiet[0]), ledger.all_settled, eventful)
+        if ledger.all_settled:
+            return quiet
+        panicking = clock.anywhere(~ledger.settled)
+        if (ending := (quiet & panicking & clock.live)[self.setup.run_of]).any():
+            ledger.settle(ending)
+            self.floor.settle(ending)
+            clock.still = False
+        return quiet & ~panicking
 
-    def _mark_origin(self) -> None:
-        ledger = self.ledger
-        balances = [bank.accounts.uncommitted() for bank in self.banks]
-        self.origin = Origin(
-            self.steps, ledger.settled, ledger.sheets, self.market.impact, ledger.carried, balances
-        )
-
-    def _record(self) -> None:
-        eventful = bool(self.effects) and self.effects[-1].step == self.steps
-        self.history.record(self.steps, self.ledger, self.banks, eventful or not self.running)
-        self.datacollector.collect(self)
-
-
-def _collector(depositor_history: bool) -> mesa.DataCollector:
-    """Totals over the banks at every step and, if asked for, each depositor's state."""
-    totals = ("withdrawals", "paid", "unpaid", "sold", "assets", "equity")
-    reporters = {
-        name: lambda model, name=name: float(getattr(model.ledger.books, name).sum())
-        for name in totals
-    }
-    states = {name: name for name in ("threshold", "balance", "requested", "awake")}
-    states |= {"bank": lambda depositor: depositor.bank.name}
-    return mesa.DataCollector(
-        model_reporters=reporters | {"price": lambda model: model.market.price},
-        agenttype_reporters={Depositor: states} if depositor_history else None,
-    )
+    def _close(self, eventful: bool, at_rest: np.ndarray) -> None:
+        """Pay out, set off the events that waited for this, and write the step down."""
+        self.floor.pay(self.ledger.position.unpaid)
+        watched = bool(self.history or self.schedule.waiting)
+        if news := watched and self.milestones.note(self.steps, self.ledger):
+            self.schedule.set_off(self.steps, self.milestones)
+        self.running = self.clock.stop(self.steps, at_rest & (self.schedule.pending == 0))
+        if self.history:
+            notable = eventful or not self.running or (news and self.history.detailed)
+            self.history.record(self.steps, notable=notable)
+        if self.attended:
+            self.datacollector.collect(self)

@@ -1,4 +1,4 @@
-"""What a depositor does on seeing the books. One rule serves a single agent and a crowd.
+"""What a depositor does on seeing the books. One rule serves a single agent and whole arrays.
 
 A depositor's *gap* is the total withdrawal that would bring today's leverage back to their
 threshold. Those with a gap ask for `speed` times it, shared out among them. Since the speed is at
@@ -13,34 +13,43 @@ import numpy as np
 from ...model.arrays import Real, clip
 from ...model.balance_sheet import excess_leverage
 from .ledger import Ledger
-from .setup import Setup
 
 
 class Notice(NamedTuple):
-    """What a bank's depositors can see at the start of a step."""
+    """What depositors can see at the start of a step: numbers for one bank, or arrays."""
 
-    funding: float
+    funding: Real
     """L − w."""
-    capital: float
+    capital: Real
     """Equity, with franchise value."""
-    erosion: float
+    tolerance: Real
+    speed: Real
+    direction: Real
+    """1 when depositors may withdraw, −1 when they may cancel, and 0 when the doors are shut."""
+    erosion: Real = 0.0
     """Capital lost with each unit withdrawn, at today's prices."""
-    tolerance: float
-    credit: float
+    ceiling: Real = np.inf
+    """A gap so large that it stands for everything."""
+    credit: Real = 0.0
     """Withdrawals that the central bank would fund, which leave leverage where it is."""
-    before_credit: float
+    before_credit: Real = 0.0
     """What moves before that credit does: the cash or, when cancelling, what sales would raise."""
-    speed: float
-    direction: int
-    """1 when depositors may withdraw, −1 when they may cancel."""
-    in_turn: bool
-    moving: float = 0.0
+    moving: Real = 0.0
     """What all who are moving have at stake."""
+    erodes: Real = False
+    lends: Real = False
+    """Whether any bank has erosion, or credit. If none has, the rule skips those terms."""
 
-    def worries(self, threshold: float) -> bool:
+    def of(self, banks: int | np.ndarray) -> "Notice":
+        """One bank's notice, or a column of several."""
+        if isinstance(banks, int):
+            return Notice(*[f.item(banks) if isinstance(f, np.ndarray) else f for f in self])
+        return Notice(*[f[banks, None] if isinstance(f, np.ndarray) else f for f in self])
+
+    def worries(self, threshold: Real) -> Real:
         return excess_leverage(self.funding, self.capital, threshold) > self.tolerance * threshold
 
-    def moves(self, threshold: float) -> bool:
+    def moves(self, threshold: Real) -> Real:
         """Whether a depositor with this threshold is worried or, in a panic, reassured."""
         excess = excess_leverage(self.funding, self.capital, threshold)
         return self.direction * excess > self.tolerance * threshold
@@ -49,73 +58,40 @@ class Notice(NamedTuple):
 def gap(notice: Notice, threshold: Real) -> Real:
     """X/(1 − κ). Where withdrawing does not lower leverage, nothing short of all will do."""
     size = excess_leverage(notice.funding, notice.capital, threshold)
-    if notice.erosion:
+    if notice.erodes:
         relief = np.maximum(1 - (threshold - 1) * notice.erosion, 1e-30)
-        everything = notice.funding + abs(notice.capital)
-        size = clip(size / relief, -everything, everything)
-    if notice.credit:
+        size = clip(size / relief, -notice.ceiling, notice.ceiling)
+    if notice.lends:
         beyond = notice.direction * size > notice.before_credit + notice.tolerance * threshold
         size = size + notice.direction * notice.credit * beyond
     return size
 
 
-def request(notice: Notice, threshold: Real, stake: Real, ahead: Real) -> Real:
-    """What a mover withdraws of their `stake`, behind stakes of `ahead`. Below zero, cancels."""
+def share_of_gap(notice: Notice, threshold: Real, stake: Real) -> Real:
+    """What a mover withdraws of their `stake` when all move together. Below zero, cancels."""
+    pace = notice.direction * notice.speed / notice.moving
+    return notice.direction * np.minimum(pace * gap(notice, threshold), 1.0) * stake
+
+
+def rest_of_gap(notice: Notice, threshold: Real, stake: Real, ahead: Real) -> Real:
+    """The same when the most cautious go first, behind stakes of `ahead`."""
     pace = notice.direction * notice.speed
-    if notice.in_turn:
-        return notice.direction * clip(pace * gap(notice, threshold) - ahead, 0.0, stake)
-    share = np.minimum(pace / notice.moving * gap(notice, threshold), 1.0)
-    return notice.direction * share * stake
+    return notice.direction * clip(pace * gap(notice, threshold) - ahead, 0.0, stake)
 
 
-def lodge_all(
-    notice: Notice,
-    thresholds: Real,
-    stakes: Real,
-    ahead: Real,
-    balances: Real,
-    latest: Real,
-    keep: float,
-) -> tuple[float, float]:
-    """`request` and `Accounts.lodge` in one pass, for Numba. Returns what is asked for and left.
-
-    `stakes` is None where they are the balances, and `ahead` where depositors move together.
-    """
-    total = left = 0.0
-    for start in range(0, len(balances), 4096):  # sums of sums lose fewer digits
-        asked = kept = 0.0
-        for i in range(np.uint64(start), np.uint64(min(start + 4096, len(balances)))):
-            stake = balances[i] if stakes is None else stakes[i]
-            amount = request(notice, thresholds[i], stake, 0.0 if ahead is None else ahead[i])
-            balances[i] -= amount
-            latest[i] = keep * latest[i] + amount
-            asked += amount
-            kept += balances[i]
-        total += asked
-        left += kept
-    return total, left
-
-
-def notices(ledger: Ledger, setup: Setup) -> list[Notice]:
-    """What the books now show each bank's depositors."""
-    books, sheets, quote = ledger.books, ledger.sheets, ledger.market.quote
-    # In a pool, a unit sold fetches f̄ but was marked at f < f̄. That gain lowers leverage
-    # faster than a lone bank's sale would, and depositors who ignored it would overshoot.
-    windfall = 1 - quote.mark / quote.fetch if len(setup.names) > 1 else 0.0
-    if ledger.settled:
-        direction, credit, before_credit = 1, books.credit_line, books.cash
-    else:
-        direction, credit = -1, books.borrowed
-        before_credit = np.maximum(ledger.requests - sheets.liquidity, 0)
-    figures = (
-        books.liabilities - books.unpaid,
-        books.equity + books.franchise_value,
-        sheets.franchise - windfall,
-        sheets.tolerance,
-        credit,
-        before_credit,
-    )
-    return [
-        Notice(*own, speed=setup.speed, direction=direction, in_turn=population.in_turn)
-        for own, population in zip(np.transpose(figures).tolist(), setup.populations, strict=True)
-    ]
+def publish(ledger: Ledger, speed: np.ndarray, is_open: np.ndarray) -> Notice:
+    """What the books now show the depositors of each bank."""
+    p, settled = ledger.position, ledger.settled
+    direction = 1.0 * is_open if ledger.all_settled else np.where(settled, 1.0, -1.0) * is_open
+    notice = Notice(p.funding, p.capital, p.tolerance, speed, direction)
+    # A pool's windfall lowers leverage faster than paying out does. Depositors who ignored it
+    # would overshoot.
+    erosion = p.franchise - ledger.market.windfall()
+    if np.count_nonzero(erosion):
+        ceiling = np.where(erosion == 0, np.inf, p.funding + abs(p.capital))
+        notice = notice._replace(erodes=True, erosion=erosion, ceiling=ceiling)
+    if np.count_nonzero(p.line):
+        first = np.where(settled, p.resources - p.withdrawals, p.withdrawals - p.funds - p.line)
+        credit = np.where(settled, p.line - p.borrowed, p.borrowed)
+        notice = notice._replace(lends=True, credit=credit, before_credit=np.maximum(first, 0))
+    return notice

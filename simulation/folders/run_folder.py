@@ -4,19 +4,22 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...model import stack
 from ...model.balance_sheet import equity
 from ..config import Config
 from ..config.loading import read_saved_config
+from ..config.rules import Rules
 from ..engine.books import Books
 from ..errors import InputError
 from ..record.record import FORMAT, Record
 from ..tables.csv_files import read_csv, write_csv
 from ..text import read_saved_text, write_json, write_text
+from .migrations import from_format_1
 
-_TABLES = ("steps", "depositors", "depositor_steps", "network")
+_TABLES = ("steps", "depositors", "depositor_steps", "network", "prices")
+_PRICES = ["step", "market", "price", "sold"]
 _CURE = "`bankrun run` on the folder's config.yaml makes the run again."
 
 FILES = (
@@ -39,14 +42,14 @@ def write_record(record: Record, folder: Path) -> None:
             write_csv(table, folder / f"{name}.csv")
 
 
-def read_record(folder: Path) -> Record:
+def read_record(folder: Path, rules: Rules = None) -> Record:
     if not (folder / "summary.json").is_file():
         raise InputError(
             f"{folder}: this is not a run folder, as it has no summary.json. "
             "Name a folder that `bankrun run` wrote."
         )
     summary = _read_summary(folder / "summary.json")
-    config = read_saved_config(folder)
+    config = read_saved_config(folder, rules)
     tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
     steps, path = tables["steps"], folder / "steps.csv"
     for column in "step", *Books._fields:
@@ -62,14 +65,20 @@ def read_record(folder: Path) -> Record:
             f"{folder / 'config.yaml'}: banks: these are not the books in steps.csv. "
             f"Undo the edit, or start afresh: {_CURE}"
         )
+    if summary["format_version"] == 1:
+        summary, tables["prices"] = from_format_1(config, summary, steps)
+    prices = tables["prices"]
+    if list(prices) != _PRICES or len(prices) * len(names) != len(steps) * len(config.curves):
+        raise InputError(f"{folder / 'prices.csv'}: this table is missing or damaged. {_CURE}")
     return Record(config, summary, **tables)
 
 
 def _opens_as(config: Config, first: pd.DataFrame) -> bool:
     """Whether step 0, with its losses and new capital taken back, has the config's equity."""
-    sheets = stack([bank.balance_sheet() for bank in config.banks])
+    setup = config.setup()
+    sheets, quote = setup.sheets, setup.markets.quote(np.zeros(len(config.curves)))
     found = first.equity + first.filter(like="loss_").sum(axis=1) - first.injected
-    gaps = abs(found.to_numpy() - equity(sheets, config.market.curve(), 0.0))
+    gaps = abs(found.to_numpy() - equity(sheets, quote, 0.0))
     return bool((gaps <= 1e-6 * (first.assets.to_numpy() + sheets.liabilities)).all())
 
 

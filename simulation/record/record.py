@@ -1,6 +1,6 @@
 """Everything known about a finished run. Views draw from this alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..config import Config
 
-FORMAT = 1
+FORMAT = 2
 """The version of the run folder. Raising it takes a migration and a saved example."""
 
 
@@ -25,6 +25,8 @@ class Record:
     """Groups of depositors through time. Empty for a large system."""
     network: pd.DataFrame
     """Edges between the groups of `depositor_steps`, where each is one depositor."""
+    prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The price and the total sold: one row for each step and market."""
 
     @property
     def check(self) -> str:

@@ -18,7 +18,7 @@ from ...model import BalanceSheet, Queue, excess, solve
 from ...model.arrays import Real, clip, ratio
 from ...model.balance_sheet import excess_leverage
 from ...model.impact import Impact, Quote
-from ..config.schema import BankConfig
+from ..config.banks import BankConfig
 from ..record.record import Record
 from .columns import as_rows, at_steps, columns_of, place_of
 
@@ -82,7 +82,7 @@ class Clearing:
             steps = steps[steps < max(self.phases[phase], 1)]
         since = self.phases[phase - 1] if phase else None
         sheet, queue, start = self._bank.balance_sheet(), self._queue, None
-        impact = self._record.config.market.curve()
+        impact = self._record.config.curve_of(place_of(self._record, self._bank.name))
         if since is not None and self._row(since).settled:
             start = self._row(since)
             sheet, queue = self._sheet_at(start), self._queue_at(start)

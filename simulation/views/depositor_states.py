@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...model.arrays import ratio
-from ..engine.accounts import DUST
+from ..engine.blocks import DUST
 from ..record.record import Record
 from .columns import grids
 

@@ -64,7 +64,7 @@ def reply(
     }
     config = load_config(turned, added)
 
-    model = BankRunModel(config.setup())
+    model = BankRunModel(config, attended=False)
     while model.running:
         model.step()
         checkpoint()

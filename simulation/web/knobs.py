@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..config import Config
-from ..config.schema import BankConfig
-from ..engine.events import Rumour
+from ..config.banks import BankConfig
+from ..config.events import Rumour
 
 Overrides = dict[str, Any]
 

@@ -3,11 +3,11 @@ import pytest
 
 from bankrun.model import BalanceSheet, Linear, solve, solve_system, stack
 from bankrun.model.system import order_book_bounds
-from support import SVB_2021Q4, impact_of, random_bank, random_market, reference_systems, split_case
+from support import SVB_2021Q4, impact_of, random_bank, random_market, reference_cases, split_case
 
 
 def test_reference_systems_agree():
-    for case in reference_systems():
+    for case in reference_cases("many_banks"):
         banks = stack([BalanceSheet(**split_case(given)[0]) for given in case["input"]])
         impact = impact_of(case["input"][0])
         low, high = order_book_bounds(banks, impact)

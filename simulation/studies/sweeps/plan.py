@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,10 @@ from ...errors import InputError
 MAX_RUNS = 1_000_000
 MAX_ROWS = 20_000_000
 
-_STATIC_BATCH = 250
+BATCH_DEPOSITORS = 200_000
+"""The most that advance together, unless they are all of one run."""
+
+_BATCH_BANKS = 1_000
 _SAMPLE = 64
 
 
@@ -39,10 +43,13 @@ class Plan:
     def runs(self) -> int:
         return math.prod(self.shape) * self.replications
 
-    @property
+    @cached_property
     def batch(self) -> int:
-        """Runs done in one go. It is fixed, so that results never depend on the workers."""
-        return _STATIC_BATCH if self.static and len(self.config.banks) == 1 else 1
+        """Runs that are handed out and written down in one go. No result depends on this."""
+        if not self.static and (self.config.has_rules or any(".rule" in key for key in self.vary)):
+            return 1
+        depositors = sum(bank.depositors.count for bank in self.config.banks)
+        return max(min(_BATCH_BANKS // len(self.config.banks), BATCH_DEPOSITORS // depositors), 1)
 
     def settings(self, run: int) -> dict[str, Any]:
         """The keys that a run overrides. Every cell of the grid gets the same seeds."""
@@ -59,7 +66,9 @@ class Plan:
             key: swap_edge_files(key, value, lambda name: self.edge_files[name].tolist())
             for key, value in self.settings(run).items()
         }
-        return load_config(self.config, settings)
+        config = load_config(self.config, settings)
+        config.require_code(only="function" if self.static else None)
+        return config
 
     def require_runnable(self) -> None:
         """Refuse a grid past the limits, or one that fails wherever it is sampled."""

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ....model import Exponential, Linear, clearing_solutions, stack
+from ....model import Outcome
 from ....model.balance_sheet import fails
-from ...check.theory import outcomes, static_solutions
+from ...check.theory import choose, extremes
 from ...config import Config
+from ...config.rule_files import explain
+from ...config.schema import Setup
 from ...errors import InputError
 from ...text import printable, to_cell
-from .plan import Plan
+from .plan import BATCH_DEPOSITORS, Plan
 
 _OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 _SOLUTIONS = ("minimal", "maximal")
@@ -37,16 +39,11 @@ def run_batch(plan: Plan, first: int) -> str:
     runs, configs, found = _runs(plan, first), {}, {}
     for run in runs:
         try:
-            config = plan.config_of(run)
-            if plan.static and _is_plain(config):
-                configs[run] = config
-            else:
-                found[run] = _solve(config) if plan.static else _simulate(config)
+            configs[run] = plan.config_of(run)
         except InputError as error:
             found[run] = _problem(plan, str(error))
-        except Exception as error:  # one run in a million must not cost the rest
-            found[run] = _problem(plan, f"{type(error).__name__}: {error}")
-    found |= _solve_together(configs)
+    for group in _alike(configs):
+        found |= _attempt(plan, group)
     return _lines(plan, {run: found[run] for run in runs})
 
 
@@ -86,52 +83,62 @@ def _problem(plan: Plan, message: str) -> list[Row]:
     return [{"bank": bank.name, "problem": problem} for bank in plan.config.banks]
 
 
-def _simulate(config: Config) -> list[Row]:
+def _alike(configs: dict[int, Config]) -> list[dict[int, Config]]:
+    """Runs that can advance together, each with just the arithmetic that it would have alone."""
+    groups: dict[object, list[dict[int, Config]]] = {}
+    room: dict[object, int] = {}
+    for run, config in configs.items():
+        curves = [(c.impact, c.table and (c.price, *c.table)) for c in config.curves.values()]
+        held = config.markets and repr(config.portfolios())
+        key = run if config.has_rules else (config.market.settlement, held, *curves)
+        size = sum(bank.depositors.count for bank in config.banks)
+        if room.get(key, 0) < size:
+            groups.setdefault(key, []).append({})
+            room[key] = BATCH_DEPOSITORS
+        groups[key][-1][run], room[key] = config, room[key] - size
+    return [group for kind in groups.values() for group in kind]
+
+
+def _attempt(plan: Plan, configs: dict[int, Config]) -> dict[int, list[Row]]:
+    """One run in a million must not cost the rest, so a group that fails is tried one by one."""
+    setup = Setup(tuple(configs.values()))
+    try:
+        rows = _rows(setup, static=plan.static)
+    except Exception as error:
+        if len(configs) > 1:
+            return {run: _attempt(plan, {run: config})[run] for run, config in configs.items()}
+        plain = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return dict.fromkeys(configs, _problem(plan, explain(error) or plain))
+    banks = map(setup.banks_of, range(len(configs)))
+    return {run: rows[own.start : own.stop] for run, own in zip(configs, banks, strict=True)}
+
+
+def _rows(setup: Setup, *, static: bool) -> list[Row]:
+    """One for each bank of each run."""
+    simulated = {} if static else _simulate(setup)
+    minimal, maximal = extremes(setup)
+    calm = (setup.setting("start") == "calm")[setup.run_of]
+    table = vars(choose(calm, minimal, maximal)) | simulated
+    table |= _named("minimal", minimal) | _named("maximal", maximal)
+    least, most = minimal.withdrawals, maximal.withdrawals
+    table["fails"] = fails(table["stage"], table["solvent"])
+    table["multiple_equilibria"] = most - least > _DISTINCT * most
+    columns = [setup.names, *(values.tolist() for values in table.values())]
+    return [dict(zip(("bank", *table), row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _simulate(setup: Setup) -> dict[str, np.ndarray]:
+    from ...check.verdict import check
     from ...engine.model import BankRunModel
-    from ...record.summary import summarise
 
-    model = BankRunModel(config.setup())
+    model = BankRunModel(setup, attended=False)
     model.run_model()
-    summary = summarise(model)
-    verdict = {key: summary[key] for key in ("steps", "check", "error")}
-    return [_row(bank, bank["final"]) | verdict for bank in summary["banks"]]
-
-
-def _solve(config: Config) -> list[Row]:
-    return [_static_row(config, bank) for bank in static_solutions(config.setup())]
-
-
-def _is_plain(config: Config) -> bool:
-    """Whether it fits in one row of arrays: one bank, one threshold, and no table of prices."""
-    alike = config.banks[0].depositors.thresholds is None
-    return len(config.banks) == 1 and alike and config.market.table is None
-
-
-def _solve_together(configs: dict[int, Config]) -> dict[int, list[Row]]:
-    found = {}
-    for impact, curve in ("linear", Linear), ("exponential", Exponential):
-        group = {run: config for run, config in configs.items() if config.market.impact == impact}
-        if not group:
-            continue
-        sheets = stack([config.banks[0].balance_sheet() for config in group.values()])
-        price, slope = np.transpose([(c.market.price, c.market.slope) for c in group.values()])
-        solved = map(outcomes, clearing_solutions(sheets, curve(price=price, slope=slope)))
-        for (run, config), minimal, maximal in zip(group.items(), *solved, strict=True):
-            bank = {"name": config.banks[0].name, "minimal": minimal, "maximal": maximal}
-            found[run] = [_static_row(config, bank)]
-    return found
-
-
-def _static_row(config: Config, bank: Row) -> Row:
-    return _row(bank, bank["minimal" if config.run.start == "calm" else "maximal"])
-
-
-def _row(bank: Row, end: Row) -> Row:
-    least, most = (bank[solution]["withdrawals"] for solution in _SOLUTIONS)
-    solutions = {f"{s}_{field}": bank[s][field] for s in _SOLUTIONS for field in _OUTCOME}
-    derived = {
-        "bank": bank["name"],
-        "fails": fails(end["stage"], end["solvent"]),
-        "multiple_equilibria": most - least > _DISTINCT * most,
+    checked, books, steps = check(model), model.ledger.books, model.clock.lengths(model.steps)
+    of_runs = {"steps": steps, "check": checked.verdicts, "error": checked.worst}
+    return {key: getattr(books, key) for key in (*_OUTCOME, "paid", "equity")} | {
+        key: np.array(values, object)[setup.run_of] for key, values in of_runs.items()
     }
-    return end | solutions | derived
+
+
+def _named(solution: str, found: Outcome) -> dict[str, np.ndarray]:
+    return {f"{solution}_{key}": values for key, values in vars(found).items()}

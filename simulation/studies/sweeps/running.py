@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from ...config import ConfigSource, load_config
 from ...config.edge_files import read_edges, swap_edge_files
 from ...config.networks import MAX_EDGES
+from ...config.rules import Rules
 from ...errors import InputError
 from ...folders.staging import new_folder
 from ...workers.cluster import cluster_map
@@ -30,6 +31,7 @@ def sweep(
     *,
     replications: int = 1,
     static: bool = False,
+    rules: Rules = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -43,6 +45,7 @@ def sweep(
         vary: keys as `--set` takes them, each with its values.
         replications: runs for each combination, with seeds that count up from the config's.
         static: solve the opening books instead of simulating.
+        rules: the code that the config names. It travels to the workers, even from a notebook.
         out: the folder; by default a new one under runs/.
         resume: keep the runs that `out` already holds. One process writes there at a time.
         jobs: local processes; by default one for each core.
@@ -51,7 +54,7 @@ def sweep(
     """
     if resume and (out is None or overwrite):
         raise InputError("--resume needs the sweep's folder in --out, and no --overwrite.")
-    loaded = load_config(config)
+    loaded = load_config(config, rules=rules)
     axes = {key: _axis(key, values) for key, values in (vary or {}).items()}
     folder = Path(out or new_folder(f"sweep-{loaded.name}"))
     resume = resume and folder.is_dir() and any(folder.iterdir())

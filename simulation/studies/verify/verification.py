@@ -6,7 +6,6 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from ...config import load_config
 from ...workers.local import ordered_map
 from .random_configs import random_config
 
@@ -36,7 +35,7 @@ def _verdict(seed: int, case: int) -> tuple[str, float | None]:
     from ...check.verdict import check
     from ...engine.model import BankRunModel
 
-    model = BankRunModel(load_config(random_config(seed, case)).setup())
+    model = BankRunModel(random_config(seed, case), attended=False)
     model.run_model()
     checked = check(model)
-    return checked.verdict, None if checked.errors is None else float(checked.errors.max())
+    return checked.verdicts[0], checked.worst[0]

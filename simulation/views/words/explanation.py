@@ -13,7 +13,7 @@ from ..style import state_name
 
 def explanation(config: Config) -> list[str]:
     """Lines that walk a student from the balance sheet to both clearing solutions."""
-    bank, impact = config.banks[0].balance_sheet(), config.market.curve()
+    bank, impact = config.banks[0].balance_sheet(), config.curve_of(0)
     lines = list(_opening(bank, impact))
     if config.banks[0].depositors.thresholds is not None:
         lines.append(

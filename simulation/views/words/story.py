@@ -6,7 +6,6 @@ from typing import Any
 
 from ....model.balance_sheet import Stage, fails
 from ...config import Config
-from ...engine.events import FIX_PRICES
 from ...text import money, shorten
 from ..style import state_name
 
@@ -44,22 +43,7 @@ def story(config: Config, summary: Mapping[str, Any]) -> list[str]:
         lines += _one_bank(banks[0], summary["price"], unit)
     else:
         lines += _system(config, summary)
-    return lines + caveats(config, summary)
-
-
-def caveats(config: Config, summary: Mapping[str, Any]) -> list[str]:
-    """In a pool, early sellers share the later fall in the price, until an event closes it."""
-    banks = summary["banks"]
-    first_sales = [bank["milestones"]["cash_gone"] for bank in banks if bank["final"]["sold"]]
-    closes = [event["step"] for event in summary["events"] if event["kind"] in FIX_PRICES]
-    if len(banks) == 1 or config.market.settlement != "pooled":
-        return []
-    if not any(sale is not None and sale < max(closes, default=0) for sale in first_sales):
-        return []
-    return [
-        "Note: an event fixed the prices of earlier pooled sales, which by itself costs later "
-        "sellers. To judge a policy, compare runs with settlement: order_book."
-    ]
+    return lines
 
 
 def headline(summary: Mapping[str, Any]) -> str:

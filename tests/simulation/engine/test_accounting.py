@@ -16,7 +16,7 @@ EVENTS = (
 def assert_books_balance(config):
     model = build_model(config, {"run.max_steps": 60})
     sheets = model.setup.sheets
-    securities = sheets.afs * model.setup.impact.price_after(0.0) + sheets.htm
+    securities = sheets.afs * model.setup.markets.marks(0 * model.market.volumes) + sheets.htm
     opening_equity = sheets.cash + securities + sheets.nonmarketable - sheets.liabilities
     while True:
         b, accounts = model.ledger.books, [bank.accounts for bank in model.banks]

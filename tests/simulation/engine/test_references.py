@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bankrun.simulation import build_model, run
-from support import one_bank, reference_cases, reference_systems, split_case
+from support import one_bank, reference_cases, split_case
 
 
 def final_books(config):
@@ -65,7 +65,7 @@ def test_reference_banks_agree(start):
     ],
 )
 def test_reference_systems_agree(start, settlement, low, high, speed):
-    for number, case in enumerate(reference_systems()):
+    for number, case in enumerate(reference_cases("many_banks")):
         banks = [
             split_case(given)[0] | {"name": str(index), "depositors": {"count": 1}}
             for index, given in enumerate(case["input"])

@@ -1,0 +1,122 @@
+"""Where theory says that each bank must end, from how things stood after the last event."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...model import Outcome, Queue, Stage, solve_system
+from ...model.balance_sheet import BalanceSheet, after_selling, outcome
+from ...model.system import order_book_bounds, rest_after_raising
+from ..engine.bank import Bank
+from ..engine.model import BankRunModel
+from .theory import choose
+
+
+def queue_of(model: BankRunModel, bank: Bank) -> Queue:
+    """The balances left after the last event, of those who were awake by the end."""
+    accounts, origin, index = bank.accounts, model.origin, bank.index
+    block, balances = accounts.block, origin.balances[index]
+    total = balances.sum(keepdims=True)
+    gone = origin.position.uninsured.item(index) - total.item()
+    gone *= gone > origin.position.tolerance.item(index)
+    thresholds = block.thresholds[accounts.row]
+    if (triggers := triggers_at(bank)) is not None:
+        thresholds = np.maximum(triggers, 1 + 1e-9)
+    if block.sleepers:
+        balances = balances[accounts.awake]
+        total = balances.sum(keepdims=True)
+        thresholds = (
+            thresholds[accounts.awake] if len(thresholds) > 1 and len(balances) else thresholds[:1]
+        )
+    if len(thresholds) > 1:
+        return Queue.of(thresholds, balances, gone)
+    return Queue(thresholds, total + gone, np.zeros(1, int), np.array([gone]))
+
+
+def triggers_at(bank: Bank) -> list[float] | None:
+    """What the bank's depositors name as their `trigger`, if all do."""
+    if not bank.depositors or bank.depositors[0].follows_theory:
+        return None
+    triggers = [depositor.trigger for depositor in bank.depositors]
+    return None if None in triggers else triggers
+
+
+class Predictor:
+    """Solves for all the banks of a model at once. Each method gives outcomes of the whole run."""
+
+    def __init__(self, model: BankRunModel) -> None:
+        self._model, self._at = model, model.origin.position
+        self._markets = model.market.markets
+        self._volumes = self._markets.holdings.total(self._at.sold)
+        self._unsold = self._at.sheets(model.setup.sheets)
+        self._sheets = after_selling(self._unsold, self._at.sold, self._at.raised)
+        self._ahead = self._markets.resumed(self._volumes)
+
+    def prices_may_rise(self) -> np.ndarray:
+        """For each bank, whether a rate cut has left its pool's average below today's price."""
+        quote = self._markets.quote(self._volumes)
+        return self._model.market.pooled & (quote.fetch < quote.mark * (1 - 1e-12))
+
+    def exact(self, queue: Queue) -> Outcome:
+        """The resting point, or where the last event found a panic, the maximal solution."""
+        settled = self._model.origin.settled
+        ends = {side: self._solve(queue, settled=side) for side in set(settled.tolist())}
+        return ends.popitem()[1] if len(ends) == 1 else choose(settled, ends[True], ends[False])
+
+    def in_order_book(self, least: Queue, most: Queue) -> tuple[Outcome, Outcome]:
+        low, high = order_book_bounds(self._sheets, self._ahead, least)
+        if most is not least:
+            _, high = order_book_bounds(self._sheets, self._ahead, most)
+        return self._whole(low.banks), self._whole(high.banks)
+
+    def after_a_last_leap(self, queue: Queue) -> Outcome:
+        """The most that can leave if nobody moves unless leverage is above their trigger.
+
+        A lone bank's last step began no later than the maximal solution at the lowest trigger.
+        Among several, one such leap can push another bank any distance.
+        """
+        history = self._model.history
+        if not (history and self._markets.private):
+            everything = np.full(len(queue.gone), Stage.ILLIQUID)
+            return Outcome(queue.limits, self._at.saleable, everything, everything < 0)
+        curves, totals = self._ahead.curves, history.books()["withdrawals"]
+        profile, _ = queue.at_lowest_threshold().profile(self._sheets, curves)
+        leap = np.diff(totals[history.steps >= self._model.origin.step[0] - 1], axis=0)
+        reach = np.clip(
+            profile.last_unrest() + leap.max(axis=0, initial=0), queue.gone, queue.limits
+        )
+        return self._whole(outcome(self._sheets, curves, reach))
+
+    def _solve(self, queue: Queue, *, settled: bool) -> Outcome:
+        if settled and self._model.market.pooled:
+            found = rest_after_raising(
+                self._unsold, self._markets, queue, self._at.raised, self._volumes
+            )
+            return found.after(0.0, self._at.forced)
+        solution = "minimal" if settled else "maximal"
+        spare = np.zeros(len(queue.gone))
+        for bank in self._model.cast.own_banks:
+            spare[bank.index] = bank.spare_cash
+        if not spare.any():
+            return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)
+        # Raising cash to keep is like meeting a request that buys an asset which cannot be sold.
+        sheets, tranches = (
+            _with_spare(self._sheets, spare),
+            np.diff(queue.firsts, append=len(queue.ends)),
+        )
+        longer = replace(
+            queue, ends=queue.ends + np.repeat(spare, tranches), gone=queue.gone + spare
+        )
+        found = solve_system(sheets, self._ahead, solution, longer).banks
+        w = found.withdrawals - spare
+        pays = w < self._sheets.cash + self._ahead.curves.proceeds(found.sold) - sheets.tolerance
+        stage = np.where(pays, 1 + (found.sold > 0) + (found.sold > sheets.afs), found.stage)
+        return self._whole(replace(found, withdrawals=w, stage=stage))
+
+    def _whole(self, rest: Outcome) -> Outcome:
+        return rest.after(self._at.sold, self._at.forced)
+
+
+def _with_spare(sheets: BalanceSheet, spare: np.ndarray) -> BalanceSheet:
+    more = {"uninsured": sheets.uninsured + spare, "nonmarketable": sheets.nonmarketable + spare}
+    return replace(sheets, **more)

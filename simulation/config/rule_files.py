@@ -1,0 +1,77 @@
+"""Running a user's code: importing their file, and pointing at their line when it fails."""
+
+import hashlib
+import linecache
+import sys
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from ..errors import InputError
+from ..text import decode, read_bytes
+
+_MAX_BYTES = 10_000_000
+_NOTE = "In your own code, at "
+_LIBRARIES = (
+    str(Path(__file__).parents[2] / "simulation"),
+    str(Path(__file__).parents[2] / "model"),
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    "<frozen",
+)
+
+
+def import_rules(path: Path) -> ModuleType:
+    """Run a Python file as a module. It is run again only once it has changed."""
+    data = read_bytes(path, _MAX_BYTES)
+    name = f"bankrun_rules_{hashlib.sha256(bytes(path.resolve()) + data).hexdigest()[:16]}"
+    if name in sys.modules:
+        return sys.modules[name]
+    if path.suffix.lower() != ".py":
+        raise InputError(f"{path}: rules come in a Python file. Name one that ends in .py.")
+    sys.modules[name] = module = ModuleType(name)
+    module.__file__ = str(path.absolute())
+    sys.path.append(str(path.absolute().parent))  # as for a script, the files beside it import
+    try:
+        with own_code():
+            exec(compile(decode(data, str(path)), module.__file__, "exec"), vars(module))
+    except Exception as error:
+        del sys.modules[name]
+        if isinstance(error, SyntaxError) and error.lineno:
+            cause = f"{error.filename}, line {error.lineno}: {error.msg}."
+        else:
+            cause = explain(error) or f"{path}: {error}."
+        raise InputError(f"{cause} Mend that file.") from error
+    finally:
+        sys.path.remove(str(path.absolute().parent))
+    return module
+
+
+@contextmanager
+def own_code() -> Iterator[None]:
+    """An error raised within keeps its type, and gains a note of the user's line."""
+    try:
+        yield
+    except Exception as error:
+        calls = traceback.walk_tb(error.__traceback__)
+        places = [(frame.f_code.co_filename, line) for frame, line in calls]
+        theirs = [place for place in places if not _in_a_library(place[0])]
+        if theirs and not explain(error):
+            file, line = theirs[-1]
+            linecache.checkcache(file)
+            error.add_note(f"{_NOTE}{file}, line {line}: {linecache.getline(file, line).strip()}")
+        raise
+
+
+def explain(error: BaseException) -> str | None:
+    """If the error arose in a user's code, where and why, without the rest of the traceback."""
+    for note in getattr(error, "__notes__", ()):
+        if note.startswith(_NOTE):
+            return f"{note.removeprefix(_NOTE)}\n{type(error).__name__}: {error}"
+    return None
+
+
+def _in_a_library(file: str) -> bool:
+    return file.startswith(_LIBRARIES) or "site-packages" in file

@@ -1,0 +1,74 @@
+"""When a run stops."""
+
+import numpy as np
+
+from ..config.schema import Setup
+from .ledger import Ledger
+from .patience import Patience
+from .position import Position
+
+REST = 1e-11
+"""A gap below this share of liabilities moves nobody. The check allows 100,000 times as much."""
+LONG_LULL = 250
+"""Early in a run, a lull is stepped through unless it is longer than this."""
+
+
+class Clock:
+    """Arrays are over the runs, of which there is one unless a sweep advances many together."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self.max_steps = setup.setting("max_steps")
+        self.speeds = setup.setting("speed")[setup.run_of]
+        """For each bank."""
+        self.patience: Patience | None = None
+        """For a run with rules of its own."""
+        self.ended = np.zeros(len(setup.configs), int)
+        """The step at which each run stopped."""
+        self.still = False
+        """Whether the last step changed nothing at all."""
+        self._noticeable = self.speeds * REST * setup.sheets.liabilities
+        self._first_limit = int(self.max_steps.min())
+        self.resume()
+
+    def resume(self) -> None:
+        self.live = np.ones(len(self.ended), bool)
+        self.live_banks = self.live[self._setup.run_of]
+        self.converged = ~self.live
+
+    def quiet(self, step: int, ledger: Ledger, before: Position, stirred: np.ndarray) -> np.ndarray:
+        """Where nobody moved in this step, or was kept from it. Other news is in `stirred`."""
+        flow = abs(ledger.position.withdrawals - before.withdrawals)
+        if self.patience:  # a bank's own rule may raise cash that nobody asked for
+            flow = np.maximum(flow, abs(ledger.position.resources - before.resources))
+        self.still = not (np.count_nonzero(flow) or np.count_nonzero(stirred))
+        return ~self.anywhere(stirred | (flow > self._noticeable) | (step < ledger.reopens))
+
+    def anywhere(self, banks: np.ndarray) -> np.ndarray:
+        """For each run, whether any of its banks is in this mask."""
+        if len(banks) == len(self.live):
+            return banks
+        return np.logical_or.reduceat(banks, self._setup.first_banks)
+
+    def stop(self, step: int, at_rest: np.ndarray) -> bool:
+        """Stop the runs that are at rest or out of steps. Returns whether any goes on."""
+        if step < self._first_limit and not np.count_nonzero(at_rest & self.live):
+            return True
+        stopping = self.live & (at_rest | (step >= self.max_steps))
+        self.converged[stopping], self.ended[stopping] = at_rest[stopping], step
+        self.live = self.live & ~stopping
+        self.live_banks = self.live[self._setup.run_of]
+        return bool(self.live.any())
+
+    def lengths(self, step: int) -> list[int]:
+        """The steps of each run, without those that it waited in vain for a rule to move."""
+        waited = max(self.patience.waited - 1, 0) if self.patience else 0
+        return np.where(self.live, step, self.ended - waited * self.converged).tolist()
+
+    def lull(self, step: int, next_event: float, reopens: np.ndarray) -> int:
+        """The steps that can be skipped, as nothing moves until an event or a reopening."""
+        if not (self.still and self.live.any()):
+            return 0
+        limit = min(next_event, self.max_steps[self.live].min())
+        steps = int(reopens[reopens > step].min(initial=limit)) - 1 - step
+        return steps if steps > LONG_LULL or step > 4 * LONG_LULL else 0

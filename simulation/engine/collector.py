@@ -1,0 +1,54 @@
+"""The model's Mesa DataCollector."""
+
+from collections.abc import Iterator
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+import mesa
+
+from ..config import Config
+from .depositor import Depositor
+from .limits import require_room_for_history
+
+_TOTALS = ("withdrawals", "paid", "unpaid", "sold", "assets", "equity")
+_STATES = {name: attrgetter(name) for name in ("threshold", "balance", "requested", "awake")} | {
+    "bank": attrgetter("bank.name")
+}
+
+
+class Collector(mesa.DataCollector):
+    """Totals over the banks at every step and, if asked for, each depositor's state."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        reporters = {name: partial(_total, name) for name in _TOTALS} | {"price": partial(_price)}
+        states = _STATES if config.run.depositor_history else None
+        super().__init__(reporters, states, states and {Depositor: states})
+        self._latest: tuple[int, list[tuple[Any, ...]]] = -1, []
+
+    def _record_agents(self, model: mesa.Model) -> Any:
+        """Mesa would list the banks too, and find no subclass beside the plain depositors."""
+        if self._latest[0] != model.steps:
+            reporters = self.agent_reporters.values()
+            rows = [
+                (model.steps, agent.unique_id, *(report(agent) for report in reporters))
+                for agent in model.agents
+                if isinstance(agent, Depositor)
+            ]
+            require_room_for_history(self._config, len(rows), model.steps)
+            self._latest = model.steps, rows
+        return iter(self._latest[1])
+
+    def _record_agenttype(self, model: mesa.Model, agent_type: Any) -> Any:
+        if agent_type is Depositor:
+            return self._record_agents(model)
+        return super()._record_agenttype(model, agent_type)
+
+
+def _total(name: str, model: Any) -> float:
+    return float(getattr(model.ledger.books, name).sum())
+
+
+def _price(model: Any) -> float:
+    return model.market.price

@@ -1,0 +1,84 @@
+"""The depositor as an agent. They read the books and their own state, never the static solution."""
+
+from typing import ClassVar
+
+import mesa
+
+from .bank import Bank, number
+from .floor import Floor
+
+
+class Depositor(mesa.Agent):
+    """One uninsured depositor. Subclass it and override `step` to give it a rule of your own."""
+
+    role: ClassVar[str] = "depositor"
+    follows_theory: ClassVar[bool] = False
+    """Set this in a subclass to have its runs checked against the static solutions."""
+
+    def __init__(self, model: mesa.Model, bank: Bank, place: int) -> None:
+        super().__init__(model)
+        self.bank, self.place = bank, place
+        self._block, self._row = bank.accounts.block, bank.accounts.row
+        self._floor: Floor = model.floor  # pyright: ignore[reportAttributeAccessIssue]
+
+    def step(self) -> None:
+        """Withdraw a share of the gap if leverage is above the threshold."""
+        bank, threshold = self.bank.index, self.threshold
+        if self.awake and self._floor.notices[bank].moves(threshold):
+            self.withdraw(self._floor.request(bank, self.place, threshold))
+
+    def withdraw(self, amount: float) -> None:
+        """Ask for up to the whole balance. In an unsettled panic, less than zero cancels."""
+        who = self._row, self.place
+        least = -self._block.stakes(who) if self.bank.accounts.panicking else 0.0
+        amount = min(max(number(amount, "withdraw"), least), self.balance)
+        if amount and not self.bank.suspended:
+            self._block.lodge(amount, who)
+
+    @property
+    def threshold(self) -> float:
+        return self._block.thresholds.item(self._row, 0 if self._block.alike else self.place)
+
+    @property
+    def balance(self) -> float:
+        """What this depositor has not asked for."""
+        return self._block.balances.item(self._row, self.place)
+
+    @property
+    def requested(self) -> float:
+        return self._block.deposits.item(self._row, self.place) - self.balance
+
+    @property
+    def awake(self) -> bool:
+        return self._block.awake.item(self._row, self.place)
+
+    @property
+    def worried(self) -> bool:
+        """Whether leverage was above this depositor's threshold as the step began."""
+        return self.sees_leverage_above(self.threshold)
+
+    def sees_leverage_above(self, level: float) -> bool:
+        """Unlike the ratio in the books, this still makes sense for an insolvent bank."""
+        return self._floor.notices[self.bank.index].worries(level)
+
+    @property
+    def neighbours(self) -> list["Depositor"]:
+        grapevine = self._floor.grapevines.get(self._block)
+        places = grapevine.neighbours(self._row, self.place) if grapevine else []
+        return [self.bank.depositors[place] for place in places]
+
+    @property
+    def at_rest(self) -> bool | None:
+        """After a quiet step: true if they will not act until others do, false if they still will.
+
+        With None, the run waits and sees for `run.patience` steps.
+        """
+        return None
+
+    @property
+    def trigger(self) -> float | None:
+        """The leverage above which this depositor, if awake, leaves sooner or later, and only then.
+
+        A rule that can name it has its runs checked against bounds.
+        """
+        return None

@@ -1,0 +1,74 @@
+"""When a run with rules of its own has stopped. One quiet step proves nothing of such a rule."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mesa
+
+from ..config import Config
+from .bank import Bank
+from .blocks import DUST
+from .depositor import Depositor
+
+LONG = 1_000
+"""The default patience while anyone draws lots, is worried or is unpaid."""
+SHORT = 50
+
+
+class Patience:
+    def __init__(
+        self, model: mesa.Model, agents: Sequence[Bank | Depositor], config: Config
+    ) -> None:
+        self._model, self._agents, self._run = model, agents, config.run
+        self._dice = self._read_dice()
+        self._lots_drawn = False
+        self.waited = 0
+        """Quiet steps in a row."""
+        self.ran_out = False
+        """Whether the wait ended although somebody might yet have moved."""
+
+    def is_over(self, quiet: bool, settled: bool, eventful: bool) -> bool:
+        """Call this after each step. It says whether nobody is taken to move again."""
+        dice, self._dice = self._dice, self._read_dice()
+        if eventful or not quiet:
+            self.waited, self._lots_drawn = 0, False
+        self.ran_out = False
+        if not quiet:
+            return False
+        self.waited += 1
+        self._lots_drawn |= dice != self._dice
+        answers = [(agent.at_rest, agent) for agent in self._agents]
+        if any(answer is False for answer, _ in answers):
+            self.waited = 0
+            return False
+        unsure = [agent for answer, agent in answers if answer is None and _has_means(agent)]
+        tense = self._lots_drawn or (settled and any(map(_has_cause, unsure)))
+        if unsure and (settled or tense):
+            self.ran_out = self.waited >= (self._run.patience or (LONG if tense else SHORT))
+            if not self.ran_out and (tense or self._model.steps < self._run.max_steps):
+                return False
+        if not settled:  # the panic now settles, and the wait begins again
+            self.waited, self._lots_drawn = 0, False
+        return True
+
+    def _read_dice(self) -> tuple[Any, ...]:
+        return self._model.rng.bit_generator.state, self._model.random.getstate()
+
+
+def still_worried(bank: Bank) -> int:
+    """How many of its individual depositors are worried, and have money left to take."""
+    return sum(_has_means(depositor) and _has_cause(depositor) for depositor in bank.depositors)
+
+
+def _has_means(agent: Bank | Depositor) -> bool:
+    if isinstance(agent, Depositor):
+        stake = agent.requested if agent.bank.accounts.panicking else agent.balance
+        return stake > DUST * (agent.balance + agent.requested)
+    p, index = agent.ledger.position, agent.index
+    return p.sold[index] < p.saleable[index] or p.borrowed[index] < p.line[index]
+
+
+def _has_cause(agent: Bank | Depositor) -> bool:
+    if isinstance(agent, Depositor):
+        return agent.awake and agent.worried
+    return agent.ledger.position.unpaid[agent.index] > 0

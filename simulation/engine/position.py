@@ -1,0 +1,146 @@
+"""Where the banks stand, as running totals. All their books follow from these.
+
+cash   = opening cash + injected + borrowed + raised − paid
+equity = cash + unsold securities as marked + the other assets − what is owed
+"""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ...model.arrays import Real
+from ...model.balance_sheet import BalanceSheet
+
+
+@dataclass(eq=False)
+class Position:
+    """Arrays over the banks. A position never changes: `but` makes the next one."""
+
+    withdrawals: Real
+    """w: all that has been requested."""
+    paid: Real
+    funds: Real
+    """The opening cash, and what has been injected since."""
+    injected: Real
+    line: Real
+    borrowed: Real
+    raised: Real
+    """R: the cash that sales have brought in."""
+    sold: Real
+    """γ."""
+    mark: Real
+
+    afs: Real
+    """Securities that can be sold or have been, with the HtM book once that is re-marked."""
+    htm: Real
+    pledged: Real
+    pledged_htm: Real
+    """Lodged with the central bank, and so taken out of `afs` and `htm`."""
+    nonmarketable: Real
+    insured: Real
+    uninsured: Real
+    """Requested or not."""
+    remarked: Real
+    forced: Real
+    """Whether it was a sale that re-marked the HtM book."""
+
+    cost: Real
+    """What all marked securities were worth when first marked. Losses count from there."""
+    unit_cost: Real
+    pledged_cost: Real
+    """The part of `cost` in each unsold unit, and in those pledged."""
+    loss_remarking: Real
+    loss_deadweight: Real
+
+    htm_recovery: Real
+    franchise: Real
+    tolerance: Real
+
+    @classmethod
+    def opening(cls, sheets: BalanceSheet, mark: Real) -> Self:
+        start = dict.fromkeys(_FIELDS, np.zeros_like(sheets.cash))
+        start |= {name: getattr(sheets, name) for name in _FIELDS if hasattr(sheets, name)}
+        prices = {"mark": mark, "unit_cost": mark, "cost": sheets.afs * mark}
+        return cls(**start | prices | {"funds": sheets.cash})
+
+    def but(self, **changes: Real) -> Self:
+        following = object.__new__(type(self))
+        own = vars(self)
+        vars(following).update({name: own[name] for name in _FIELDS}, **changes)
+        return following
+
+    def where(self, chosen: np.ndarray, other: "Position") -> "Position":
+        """This position for the chosen banks, and the other for the rest."""
+        if chosen.all() or not chosen.any():
+            return self if chosen[0] else other
+        mine, theirs = vars(self), vars(other)
+        differing = (name for name in _FIELDS if mine[name] is not theirs[name])
+        return self.but(**{name: np.where(chosen, mine[name], theirs[name]) for name in differing})
+
+    def sheets(self, opening: BalanceSheet) -> BalanceSheet:
+        """The banks as if they had yet to sell anything, or to pay anything out."""
+        return BalanceSheet(
+            cash=self.funds + self.borrowed,
+            afs=self.afs,
+            htm=self.htm,
+            nonmarketable=self.nonmarketable + self.pledged_htm,
+            insured=self.insured + self.borrowed,
+            uninsured=self.uninsured,
+            max_leverage=opening.max_leverage,
+            htm_recovery=self.htm_recovery,
+            franchise=self.franchise,
+            credit_line=np.maximum(self.line - self.borrowed, 0),
+            pledged=self.pledged,
+        )
+
+    @cached_property
+    def resources(self) -> Real:
+        """All the cash that has come in."""
+        return self.funds + self.borrowed + self.raised
+
+    @cached_property
+    def unpaid(self) -> Real:
+        return self.withdrawals - self.paid
+
+    @cached_property
+    def saleable(self) -> Real:
+        """s + αh, sold or not."""
+        return self.afs + self.htm_recovery * self.htm
+
+    @cached_property
+    def marked_value(self) -> Real:
+        return (self.afs + self.pledged - self.sold) * self.mark
+
+    @cached_property
+    def funding(self) -> Real:
+        """L − w. Borrowing swaps a deposit for a debt, so it leaves this where it was."""
+        return self.insured + self.uninsured + self.borrowed - self.withdrawals
+
+    @cached_property
+    def equity(self) -> Real:
+        unmarked = self.htm + self.pledged_htm + self.nonmarketable
+        return self.resources - self.withdrawals + self.marked_value + unmarked - self.funding
+
+    @cached_property
+    def capital(self) -> Real:
+        """Equity with franchise value."""
+        return self.equity + self.franchise * self.funding
+
+    @property
+    def solvent(self) -> Real:
+        return self.capital > self.tolerance
+
+    @cached_property
+    def cash_gone(self) -> Real:
+        return (self.resources - self.withdrawals <= self.tolerance) & (self.withdrawals > 0)
+
+    @property
+    def illiquid(self) -> Real:
+        """Whether requests go unpaid, or meeting them took the very last security."""
+        sold_out = (self.sold > 0) & (self.sold >= self.saleable) & (self.borrowed >= self.line)
+        return (self.unpaid > 0) | (sold_out & self.cash_gone)
+
+
+_FIELDS = tuple(field.name for field in fields(Position))

@@ -1,0 +1,47 @@
+"""From the arguments of a model to its setup."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..config import ConfigSource, load_config
+from ..config.rules import Rules
+from ..config.schema import Setup
+from .depositor import Depositor
+
+
+def setup_from(
+    source: Setup | ConfigSource | None,
+    depositor: type[Depositor] | None,
+    rules: Rules,
+    settings: Mapping[str, Any],
+) -> Setup:
+    """`settings` are keys of the config, and what `mesa.batch_run` passes: `config` and `rng`."""
+    overrides = dict(settings)
+    named, rng = overrides.pop("config", None), overrides.pop("rng", None)
+    overrides = dict(overrides.pop("overrides", None) or {}) | overrides
+    if rng is not None:
+        drawn = isinstance(rng, int | np.integer)
+        overrides["seed"] = int(rng if drawn else np.random.default_rng(rng).integers(2**63))
+    if overrides.get("seed", 0) is None:
+        del overrides["seed"]
+    if isinstance(source, Setup):
+        if not (overrides or depositor or rules):
+            return source
+        source = source.config
+    if source is None and named is None:
+        raise TypeError("name a config, as in config='svb-2021q4'")
+    if depositor is Depositor:
+        overrides["run.crowd"], depositor = False, None
+    config = load_config(named if source is None else source, overrides, rules=[rules, depositor])
+    if depositor is None:
+        return config.setup()
+    # A bank that names this very rule keeps its parameters.
+    others = [
+        place
+        for place, bank in enumerate(config.banks)
+        if getattr(bank.depositors.rule, "name", None) != depositor.__name__
+    ]
+    places = ["*"] if len(others) == len(config.banks) else others
+    return load_config(config, {f"banks.{p}.depositors.rule": depositor for p in places}).setup()

@@ -1,0 +1,91 @@
+"""The tables of a run, from a model that has stopped."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.blocks import DUST
+from ..engine.history import MAX_GROUPS, Columns, Groups, History
+from ..engine.model import BankRunModel
+
+MAX_LISTED_DEPOSITORS = 100_000
+FATES = ("stayed", "withdrew_some", "out", "unpaid")
+
+
+def tables(model: BankRunModel, history: History) -> dict[str, pd.DataFrame]:
+    books = {
+        name: values + 0.0 if values.dtype == float else values  # so that no zero has a sign
+        for name, values in history.books().items()
+    }
+    books["stage"] = books["stage"].astype(int)
+    markets = list(model.config.curves)
+    return {
+        "steps": _by_step(history.steps, "bank", model.setup.names, books),
+        "prices": _by_step(history.steps, "market", markets, history.prices()),
+        "depositors": _depositors(model),
+        "depositor_steps": _depositor_steps(model, history),
+        "network": _network(model) if history.detailed else pd.DataFrame(),
+    }
+
+
+def fate(opening: Any, requested: Any, unpaid: Any) -> np.ndarray:
+    """For each depositor or group, an index into FATES."""
+    dust = DUST * opening
+    fates = (requested > dust) * (np.int8(1) + (requested >= (1 - DUST) * opening))
+    return fates if unpaid is None else np.where(unpaid > dust, np.int8(3), fates)
+
+
+def _by_step(steps: np.ndarray, key: str, names: Sequence[str], columns: Columns) -> pd.DataFrame:
+    places = np.tile(np.arange(len(names)), len(steps))
+    keys = {"step": np.repeat(steps, len(names)), key: _text(names, places)}
+    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
+
+
+def _depositors(model: BankRunModel) -> pd.DataFrame:
+    listed = model.setup.headcount <= MAX_LISTED_DEPOSITORS
+    most = min(MAX_GROUPS, MAX_LISTED_DEPOSITORS // len(model.banks))
+    parts = []
+    for bank, population in zip(model.banks, model.setup.populations, strict=True):
+        groups = Groups(bank.accounts, len(population) if listed else most)
+        numbers = population.numbers[groups.starts].astype(int)
+        parts.append({"bank": 0 * numbers + bank.index, "depositor": numbers})
+        parts[-1] |= groups.columns([groups.glance()])
+    table = {name: np.concatenate([part[name] for part in parts], axis=None) for name in parts[0]}
+    requested, unpaid = table["requested"], table["unpaid"]
+    fates = fate(table["balance"] + requested + table["guaranteed"], requested, unpaid)
+    names = _text(model.setup.names, table["bank"])
+    paid = np.maximum(requested - unpaid, 0)
+    return pd.DataFrame(table | {"bank": names, "paid": paid, "fate": _text(FATES, fates)})
+
+
+def _depositor_steps(model: BankRunModel, history: History) -> pd.DataFrame:
+    """One row for each recorded step and group of depositors."""
+    steps, banks = history.depositors()
+    if not banks:
+        return pd.DataFrame()
+    sizes = [bank["count"].shape[1] for bank in banks]
+    keys = {
+        "step": np.repeat(steps, sum(sizes)),
+        "bank": _text(model.setup.names, np.tile(np.repeat(range(len(sizes)), sizes), len(steps))),
+        "group": np.tile(np.concatenate([np.arange(size) for size in sizes]), len(steps)),
+    }
+    return pd.DataFrame(
+        keys | {key: np.hstack([b[key] for b in banks]).ravel() for key in banks[0]}
+    )
+
+
+def _network(model: BankRunModel) -> pd.DataFrame:
+    edges = [
+        (name, *edge)
+        for name, population in zip(model.setup.names, model.setup.populations, strict=True)
+        if population.network and len(population) <= MAX_GROUPS
+        for edge in population.network.edges.tolist()
+    ]
+    return pd.DataFrame(edges, columns=["bank", "source", "target"]) if edges else pd.DataFrame()
+
+
+def _text(names: Sequence[str], places: np.ndarray) -> Any:
+    """Converting a few names and then repeating them is far quicker than the other way round."""
+    return pd.Series(list(names)).array.take(places)

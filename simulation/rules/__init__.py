@@ -1,0 +1,7 @@
+"""The rules that any config can name. Each is written as a user would write it."""
+
+from .cash_buffer import CashBuffer
+from .noisy_signal import NoisySignal
+from .sudden_exit import SuddenExit
+
+__all__ = ["CashBuffer", "NoisySignal", "SuddenExit"]
