@@ -54,6 +54,17 @@ def _options(
     pass
 
 
+def _in_plain_words(error: Exception) -> str | None:
+    """What went wrong, unless the fault is ours."""
+    from ..config.rule_files import explain
+
+    if (in_own_code := explain(error)) or not isinstance(error, OSError):
+        return in_own_code
+    if is_disk_full(error):
+        return f"{error.filename or 'Output'}: {error.strerror}. Free some room."
+    return error.filename and f"{error.filename}: {error.strerror}. Check the path."
+
+
 def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
@@ -62,14 +73,13 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
         except InputError as error:
             complain(str(error))
             raise typer.Exit(3 if isinstance(error, DiskFull) else 2) from None
-        except OSError as error:
-            if is_disk_full(error):
-                complain(f"{error.filename or 'Output'}: {error.strerror}. Free some room.")
-                raise typer.Exit(3) from None
-            if error.filename is None:
+        except Exception as error:
+            if not (message := _in_plain_words(error)):
                 raise
-            complain(f"{error.filename}: {error.strerror}. Check the path.")
-            raise typer.Exit(2) from None
+            complain(message)
+            raise typer.Exit(
+                3 if isinstance(error, OSError) and is_disk_full(error) else 2
+            ) from None
 
     return guarded
 

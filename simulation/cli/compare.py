@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .figure_file import FigureFile, figure_path, write_figure
-from .options import Bare, Overwrite, open_run
+from .options import Bare, Overwrite, RuleFiles, open_run
 from .terminal import say
 
 
@@ -20,6 +20,7 @@ def command(
         typer.Option("--bank", metavar="NAME", help="One bank. Default: the sum of all."),
     ] = None,
     overwrite: Overwrite = False,
+    rules: RuleFiles = None,
     bare: Bare = False,
 ) -> None:
     """Lay several runs over one another in one figure."""
@@ -27,7 +28,7 @@ def command(
     from ..views.words.story import headline
 
     target = figure_path(out, "compare")
-    results = [open_run(run) for run in runs]
+    results = [open_run(run, rules) for run in runs]
     labels = [result.config.name for result in results]
     if len(set(labels)) < len(labels):
         labels = [Path(run).name for run in runs]

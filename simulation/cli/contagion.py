@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError
 from ..text import number
-from .options import Json, Overwrite, RunArgument, open_run
+from .options import Json, Overwrite, RuleFiles, RunArgument, open_run
 from .outcomes import MOST_BANKS, heading
 from .terminal import print_json, print_table, say
 
@@ -43,6 +43,7 @@ def command(
         typer.Option("--reruns", metavar="N", min=0, help="Banks to simulate alone. Default: 25."),
     ] = None,
     overwrite: Overwrite = False,
+    rules: RuleFiles = None,
     as_json: Json = False,
 ) -> None:
     """Show who hurt whom in a run of several banks, and who would have survived alone."""
@@ -53,7 +54,7 @@ def command(
 
     if matrix and not out:
         raise InputError("--matrix writes a file. Add --out DIR.")
-    result = open_run(run)
+    result = open_run(run, rules)
     if len(result.config.banks) == 1:
         raise InputError(
             f"{run}: banks: there is only one. Name a run of several, like neighbours."

@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from .options import ConfigArgument, Settings, configure
+from .options import ConfigArgument, RuleFiles, Settings, configure
 from .terminal import say
 
 
 def command(
     config: ConfigArgument = "svb-2021q4",
     settings: Settings = None,
+    rules: RuleFiles = None,
     port: Annotated[
         int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")
     ] = 5006,
@@ -24,7 +25,7 @@ def command(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only serve.")] = False,
 ) -> None:
     """Move sliders in a browser, and watch the run and the theory follow."""
-    opening = configure(config, settings)
+    opening = configure(config, settings, rules)
 
     from ..config import bundled_configs, load_config
     from ..web.dashboard_server import DashboardServer

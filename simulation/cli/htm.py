@@ -19,6 +19,7 @@ from .options import (
     NoPlots,
     OutFolder,
     Overwrite,
+    RuleFiles,
     Settings,
     configure,
 )
@@ -42,6 +43,7 @@ def command(
         ),
     ] = None,
     settings: Settings = None,
+    rules: RuleFiles = None,
     bank: Bank = None,
     out: OutFolder = None,
     overwrite: Overwrite = False,
@@ -56,7 +58,7 @@ def command(
     from ..folders.staging import new_folder
     from ..studies.designation import assess_htm
 
-    loaded = configure(config, settings)
+    loaded = configure(config, settings, rules)
     assessed = assess_htm(loaded, price=price)
     ranked = sorted(assessed["banks"], key=_exposure, reverse=True)
     chosen = ranked[0] if bank is None else _named(ranked, bank)

@@ -31,6 +31,12 @@ Settings = Annotated[
         help="Change a key, as in market.slope=0.001. May be repeated.",
     ),
 ]
+RuleFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--rules", metavar="FILE", help="Python file with the rules that the config names."
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 OutFolder = Annotated[
     Path | None,
@@ -62,22 +68,23 @@ Bare = Annotated[
 ]
 
 
-def configure(source: str, settings: list[str] | None) -> Config:
-    """The config that CONFIG and --set describe."""
+def configure(source: str, settings: list[str] | None, rules: list[Path] | None = None) -> Config:
+    """The config that CONFIG, --set and --rules describe."""
     from ..config import load_config
     from ..config.overrides import parse_overrides
 
     overrides = parse_overrides(settings or [])
-    config = load_config(source, overrides)
+    config = load_config(source, overrides, rules=rules)
     warn_if_unused(config, overrides)
     return config
 
 
-def open_run(source: str) -> Result:
+def open_run(source: str, rules: list[Path] | None = None) -> Result:
     """The run that RUN describes."""
     from ..api import load_run, run
 
-    return load_run(source) if os.path.isdir(source) else run(source)  # noqa: PTH112 (never raises)
+    saved = os.path.isdir(source)  # noqa: PTH112 (never raises)
+    return load_run(source, rules=rules) if saved else run(source, rules=rules)
 
 
 def warn_if_unused(config: Config, keys: Iterable[str]) -> None:

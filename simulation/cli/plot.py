@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError
 from .figure_file import FigureFile, figure_path, write_figure
-from .options import Bank, Bare, Overwrite, open_run
+from .options import Bank, Bare, Overwrite, RuleFiles, open_run
 from .terminal import say
 
 
@@ -26,6 +26,7 @@ def command(
     bank: Bank = None,
     bare: Bare = False,
     overwrite: Overwrite = False,
+    rules: RuleFiles = None,
 ) -> None:
     """Draw the figure of a run or of a sweep, as a PNG, PDF or SVG."""
     target = figure_path(out, "plot")
@@ -37,6 +38,6 @@ def command(
             raise InputError(f"{run}: a sweep has no panels or steps. Drop --panel and --step.")
         figure = plot_sweep(Sweep(run), bank)
     else:
-        figure = open_run(run).plot(bank=bank, step=step, panels=panels)
+        figure = open_run(run, rules).plot(bank=bank, step=step, panels=panels)
     write_figure(figure, target, overwrite=overwrite)
     say(f"Wrote {target}")

@@ -5,7 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Bare, ConfigArgument, Json, NoPlots, OutFolder, Overwrite, Settings, configure
+from .options import (
+    Bare,
+    ConfigArgument,
+    Json,
+    NoPlots,
+    OutFolder,
+    Overwrite,
+    RuleFiles,
+    Settings,
+    configure,
+)
 from .outcomes import BAD_CHECKS, cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
@@ -13,6 +23,7 @@ from .terminal import print_json, print_table, say
 def command(
     config: ConfigArgument,
     settings: Settings = None,
+    rules: RuleFiles = None,
     out: OutFolder = None,
     overwrite: Overwrite = False,
     no_plots: NoPlots = False,
@@ -21,17 +32,19 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Simulate a run, check it against theory, and save it."""
-    loaded = configure(config, settings)
+    loaded = configure(config, settings, rules)
 
     from ..api import run
     from ..folders.run_folder import FILES
     from ..folders.staging import require_free
+    from ..ticker import ticking
     from ..views.words.story import verdict
 
     if out:
         require_free(out, overwrite=overwrite, own_files=FILES)
     result = run(loaded)
-    folder = result.save(out, overwrite=overwrite, plots=not no_plots)
+    with ticking("Saving"):
+        folder = result.save(out, overwrite=overwrite, plots=not no_plots)
     if watch:
         from .watch import play
 

@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError
 from ..text import money
-from .options import ConfigArgument, Json, Settings, configure
+from .options import ConfigArgument, Json, RuleFiles, Settings, configure
 from .outcomes import cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
@@ -17,6 +17,7 @@ _MOST_EQUILIBRIA = 12
 def command(
     config: ConfigArgument,
     settings: Settings = None,
+    rules: RuleFiles = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Walk through Algorithm 1 with this bank's numbers.")
     ] = False,
@@ -26,7 +27,7 @@ def command(
     from ..check.statics import solve_config
     from ..views.words.explanation import explanation
 
-    loaded = configure(config, settings)
+    loaded = configure(config, settings, rules)
     if explain and len(loaded.banks) > 1:
         raise InputError(f"{config}: banks: Algorithm 1 is for one bank. Leave out --explain.")
     solved = solve_config(loaded)

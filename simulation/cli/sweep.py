@@ -1,5 +1,6 @@
 """bankrun sweep"""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,6 +15,7 @@ from .options import (
     NoPlots,
     OutFolder,
     Overwrite,
+    RuleFiles,
     Settings,
     configure,
     warn_if_unused,
@@ -43,6 +45,7 @@ def command(
         bool, typer.Option("--static", help="Solve the opening books instead of simulating.")
     ] = False,
     settings: Settings = None,
+    rules: RuleFiles = None,
     jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
@@ -64,7 +67,7 @@ def command(
     from .progress import progress_bar
 
     axes = parse_vary(vary or [])
-    loaded = _base_config(config, settings or [], axes)
+    loaded = _base_config(config, settings or [], rules, axes)
     if bank is not None:
         require_known("--bank", "bank", bank, [each.name for each in loaded.banks])
     warn_if_unused(loaded, axes)
@@ -108,14 +111,16 @@ def command(
     raise typer.Exit(int(bool(summary["checks"].keys() & BAD_CHECKS)))
 
 
-def _base_config(source: str, settings: list[str], axes: dict[str, list[Any]]) -> "Config":
+def _base_config(
+    source: str, settings: list[str], rules: list[Path] | None, axes: dict[str, list[Any]]
+) -> "Config":
     """The config with --set, whose keys may be meant for the kinds that --vary brings in."""
     from ..config import load_config
     from ..config.kinds import names_a_kind
     from ..config.overrides import parse_overrides
 
     try:
-        return configure(source, settings)
+        return configure(source, settings, rules)
     except InputError:
         kinds = {key: axes[key] for key in axes if names_a_kind(tuple(key.split(".")))}
         if not (kinds and all(kinds.values())):
@@ -123,8 +128,8 @@ def _base_config(source: str, settings: list[str], axes: dict[str, list[Any]]) -
     first = parse_overrides(settings) | {key: values[0] for key, values in kinds.items()}
     for key, values in kinds.items():  # each must take them, or it would lose them in silence
         for value in values[1:]:
-            load_config(source, first | {key: value})
-    return load_config(source, first)
+            load_config(source, first | {key: value}, rules=rules)
+    return load_config(source, first, rules=rules)
 
 
 def _draw(done: "Sweep", bank: str | None) -> None:

@@ -9,8 +9,6 @@ from .position import Position
 
 REST = 1e-11
 """A gap below this share of liabilities moves nobody. The check allows 100,000 times as much."""
-LONG_LULL = 250
-"""Early in a run, a lull is stepped through unless it is longer than this."""
 
 
 class Clock:
@@ -70,5 +68,4 @@ class Clock:
         if not (self.still and self.live.any()):
             return 0
         limit = min(next_event, self.max_steps[self.live].min())
-        steps = int(reopens[reopens > step].min(initial=limit)) - 1 - step
-        return steps if steps > LONG_LULL or step > 4 * LONG_LULL else 0
+        return int(reopens[reopens > step].min(initial=limit)) - 1 - step

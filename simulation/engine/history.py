@@ -15,6 +15,7 @@ from .position import Position
 
 MAX_ROWS = 200_000
 """Past this many rows of books, only every second step is kept, then every fourth, and so on."""
+MAX_LULL_ROWS = 10_000
 FIRST_STEPS = 12
 """These are always kept, since most of a run happens in them."""
 MAX_GROUPS = 400
@@ -86,7 +87,7 @@ class History:
         self.detailed = self._banks <= MAX_DETAILED_BANKS
         self._groups = [Groups(own, MAX_GROUPS) for own in floor.accounts] if self.detailed else []
         self._frames: list[_Frame] = []
-        self._stride, self._plain_rows = 1, 0
+        self._stride, self._seen = 1, 0
         self._glances: list[tuple[int, list[tuple[np.ndarray, ...]]]] = []
 
     def record(self, step: int, *, notable: bool) -> None:
@@ -98,14 +99,19 @@ class History:
             market, doors = ledger.market, (ledger.settled, step < ledger.reopens)
             around = *doors, self._thresholds, market.volumes, market.markets.curves
             self._frames.append(_Frame(step, notable, ledger.position.but(), *around))
-            self._plain_rows += self._banks * (not notable)
-        if self._plain_rows > MAX_ROWS:
+        self._seen += 1
+        if self._seen // self._stride * self._banks > MAX_ROWS:
             self._stride *= 2
             self._frames = [f for f in self._frames if f.notable or f.step % self._stride == 0]
-            self._plain_rows = self._banks * sum(not frame.notable for frame in self._frames)
         # Depositors are kept for the first 200 steps, then at intervals that grow by 1%.
         if self._groups and (notable or step <= 200 or step >= 1.01 * self._glances[-1][0]):
             self._glances.append((step, [groups.glance() for groups in self._groups]))
+
+    def record_lull(self, steps: range) -> None:
+        """Note steps in which nothing moved: all of them, or of a long lull, the last."""
+        long = len(steps) * self._banks > MAX_LULL_ROWS
+        for step in steps[-1:] if long else steps:
+            self.record(step, notable=long)
 
     def until(self, step: int) -> "History":
         """Without a tail in which nothing happened: the last state counts as that of this step."""

@@ -37,7 +37,7 @@ class BankRunModel(mesa.Model):
     """Step it by hand, or call `run_model`. It takes the arguments of `build_model`.
 
     One that is not `attended` is only run for its result. Unless it has rules of a user's own, it
-    keeps no DataCollector, holds depositors as crowds, and leaps over long lulls.
+    keeps no DataCollector, holds depositors as crowds, and leaps over lulls.
     """
 
     def __init__(
@@ -96,9 +96,9 @@ class BankRunModel(mesa.Model):
             self.step()
             lull = self.clock.lull(self.steps, self.schedule.next_step, self.ledger.reopens)
             if lull and not self.attended:
-                self.steps += lull
                 if self.history:
-                    self.history.record(self.steps, notable=True)
+                    self.history.record_lull(range(self.steps + 1, self.steps + 1 + lull))
+                self.steps += lull
 
     def fire(self, event: Mapping[str, Any]) -> None:
         """Add an event to the run and to its config. By default it fires as the next step opens."""

@@ -9,14 +9,15 @@ Data = dict[str, Any]
 Choice = TypeVar("Choice")
 
 _ASSETS = 100.0
-_EVENT_KINDS = (
-    *("rumour", "price_shock", "threshold_shift", "recognition"),
+_MILESTONES = ("cash_gone", "htm_remarked", "insolvent", "illiquid", "fails")
+EVENT_KINDS = (
+    *("rumour", "price_shock", "rate_shock", "threshold_shift", "recognition"),
     *("guarantee", "injection", "suspension", "facility"),
 )
 
 
 def random_config(seed: int, case: int) -> Data:
-    """One bank or several, calm or in a panic, with any depositors and events but no herding.
+    """Any banks, markets, depositors and events for which theory has an answer.
 
     A case depends on its two numbers alone, so it can be made again by itself.
     """
@@ -25,13 +26,22 @@ def random_config(seed: int, case: int) -> Data:
     panic = rng.random() < 0.3
     for bank in banks:
         bank["depositors"] = random_depositors(rng, bank["max_leverage"], panic=panic)
-    market = random_market(rng, _ASSETS * len(banks))
+    markets = {
+        name: random_market(rng, _ASSETS * len(banks)) | {"duration": rng.uniform(0, 8)}
+        for name in "abc"[: _pick(rng, 1, 1, 1, 2, 3)]
+    }
+    settlement = {"settlement": _pick(rng, "pooled", "pooled" if panic else "order_book")}
+    if len(markets) == 1:
+        trade = {"market": markets["a"] | settlement}
+    else:
+        trade = {"market": settlement, "markets": markets}
+        for bank in banks:
+            bank["portfolio"] = random_portfolio(rng, list(markets))
     eventful = not panic and rng.random() < 0.5
     return {
         "name": f"random-{seed}-{case}",
         "seed": int(rng.integers(2**32)),
-        "market": market
-        | {"settlement": _pick(rng, "pooled", "pooled" if panic else "order_book")},
+        **trade,
         "banks": banks,
         "run": {
             "start": "panic" if panic else "calm",
@@ -78,6 +88,11 @@ def random_market(rng: Generator, securities: float = _ASSETS) -> Data:
     return {"impact": impact, "table": np.transpose([sold, prices]).tolist()}
 
 
+def random_portfolio(rng: Generator, markets: list[str]) -> dict[str, float]:
+    held = rng.permutation(markets)[: rng.integers(len(markets)) + 1].tolist()
+    return dict(zip(held, rng.dirichlet(np.ones(len(held))).tolist(), strict=True))
+
+
 def random_depositors(rng: Generator, threshold: float, *, panic: bool = False) -> Data:
     """Depositors around a threshold. In a panic, only such as theory has an answer for."""
     depositors: Data = {"count": _pick(rng, 1, 3, 12, 12)}
@@ -97,10 +112,11 @@ def random_depositors(rng: Generator, threshold: float, *, panic: bool = False) 
 
 def random_event(rng: Generator, banks: list[Data], kind: str | None = None) -> Data:
     """An early event that one of these banks can bear."""
-    bank, size, kind = _pick(rng, *banks), rng.random(), kind or _pick(rng, *_EVENT_KINDS)
+    bank, size, kind = _pick(rng, *banks), rng.random(), kind or _pick(rng, *EVENT_KINDS)
     details: dict[str, Data] = {
         "rumour": {"amount": size * bank["uninsured"]},
         "price_shock": {"fall": size / 10},
+        "rate_shock": {"change": size / 50},
         "threshold_shift": {"change": (size - 0.6) * bank["max_leverage"] / 6},
         "recognition": {"amount": _pick(rng, None, size * bank["htm"] / 10)},
         "guarantee": {"share": _pick(rng, 1.0, size, size)},
@@ -108,8 +124,18 @@ def random_event(rng: Generator, banks: list[Data], kind: str | None = None) -> 
         "suspension": {"steps": int(rng.integers(1, 8))},
         "facility": {"limit": size * _ASSETS / 2, "valuation": _pick(rng, "par", "market")},
     }
-    target = {} if kind == "price_shock" else {"bank": bank["name"]}
-    return {"step": int(rng.integers(12)), "kind": kind} | target | details[kind]
+    target = {} if kind in {"price_shock", "rate_shock"} else {"bank": bank["name"]}
+    time: Data = {"step": int(rng.integers(12))}
+    if rng.random() < 0.25:
+        watched = _pick(rng, None, _pick(rng, *banks)["name"])
+        time = {
+            "when": {
+                "bank": watched,
+                "reaches": _pick(rng, *_MILESTONES),
+                "delay": 1 + time["step"] // 4,
+            }
+        }
+    return time | {"kind": kind} | target | details[kind]
 
 
 def _pick(rng: Generator, *choices: Choice) -> Choice:

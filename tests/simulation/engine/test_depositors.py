@@ -36,7 +36,8 @@ def test_a_crowd_moved_in_chunks_follows_the_same_path(monkeypatch, start, order
 def test_a_compiled_crowd_follows_the_same_path_as_individuals(monkeypatch):
     pytest.importorskip("numba")
     monkeypatch.setattr("bankrun.simulation.engine.crowd.COMPILE_ABOVE", 0)
-    monkeypatch.setattr("bankrun.simulation.engine.crowd.CELLS", 0.5)
+    monkeypatch.setattr("bankrun.simulation.engine.crowd.CELLS", 2)
+    monkeypatch.setattr("bankrun.simulation.engine.blocks.CELLS", 2)
     herd = {"count": 30, "awake": 0.2, "network": {"kind": "scale_free", "herding": 0.3}}
     ruined = one_bank(SVB_2021Q4 | {"max_leverage": 4}, depositors={"count": 5000}, speed=0.9)
     for config in one_bank(depositors=herd), ruined, *(random_config(7, n) for n in range(40)):

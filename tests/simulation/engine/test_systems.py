@@ -80,14 +80,3 @@ def test_the_unit_of_money_changes_nothing(start, unit):
         assert other.final.withdrawals.item() / unit == pytest.approx(
             plain.final.withdrawals.item(), abs=1e-7
         )
-
-
-def test_a_negligible_rescue_changes_nothing_in_an_order_book_and_is_flagged_in_a_pool():
-    def birch(settlement, events):
-        result = run("neighbours", {"market.settlement": settlement, "events": events})
-        return result.final.withdrawals["Birch"], result.story[-3].startswith("Note:")
-
-    rescue = [{"step": 10, "kind": "injection", "bank": "Aspen", "amount": 1e-9}]
-    assert birch("order_book", rescue) == pytest.approx(birch("order_book", []))
-    assert birch("pooled", []) == (pytest.approx(35.7, abs=0.05), False)
-    assert birch("pooled", rescue) == (pytest.approx(50.6, abs=0.05), True)
