@@ -10,7 +10,7 @@ from bankrun.simulation import Config, run
 from support import ROOT, invoke
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-EXAMPLES = re.compile(r"^```(sh|python|yaml|csv)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLES = re.compile(r"^```(sh|python|py|yaml|csv)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def pages(paths):
@@ -21,7 +21,7 @@ def pages(paths):
 
 @pages([page for page in PAGES if EXAMPLES.search(page.read_text("utf-8"))])
 def test_the_examples_run_in_order(text):
-    """A yaml or csv block is a file, named in its first line. Console blocks are not run."""
+    """A py, yaml or csv block is a file, named in its first line. Console blocks are not run."""
     names = {}
     for kind, block in EXAMPLES.findall(text):
         if kind == "python":

@@ -8,8 +8,10 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from functools import cache
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 from bankrun import simulation
@@ -18,15 +20,18 @@ from support import ROOT
 SOURCES = ("model", "simulation", "configs", "docs/lessons")
 LAYERS = [
     ["model", "configs"],
-    ["errors", "text", "fields"],
+    ["errors", "fields", "ticker"],
+    ["text"],
     ["tables", "workers"],
     ["data"],
-    ["config", "engine"],
-    ["check"],
+    ["config"],
+    ["engine"],
+    ["check", "rules"],
     ["record"],
     ["contagion"],
     ["views", "folders"],
-    ["api", "result"],
+    ["result"],
+    ["api"],
     ["studies"],
     ["lessons", "web"],
     ["cli"],
@@ -44,15 +49,55 @@ def imports(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-def height(module):
-    return HEIGHTS[module.removeprefix("bankrun.").removeprefix("simulation.").split(".")[0]]
+def module_of(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["bankrun", *parts]).removesuffix(".__init__")
+
+
+@cache
+def import_graph():
+    """Which of our files imports which, wherever in the file, and for whatever purpose."""
+    paths = {
+        module_of(p): p for top in ("model", "simulation") for p in ROOT.glob(f"{top}/**/*.py")
+    }
+    graph = nx.DiGraph()
+    for module, path in paths.items():
+        for name in imports(path):
+            target = name if name in paths else name.rpartition(".")[0]
+            if target in paths:
+                graph.add_edge(module, target)
+    return graph
+
+
+def part(module):
+    return module.removeprefix("bankrun.").removeprefix("simulation.").split(".")[0]
 
 
 def test_imports_point_one_way():
-    for path in set(ROOT.glob("simulation/**/*.py")) - {ROOT / "simulation" / "__init__.py"}:
-        own = height(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        ours = [module for module in imports(path) if module.startswith("bankrun.")]
-        assert [module for module in ours if height(module) > own] == [], path
+    """The bundled rules alone come in by the front door, as a user's do."""
+    for source, target in import_graph().edges:
+        if target == "bankrun.simulation":
+            assert part(source) == "rules"
+        elif source != "bankrun.simulation" and part(source) != part(target):
+            assert HEIGHTS[part(target)] < HEIGHTS[part(source)], (source, target)
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert len(import_graph()) > 100
+    assert list(nx.simple_cycles(import_graph())) == []
+
+
+def test_the_engine_cannot_reach_a_solver():
+    graph = import_graph()
+    reached = {
+        target
+        for source in graph
+        if part(source) == "engine"
+        for target in nx.descendants(graph, source)
+        if part(target) == "model"
+    }
+    accounting = "arrays", "balance_sheet", "impact", "markets", "tabulation"
+    assert reached == {f"bankrun.model.{name}" for name in accounting}
 
 
 def test_the_mathematics_needs_only_numpy():

@@ -1,10 +1,11 @@
 """Where theory says that each bank must end, from how things stood after the last event."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
-from ...model import Outcome, Queue, Stage, solve_system
+from ...model import Markets, Outcome, Queue, Stage, solve_system
 from ...model.balance_sheet import BalanceSheet, after_selling, outcome
 from ...model.system import order_book_bounds, rest_after_raising
 from ..engine.bank import Bank
@@ -24,10 +25,8 @@ def queue_of(model: BankRunModel, bank: Bank) -> Queue:
         thresholds = np.maximum(triggers, 1 + 1e-9)
     if block.sleepers:
         balances = balances[accounts.awake]
-        total = balances.sum(keepdims=True)
-        thresholds = (
-            thresholds[accounts.awake] if len(thresholds) > 1 and len(balances) else thresholds[:1]
-        )
+        total, mixed = balances.sum(keepdims=True), len(thresholds) > 1 and len(balances) > 0
+        thresholds = thresholds[accounts.awake] if mixed else thresholds[:1]
     if len(thresholds) > 1:
         return Queue.of(thresholds, balances, gone)
     return Queue(thresholds, total + gone, np.zeros(1, int), np.array([gone]))
@@ -97,26 +96,27 @@ class Predictor:
         spare = np.zeros(len(queue.gone))
         for bank in self._model.cast.own_banks:
             spare[bank.index] = bank.spare_cash
-        if not spare.any():
-            return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)
-        # Raising cash to keep is like meeting a request that buys an asset which cannot be sold.
-        sheets, tranches = (
-            _with_spare(self._sheets, spare),
-            np.diff(queue.firsts, append=len(queue.ends)),
-        )
-        longer = replace(
-            queue, ends=queue.ends + np.repeat(spare, tranches), gone=queue.gone + spare
-        )
-        found = solve_system(sheets, self._ahead, solution, longer).banks
-        w = found.withdrawals - spare
-        pays = w < self._sheets.cash + self._ahead.curves.proceeds(found.sold) - sheets.tolerance
-        stage = np.where(pays, 1 + (found.sold > 0) + (found.sold > sheets.afs), found.stage)
-        return self._whole(replace(found, withdrawals=w, stage=stage))
+        if spare.any():
+            return self._whole(_keeping(spare, self._sheets, self._ahead, solution, queue))
+        return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)
 
     def _whole(self, rest: Outcome) -> Outcome:
         return rest.after(self._at.sold, self._at.forced)
 
 
-def _with_spare(sheets: BalanceSheet, spare: np.ndarray) -> BalanceSheet:
-    more = {"uninsured": sheets.uninsured + spare, "nonmarketable": sheets.nonmarketable + spare}
-    return replace(sheets, **more)
+def _keeping(
+    spare: np.ndarray,
+    banks: BalanceSheet,
+    markets: Markets,
+    solution: Literal["minimal", "maximal"],
+    queue: Queue,
+) -> Outcome:
+    """Raising cash to keep is like meeting a request that leaves an unsaleable asset behind."""
+    more = {"uninsured": banks.uninsured + spare, "nonmarketable": banks.nonmarketable + spare}
+    tranches = np.diff(queue.firsts, append=len(queue.ends))
+    longer = replace(queue, ends=queue.ends + np.repeat(spare, tranches), gone=queue.gone + spare)
+    found = solve_system(replace(banks, **more), markets, solution, longer).banks
+    withdrawals, sold = found.withdrawals - spare, found.sold
+    pays = withdrawals < banks.cash + markets.curves.proceeds(sold) - banks.tolerance
+    stage = np.where(pays, 1 + (sold > 0) + (sold > banks.afs), found.stage)
+    return replace(found, withdrawals=withdrawals, stage=stage)

@@ -2,7 +2,9 @@
 
 import inspect
 import json
+import math
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +14,7 @@ from pathlib import Path
 from types import GenericAlias, ModuleType, NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError, ValidationInfo, model_validator
 
 from ..errors import InputError, suggest
@@ -29,6 +32,8 @@ _WANTED = {
     "bank": "a subclass of Bank",
     "function": "a function",
 }
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,30})(\.[0-9]+)?(e[-+]?[0-9]+)?")
+_LENIENT = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
 _NO_DEFAULT = inspect.Parameter.empty
 
 
@@ -59,9 +64,8 @@ class RuleConfig(Section):
         own = given.pop("bundled", None) is False or shadows
         head: dict[str, Any] = {"name": name, "bundled": False} if own else {"name": name}
         code = rulebook.find(name, head.get("bundled"))
-        if code is None:
-            return head | {key: _as_data(key, value) for key, value in given.items()}
-        return head | _checked(code, given)
+        given = {key: _as_data(key, value) for key, value in given.items()}
+        return head | (given if code is None else _checked(code, given))
 
 
 @dataclass(eq=False)
@@ -141,7 +145,7 @@ def parameters_of(code: Code) -> dict[str, tuple[TypeAdapter[Any], Any]]:
         ):
             # Within a mapping, a fault is reported under the parameter's name.
             mapping: Any = GenericAlias(dict, (str, annotation))
-            check = TypeAdapter(mapping, config=ConfigDict(allow_inf_nan=False))
+            check = TypeAdapter(mapping, config=_LENIENT)
             found[name] = check, default
     return found
 
@@ -170,10 +174,23 @@ def _checked(code: Code, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_data(key: Any, value: Any) -> Any:
-    try:
-        return json.loads(json.dumps(value, allow_nan=False))
-    except (TypeError, ValueError):
-        raise FieldError((key,), "is not plain data. Use numbers, text and lists.") from None
+    """A file's numbers arrive as text. Without the code, only their spelling can tell them apart."""
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        number = json.loads(value)
+        return number if math.isfinite(number) and (str(number) == value or "e" in value) else value
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_as_data(key, item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(name): _as_data(key, item) for name, item in value.items()}
+    if (
+        value is None
+        or isinstance(value, str | int)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
+        return value
+    raise FieldError((key,), "is not plain data. Use finite numbers, text and lists.")
 
 
 def _declared(code: Code) -> Iterable[tuple[str, Any, Any]]:

@@ -86,7 +86,7 @@ def draw_up(position: Position) -> Books:
         equity=p.equity,
         franchise_value=p.franchise * funding,
         leverage=1 + ratio(funding, p.capital * solvent, np.nan),
-        stage=np.where(p.illiquid, Stage.ILLIQUID, 1 + (p.sold > 0) + p.forced),
+        stage=np.where(p.illiquid, Stage.ILLIQUID, 1 + (p.sold > 0) + (p.forced > 0)),
         solvent=solvent,
         remarked=p.remarked > 0,
         loss_sales=p.cost - unsold_cost - p.raised,

@@ -1,6 +1,5 @@
 """The model's Mesa DataCollector."""
 
-from collections.abc import Iterator
 from functools import partial
 from operator import attrgetter
 from typing import Any

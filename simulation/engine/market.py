@@ -33,8 +33,9 @@ class Market:
     def __init__(self, markets: Markets, securities: np.ndarray, *, pooled: bool) -> None:
         self.markets = markets
         """The curves, with any shocks so far."""
-        self.shared = bool(markets.holdings.shares_a_market.any())
-        self.pooled = pooled and self.shared
+        shared = bool(markets.holdings.shares_a_market.any())
+        self.pooled, self.order_book = shared and pooled, shared and not pooled
+        """Both are false if no two banks share a market."""
         self.volumes = np.zeros(markets.holdings.markets)
         """Γ, in each market."""
         self._sizes = markets.holdings.total(securities)

@@ -19,7 +19,6 @@ def tables(model: BankRunModel, history: History) -> dict[str, pd.DataFrame]:
         name: values + 0.0 if values.dtype == float else values  # so that no zero has a sign
         for name, values in history.books().items()
     }
-    books["stage"] = books["stage"].astype(int)
     markets = list(model.config.curves)
     return {
         "steps": _by_step(history.steps, "bank", model.setup.names, books),

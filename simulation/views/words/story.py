@@ -21,6 +21,7 @@ _VERDICTS = {
 _EVENTS = {
     "rumour": "a rumour pulls {money} out of {bank}",
     "price_shock": "security prices fall by {percent}",
+    "rate_shock": "interest rates move by {percent}",
     "threshold_shift": "thresholds at {bank} move by {signed}",
     "recognition": "{bank} recognises a hidden loss of {money}",
     "guarantee": "a guarantee covers {money} of deposits at {bank}",

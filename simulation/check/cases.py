@@ -1,0 +1,82 @@
+"""What theory has to say about a run: an exact end, bounds on it, or nothing, and why."""
+
+from typing import NamedTuple
+
+from ...model import Queue
+from ..engine.model import BankRunModel
+from ..engine.patience import still_worried
+from .prediction import triggers_at
+
+
+class Case(NamedTuple):
+    basis: str
+    """What is predicted, or why nothing is."""
+    predicted: bool = False
+    exact: bool = False
+    unordered: bool = False
+    """Whether anyone could withdraw before a more cautious depositor had finished."""
+    leaps: bool = False
+    """Whether depositors have a rule that can jump past an equilibrium."""
+
+
+def case_of(model: BankRunModel, run: int, queues: list[Queue], prices_rise: bool) -> Case:
+    """`queues` are those of all the model's banks."""
+    banks = model.setup.banks_of(run)
+    asleep = talk = herd = unordered = gone = False
+    for bank in banks:
+        people, queue = model.setup.populations[bank], queues[bank]
+        sleepers = model.setup.banks[bank].depositors.awake < 1 and not people.awake.all()
+        late = sleepers and people.network is not None  # those who wake late have missed their turn
+        asleep |= sleepers
+        talk |= people.network is not None
+        herd |= people.network is not None and people.network.herding is not None
+        unordered |= queue.mixed and (late or not people.in_turn)
+        gone |= queue.gone.item() != 0
+    panic, later = not model.origin.settled[banks.start], model.origin.step[banks.start] > 0
+    leaps = any(not depositor.follows_theory for depositor in model.cast.own_depositors)
+    order_book = model.market.order_book
+    obstacles = _of_rules(model, panic=panic, leaps=leaps) | {
+        "herding depositors ignore leverage": herd,
+        "a rate cut has lifted the price above its pool's average": prices_rise,
+        "an event came while the panic was unsettled": panic and later,
+        "a panic in an order book has no proven end": panic and order_book,
+        "a panic can wake sleepers after it settles": panic and asleep and (talk or gone),
+        "in a panic, thresholds that differ need most_cautious_first": panic and unordered,
+    }
+    if obstacle := next((reason for reason, applies in obstacles.items() if applies), None):
+        return Case(obstacle)
+
+    basis = "the resting point" if later or gone else "the minimal solution"
+    basis = "the maximal solution" if panic else basis
+    if asleep and not all(model.banks[bank].accounts.awake.all() for bank in banks):
+        basis += " for the deposits that were awake"
+    if any(bank.spare_cash for bank in model.cast.own_banks):
+        basis += " of a bank that keeps so much cash"
+    if leaps and model.market.markets.private:
+        basis += ", between it and one step's withdrawals past the last cause for worry"
+    elif leaps:
+        basis += ", between it and a full run"
+    elif order_book:
+        basis += ", between all sales fetching the opening price and all the closing one"
+    elif unordered:
+        basis += ", between the most cautious going first and all being as cautious as they"
+    return Case(basis, True, not (leaps or unordered or order_book), unordered, leaps)
+
+
+def _of_rules(model: BankRunModel, *, panic: bool, leaps: bool) -> dict[str, object]:
+    """The obstacles that rules of one's own may put in theory's way."""
+    if not (patience := model.clock.patience):
+        return {}
+    banks = model.cast.own_banks
+    ruled = {person.bank for person in model.cast.own_depositors if not person.follows_theory}
+    cut_short = patience.ran_out and any(map(still_worried, ruled))
+    hoards = any(bank.spare_cash for bank in banks)
+    plain = model.market.markets.private and not (leaps or model.ledger.position.line.any())
+    return {
+        "the depositors follow a rule of your own": any(triggers_at(b) is None for b in ruled),
+        "a bank follows a rule of your own": not all(bank.follows_theory for bank in banks),
+        "the depositors' rule has no proven end in a panic": leaps and panic,
+        "some were still worried when the run's patience ended": cut_short,
+        "a cash buffer has a proven end only at a lone bank with standard depositors and no "
+        "credit line": hoards and not plain,
+    }
