@@ -174,7 +174,7 @@ def _checked(code: Code, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_data(key: Any, value: Any) -> Any:
-    """A file's numbers arrive as text. Without the code, only their spelling can tell them apart."""
+    """A file's numbers arrive as text. Without the code, only their spelling tells."""
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         number = json.loads(value)
         return number if math.isfinite(number) and (str(number) == value or "e" in value) else value

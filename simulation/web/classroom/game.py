@@ -16,8 +16,8 @@ from pydantic import Field
 from ....model import Stage
 from ...api import build_model
 from ...config import Config, load_config
-from ...engine.agents import Depositor
 from ...engine.books import Books
+from ...engine.depositor import Depositor
 from ...fields import Section, Share, Whole
 from .bank import DEPOSIT, OUTSIDE, liquidation_value, resized
 
