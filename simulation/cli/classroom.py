@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 import typer
 
 from ..errors import InputError
-from .options import ConfigArgument, Json, NoPlots, Settings, configure
+from .options import ConfigArgument, Json, NoPlots, RuleFiles, Settings, configure
 from .terminal import say, warn
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 def command(
     config: ConfigArgument = "classroom",
     settings: Settings = None,
+    rules: RuleFiles = None,
     host: Annotated[
         str, typer.Option("--host", metavar="ADDRESS", help="0.0.0.0 lets the class's phones in.")
     ] = "127.0.0.1",
@@ -43,7 +44,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Let a class play the depositors, on their phones."""
-    bank, address = configure(config, settings), address and _checked(address)
+    bank, address = configure(config, settings, rules), address and _checked(address)
 
     from ..folders.staging import new_folder
     from ..web.classroom.bank import require_playable
@@ -51,8 +52,8 @@ def command(
     from ..web.classroom.server import ClassroomServer
 
     require_playable(bank, config)
-    if bank.events:
-        warn(f"{config}: its events are left out. In class, the lecturer fires the news.")
+    if bank.events or bank.has_rules:
+        warn(f"{config}: a class plays with its books and prices, and without events or rules.")
     fresh = new_folder(bank.name)
     folder = out or (None if new else interrupted(fresh.parent, bank)) or fresh
     with Journal(folder, bank) as journal:

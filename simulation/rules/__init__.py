@@ -2,6 +2,7 @@
 
 from .cash_buffer import CashBuffer
 from .noisy_signal import NoisySignal
+from .playback import Playback
 from .sudden_exit import SuddenExit
 
-__all__ = ["CashBuffer", "NoisySignal", "SuddenExit"]
+__all__ = ["CashBuffer", "NoisySignal", "Playback", "SuddenExit"]

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from ....model.impact import Exponential, Impact, Linear, Tabulated
 from ...config import Config, load_config
+from ...config.banks import SHEET_KEYS
 from ...engine.books import Books
 from ...errors import InputError
 
@@ -25,34 +27,39 @@ def require_playable(config: Config, source: str) -> None:
         raise InputError(
             f"{source}: banks.0.uninsured: is 0, so the class has nothing to withdraw. Raise it."
         )
+    config.curve_of(0)  # refuses a price function whose code is missing
 
 
 def resized(config: Config, seats: int) -> Config:
     """The same books and prices in dollars, with the firm first in the queue and then the seats.
 
     The class takes the place of the config's depositors, and the lecturer that of its events.
+    A rule for the bank is left out too, since its amounts could not be resized.
     """
     [bank] = config.banks
     uninsured = seats * DEPOSIT / (1 - OUTSIDE)
     factor = uninsured / bank.uninsured
-    sheet = bank.model_dump(exclude={"depositors"})
+    sheet = bank.model_dump(include={"name", *SHEET_KEYS})
     sheet |= {name: _tidy(factor * sheet[name]) for name in _AMOUNTS}
     sheet["depositors"] = {"sizes": [OUTSIDE * uninsured] + [DEPOSIT] * seats}
-    market = _deepened(config.market.model_dump(), factor)
+    market = _deepened(config.curve_of(0), factor)
     return load_config({"name": config.name, "unit": "USD", "market": market, "banks": [sheet]})
 
 
 def liquidation_value(config: Config, books: Books) -> float:
     """The cash, what the unsold securities raise down the rest of the curve, and the loans."""
-    sheet, curve = config.banks[0].balance_sheet(), config.market.curve()
+    sheet, curve = config.banks[0].balance_sheet(), config.curve_of(0)
     securities = curve.proceeds(sheet.saleable) - curve.proceeds(books.sold)
     return float(books.cash + securities + LOANS_FETCH * books.nonmarketable)
 
 
-def _deepened(market: dict[str, Any], factor: float) -> dict[str, Any]:
-    """A market in which `factor` times the sale moves the price as far."""
-    table = market["table"] and [(factor * sold, price) for sold, price in market["table"]]
-    return market | {"slope": market["slope"] / factor, "table": table}
+def _deepened(curve: Impact, factor: float) -> dict[str, Any]:
+    """A `market` section in which `factor` times the sale moves the price as far."""
+    if isinstance(curve, Tabulated):
+        return {"impact": "table", "table": [(factor * at, price) for at, price in curve.points]}
+    assert isinstance(curve, Linear | Exponential)
+    impact = "linear" if isinstance(curve, Linear) else "exponential"
+    return {"impact": impact, "price": curve.price, "slope": curve.slope / factor}
 
 
 def _tidy(value: float) -> float:

@@ -15,7 +15,7 @@ from pydantic import Field
 
 from ....model import Stage
 from ...api import build_model
-from ...config import Config, load_config
+from ...config import Config
 from ...engine.books import Books
 from ...engine.depositor import Depositor
 from ...fields import Section, Share, Whole
@@ -150,12 +150,7 @@ class Game:
             raise Refusal(f"This game has had its {news}.")
         kind, share = _EVENTS[news]
         amount = share * self.opening.uninsured
-        event = {"kind": kind, "amount": amount}
-        if hasattr(self.model, "fire"):
-            self.model.fire(event)  # pyright: ignore
-        else:
-            timed = load_config(self.config, {"events": [event | {"step": self.model.steps + 1}]})
-            self.model._pending += timed.events
+        self.model.fire({"kind": kind, "amount": amount})
         self.news[news] = len(self.closings), amount
         self._step()
         if self.over and self.open_round:  # those who had asked in time keep their place

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...api import run
 from ...folders.staging import staged
-from ...record.summary import record
 from ...result import Result
 from ...tables.csv_files import write_csv
-from .game import Game
+from .game import SHARES, Game
 from .room import Room
 from .views import leverage_shown
 
@@ -18,7 +18,14 @@ _COLUMNS = (
 
 
 def rerun(game: Game) -> Result:
-    return Result(**vars(record(game.model)))
+    """The game as a run whose config holds its news and its decisions, and so needs no class."""
+    shares: list[list[float]] = [[] for _ in range(game.model.steps)]
+    for played in game.rounds:
+        assert played.closing
+        taken = (SHARES[played.choices.get(player)] for player in game.seats)
+        shares[played.closing.step - 1] = [0.0, *taken]  # the firm is first in the queue
+    rule = {"name": "Playback", "shares": shares}
+    return run(game.config, {"banks.0.depositors.rule": rule, "events": game.model.config.events})
 
 
 def decisions(room: Room, game: Game) -> pd.DataFrame:

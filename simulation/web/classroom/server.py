@@ -4,6 +4,7 @@ Moves are played as they arrive. Ten times a second they are written to disk tog
 then is any page told anything, so that what a phone shows as decided survives a crash.
 """
 
+import asyncio
 import hashlib
 import json
 import secrets
@@ -88,6 +89,7 @@ class ClassroomServer(Server):
         self._publish()
         for socket in list(self.sockets):
             socket.hang_up()
+        await asyncio.sleep(_TICK_MS / 1000)  # for the pages to hang up too
         self.session.close()
 
     def _tick(self) -> None:

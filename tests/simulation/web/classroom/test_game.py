@@ -78,11 +78,16 @@ def test_the_queue_shares_a_shortfall_and_claims_share_what_liquidation_raises(i
 
 
 @pytest.mark.parametrize(
-    "market",
-    [{"slope": 0.003}, {"impact": "table", "table": [[0, 1], [10, 0.95], [90, 0.8]]}],
+    "prices",
+    [
+        {"market": {"impact": "exponential", "slope": 0.003}},
+        {"market": {"impact": "table", "table": [[0, 1], [10, 0.95], [90, 0.8]]}},
+        {"market": {}, "markets": {"a": {"slope": 0.004}, "b": {"price": 0.9}}}
+        | {"banks.0.portfolio": {"a": 0.7, "b": 0.3}},
+    ],
 )
-def test_a_class_of_any_size_plays_at_the_same_bank(market):
-    bank = BANK.model_dump() | {"market": market}
+def test_a_class_of_any_size_plays_at_the_same_bank(prices):
+    bank = load_config(BANK, prices)
     ends = []
     for size in 2, 10:
         room = seated(map(str, range(size)), bank)
@@ -172,7 +177,7 @@ def test_no_page_can_tell_a_bank_with_a_hidden_loss_from_one_without_until_it_is
     assert (shown["loss"], shown["htm"], shown["leverage"]) == (150, 150, None)
 
 
-def test_a_saved_game_opens_and_agrees_with_its_decisions():
+def test_a_saved_game_reruns_to_the_same_end_and_agrees_with_its_decisions():
     room = seated(["=1+1", HOSTILE, "c", "d"], rounds=6)
     play_round(room, c="half")
     play_round(room)
@@ -185,7 +190,8 @@ def test_a_saved_game_opens_and_agrees_with_its_decisions():
     result = saving.rerun(room.game)
     saving.save(result, saving.decisions(room, room.game), Path("game"), plots=False)
 
-    saved = again = load_run("game")
+    saved, again = load_run("game"), run("game/config.yaml")
+    assert (again.summary, again.converged) == (saved.summary, True)
     for each in saved, again:
         assert each.steps.iloc[-1][["withdrawals", "injected"]].tolist() == pytest.approx([250, 75])
         assert each.steps.equity.iloc[-1] == pytest.approx(room.game.books.equity)

@@ -22,7 +22,7 @@ from bankrun.simulation.web.classroom.server import MAX_MESSAGES_A_SECOND, Class
 
 class Page:
     def __init__(self, connection):
-        self.connection, self.state = connection, {}
+        self.connection, self.state, self.closed = connection, {}, False
 
     def send(self, do, **move):
         self.connection.write_message(json.dumps({"do": do} | move))
@@ -36,8 +36,8 @@ class Page:
         return (await self.until(lambda state: "refused" in state)).pop("refused")
 
     async def close_code(self):
-        while await self.connection.read_message() is not None:
-            pass
+        while not self.closed:
+            self.closed = await self.connection.read_message() is None
         return self.connection.close_code
 
 
@@ -56,7 +56,7 @@ def in_class():
         await asyncio.wait_for(scene(server, connect), 30)
         for page in pages:
             page.connection.close()
-        await asyncio.sleep(0.05)
+            await asyncio.wait_for(page.close_code(), 30)
 
     with (
         Journal(Path("class"), load_config("classroom")) as journal,
