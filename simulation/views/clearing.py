@@ -19,8 +19,10 @@ from ...model.arrays import Real, clip, ratio
 from ...model.balance_sheet import excess_leverage
 from ...model.impact import Impact, Quote
 from ..config.banks import BankConfig
+from ..config.markets import blend
 from ..record.record import Record
 from .columns import as_rows, at_steps, columns_of, place_of
+from .standing import standing_prices
 
 _POINTS = 121
 _QUEUES: WeakKeyDictionary[Record, dict[str, Queue]] = WeakKeyDictionary()
@@ -57,8 +59,9 @@ class Clearing:
 
     def __init__(self, record: Record, bank: str) -> None:
         self._record = record
-        self._bank = record.config.banks[index := place_of(record, bank)]
-        self._books = columns_of(record, index)
+        self._index = place_of(record, bank)
+        self._bank = record.config.banks[self._index]
+        self._books = columns_of(record, self._index)
         self._alone = len(record.config.banks) == 1
         self._queue = _queue_of(record, self._bank)
         self.phases: list[int] = sorted(
@@ -82,11 +85,11 @@ class Clearing:
             steps = steps[steps < max(self.phases[phase], 1)]
         since = self.phases[phase - 1] if phase else None
         sheet, queue, start = self._bank.balance_sheet(), self._queue, None
-        impact = self._record.config.curve_of(place_of(self._record, self._bank.name))
+        impact = self._record.config.curve_of(self._index)
         if since is not None and self._row(since).settled:
             start = self._row(since)
             sheet, queue = self._sheet_at(start), self._queue_at(start)
-            impact = impact.resumed(start.sold, start.price / impact.price_after(start.sold))
+            impact = self._curve_at(start) if self._alone else impact
             notes.insert(0, f"books as of step {since:,}")
         elif since is not None:
             notes.insert(0, f"opening books, without the events up to step {since:,}")
@@ -121,6 +124,7 @@ class Clearing:
         caveats = {
             "at the market's closing prices": not self._alone,
             "if the most cautious went first": self._queue.mixed and people.order == "together",
+            "under the standard rules": bool(people.rule or self._bank.rule),
             "if everyone were awake": people.awake < 1,
             "without herding": bool(people.network and people.network.herding),
         }
@@ -139,6 +143,14 @@ class Clearing:
             credit_line=max(row.credit_line, 0),
             pledged=row.pledged_afs / row.price,
         )
+
+    def _curve_at(self, row: Any) -> Impact:
+        """What is left of a lone bank's price curve, after the sales and shocks up to a step."""
+        config, prices = self._record.config, standing_prices(self._record)
+        now = np.searchsorted(self._books["step"], row.step)
+        markets = zip(config.curves.values(), prices.sold[now], prices.shift[now], strict=True)
+        curves = [market.curve().resumed(sold, shift) for market, sold, shift in markets]
+        return blend(curves, config.portfolios()[0], self._bank.afs + self._bank.htm - row.sold)
 
     def _queue_at(self, row: Any) -> Queue:
         queue = self._queue

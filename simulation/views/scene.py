@@ -15,7 +15,7 @@ from ..record.record import Record
 from .clearing import Clearing
 from .columns import Columns, grids
 from .depositor_states import DepositorStates, depositor_states
-from .standing import standing_books
+from .standing import standing_books, standing_prices
 from .style import ASSETS, CLAIMS, state_index, theory_label
 from .timeline import Mark, marks, shown_banks, shown_steps
 
@@ -77,9 +77,19 @@ class Scene:
         return pd.DataFrame(self.books).set_index("step")
 
     @cached_property
+    def prices(self) -> np.ndarray:
+        """Recorded steps by markets, as they stand."""
+        return standing_prices(self.record).price
+
+    def shown_markets(self, most: int) -> list[int]:
+        """The places of those that the bank holds, and then of those that end lowest."""
+        own, ends = self.record.config.portfolios()[self.index], self.prices[-1]
+        return sorted(sorted(range(len(ends)), key=lambda k: (-own.get(k, 0), ends[k]))[:most])
+
+    @cached_property
     def hidden_loss(self) -> np.ndarray:
         """At each step, how far the HtM book stands above its market value."""
-        return self.books["htm"] * (1 - self.books["price"])
+        return self.books["htm"] * np.maximum(1 - self.books["price"], 0)
 
     @property
     def is_shocked(self) -> bool:
@@ -158,18 +168,18 @@ class Scene:
     def opening(self) -> dict[str, float]:
         """The books before step 0's events and, in a panic, before the requests."""
         books = {name: getattr(self.bank, name, 0.0) for name in (*ASSETS, *CLAIMS, "remarked")}
-        books["afs"] *= float(self.record.config.market.curve().price_after(0.0))
+        books["afs"] *= float(self.record.config.curve_of(self.index).price_after(0.0))
         owed = self.bank.insured + self.bank.uninsured
         books["equity"] = sum(books[name] for name in ASSETS) - owed
         return books
 
     @cached_property
     def demand(self) -> tuple[np.ndarray, np.ndarray]:
-        """Quantities and prices along the opening curve, as far as all banks could sell."""
+        """A lone market's opening curve, as far as all banks could sell: quantities and prices."""
         config = self.record.config
         saleable = sum(bank.balance_sheet().saleable for bank in config.banks)
         amounts = np.linspace(0, saleable or 1, 60)
-        return amounts, config.market.curve().price_after(amounts) + 0 * amounts
+        return amounts, config.curve_of(self.index).price_after(amounts) + 0 * amounts
 
     @cached_property
     def marks(self) -> list[Mark]:

@@ -5,6 +5,8 @@ if the whole queue were paid? The bank itself has paid nothing and sold nothing.
 touched it, and its books are those of the opening with the events applied.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...model import Stage
@@ -13,11 +15,27 @@ from ..record.record import Record
 from .columns import Columns, columns_of, grids
 
 
-def standing_prices(record: Record) -> np.ndarray:
-    """The price at each recorded step, without the sales that a panic only threatens."""
-    curve, price = record.config.market.curve(), grids(record)["price"][:, 0]
-    threatened = grids(record)["sold"].sum(axis=1) * ~grids(record)["settled"][:, 0]
-    return price * (curve.price_after(0.0) / curve.price_after(threatened))
+class Prices(NamedTuple):
+    """Recorded steps by markets, without the sales that a panic only threatens."""
+
+    price: np.ndarray
+    sold: np.ndarray
+    shift: np.ndarray
+    """What shocks have multiplied the opening curve by."""
+
+
+def standing_prices(record: Record) -> Prices:
+    curves, settled = [m.curve() for m in record.config.curves.values()], grids(record)["settled"]
+    price, sold = (
+        record.prices[key].to_numpy().reshape(len(settled), -1) for key in ("price", "sold")
+    )
+
+    def unshocked(sold: np.ndarray) -> np.ndarray:
+        along = (curve.price_after(sold[:, k]) + 0 * sold[:, k] for k, curve in enumerate(curves))
+        return np.column_stack(list(along))
+
+    shift, made = price / unshocked(sold), sold * settled[:, :1]
+    return Prices(np.where(settled[:, :1], price, shift * unshocked(made)), made, shift)
 
 
 def standing_books(record: Record, index: int) -> Columns:
@@ -27,14 +45,15 @@ def standing_books(record: Record, index: int) -> Columns:
     if not pending.any():
         return rows
     bank, steps = record.config.banks[index], rows["step"]
-    price = standing_prices(record)
+    markets, held = standing_prices(record).price, record.config.portfolios()[index]
+    price = markets[:, list(held)] @ list(held.values())
     written_off, moved = _recognised(record, bank.name, steps)
     cash = bank.cash + rows["injected"]
     htm = (bank.htm - written_off) * ~moved
     afs = (bank.afs + _moved_to_afs(bank.htm, written_off, moved, price)) * price
     assets, owed = cash + afs + htm + bank.nonmarketable, bank.insured + bank.uninsured
     capital = assets - owed + bank.franchise * owed
-    opening_afs = bank.afs * record.config.market.curve().price_after(0.0)
+    opening_afs = bank.afs * record.config.curve_of(index).price_after(0.0)
     lost = opening_afs + bank.htm - afs - htm
     untouched = {
         **dict.fromkeys(("paid", "unpaid", "sold", "proceeds", "borrowed"), 0.0),
@@ -64,10 +83,9 @@ def _recognised(record: Record, bank: str, steps: np.ndarray) -> tuple[np.ndarra
     loss, moved = np.zeros(len(steps)), np.zeros(len(steps), bool)
     for event in record.summary["events"]:
         if (event["kind"], event["bank"]) == ("recognition", bank):
-            loss += event["amount"] * (steps >= event["step"])
-    for stated in record.config.events:
-        if stated.kind == "recognition" and stated.amount is None and stated.bank in (None, bank):
-            moved |= steps >= (np.inf if stated.step is None else stated.step)
+            since = steps >= event["step"]
+            loss += event["amount"] * since
+            moved |= since & (record.config.events[event["index"]].amount is None)
     return loss, moved
 
 

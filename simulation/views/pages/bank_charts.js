@@ -3,11 +3,10 @@
 //   at           the cursor: a place in film.steps
 //   known        the last place that may be given away, by a faint line ahead or by an axis
 //   revealed     whether that is the whole run
-//   ghost        a pinned {film, bank}, or null
+//   ghost        a pinned {film, bank, look}, or null
 
 const RUN = { stroke: STYLE.blue, width: 3.5, name: "run" }
 const AHEAD = { stroke: STYLE.blue, width: 2, opacity: 0.25 }
-const GHOST = { stroke: "#7b8591", width: 2.5, dash: "2 5", key: "Pinned", name: "ghost" }
 const LEVEL = { stroke: STYLE.ink, width: 1.2, dash: "5 4" }
 const { paid: PAID, queued: QUEUE, unpaid: UNPAID, hidden: HIDDEN } = STYLE
 
@@ -63,7 +62,7 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
 
 // The pinned run, what lies ahead of this one, its past, and the cursor.
 function trace(plot, { bank, at, known, ghost }, time, series, key) {
-  if (ghost) plot.line(time.timed(ghost.film.steps, series(ghost.bank.books)), GHOST)
+  if (ghost) plot.line(time.timed(ghost.film.steps, series(ghost.bank.books)), ghost.look)
   const points = time.points(series(bank.books), known)
   plot.line(points.slice(at), AHEAD)
   plot.line(points.slice(0, at + 1), { ...RUN, key })
@@ -167,7 +166,7 @@ function drawClearing(plot, { film, bank, at, revealed, ghost }) {
   const asked = bank.books.withdrawals
   plot.axes({ x: range, y: range, xLabel: withUnit("Requested", film), yLabel: withUnit("Wanted", film) })
   plot.line([[0, 0], [reach, reach]], { stroke: STYLE.muted, width: 1 })
-  if (ghost) plot.line(zip(...ghost.bank.diagrams[ghost.bank.phases.at(-1)].curve), GHOST)
+  if (ghost) plot.line(zip(...ghost.bank.diagrams[ghost.bank.phases.at(-1)].curve), ghost.look)
   if (jump) {
     plot.line([[jump[0], jump[1]], [jump[0], jump[2]]], { stroke: STYLE.red, dash: "2 3", key: "HtM re-marked" })
   }
@@ -211,7 +210,7 @@ function drawHidden(plot, shot) {
   plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
 }
 
-const CALM = STYLE.depositors.findIndex(({ id }) => id === "calm")
+const [CALM, LEFT_UNPAID] = ["calm", "unpaid"].map((name) => STYLE.depositors.findIndex(({ id }) => id === name))
 
 // Each depositor is a jar, filled with what they still have in the bank.
 function drawDepositors(plot, { bank, at }) {
@@ -247,7 +246,8 @@ function drawDepositors(plot, { bank, at }) {
     const sides = [x - (scale * jar[0]) / 2, x + (scale * jar[0]) / 2]
     const level = (share) => y + scale * jar[1] * (0.5 - share)
     add(glass, sides, level(0), level(1))
-    add(looks[bank.books.settled[at] || !gone ? state : CALM], sides, level(0), level(1 - gone))
+    // What somebody in the queue, or left unpaid, has not asked for is still calmly in the bank.
+    add(looks[waiting || state === LEFT_UNPAID ? CALM : state], sides, level(0), level(1 - gone))
     add(waitingLook, sides, level(1 - gone), level(1 - gone + waiting))
     heads[state] += counts[group]
   })

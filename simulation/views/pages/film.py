@@ -22,12 +22,13 @@ from ..words.story import headline, verdict
 MOST_STEPS = 300
 MOST_BANKS = 8
 CHARTS = (
-    *("sheet", "banks", "harm", "withdrawals", "leverage", "hidden"),
+    *("sheet", "banks", "harm", "holdings", "withdrawals", "leverage", "hidden"),
     *("depositors", "clearing", "price", "losses"),
 )
 
 _MOST_EDGES = 2_000
 _MOST_MARKS = 60
+_MOST_MARKETS = 6
 _DIGITS = np.frombuffer(b"0123456789abcdefghijklmnopqrstuvwxyz", np.uint8)
 _COLUMNS = (
     *("withdrawals", "paid", "unpaid", "sold", "price", "assets", "equity", "franchise_value"),
@@ -58,7 +59,9 @@ def film(
     steps = shown_steps(record, most_steps, names)
     places = np.searchsorted(first.steps, steps)
     marked = {mark.step for scene in scenes for mark in scene.marks}
-    who = f"{len(config.banks):,} banks" if first.is_system else shorten(first.name, 60)
+    focus = names.index(bank or shown_banks(record, 1)[0])
+    markets = scenes[focus].shown_markets(_MOST_MARKETS)
+    who = f"the {len(config.banks):,} banks" if first.is_system else shorten(first.name, 60)
     return {
         "unit": shorten(printable(config.unit), 16),
         "question": printable(f"What happens to {who}?"),
@@ -69,9 +72,10 @@ def film(
         "steps": steps,
         "pace": _numbers(pace(record, steps, marked), 2),
         "bankCount": len(config.banks),
-        "focus": names.index(bank or shown_banks(record, 1)[0]),
+        "focus": focus,
         "banks": [_bank(scene, steps, places, charts) for scene in scenes],
-        "markets": _markets(first, places) if "price" in charts else None,
+        "markets": _markets(first, markets, places) if {"price", "holdings"} & {*charts} else None,
+        "holdings": _holdings(scenes, markets) if "holdings" in charts else None,
         "harm": _harm(first, names, steps) if "harm" in charts else None,
     }
 
@@ -80,7 +84,8 @@ def _charts_for(scenes: list[Scene]) -> list[str]:
     system = scenes[0].is_system
     # What sales alone hide is shown on the balance sheet and the leverage, and needs no chart.
     hidden = any(each.hides_a_loss and (each.is_shocked or each.hidden_loss[0]) for each in scenes)
-    applies = {"banks": system, "harm": system, "hidden": hidden}
+    several = len(scenes[0].record.config.curves) > 1
+    applies = {"banks": system, "harm": system, "holdings": several, "hidden": hidden}
     return [chart for chart in CHARTS if applies.get(chart, True)]
 
 
@@ -187,19 +192,28 @@ def _digits(table: np.ndarray) -> list[str]:
     return [row.rstrip(row[-1]) + row[-1] for row in rows]
 
 
-def _markets(scene: Scene, places: np.ndarray) -> list[Data]:
-    record = scene.record
-    sold = (grids(record)["sold"] * grids(record)["settled"]).sum(axis=1)
-    price = standing_prices(record)
-    shift = price / record.config.market.curve().price_after(sold)
-    return [
-        {
-            "price": _numbers(price[places]),
-            "shift": _numbers(shift[places], 5),
-            "sold": _numbers(sold[places], 5),
-            "demand": _numbers(scene.demand, 5),
-        }
+def _markets(scene: Scene, shown: list[int], places: np.ndarray) -> list[Data]:
+    names, prices = list(scene.record.config.curves), standing_prices(scene.record)
+    markets: list[Data] = [
+        {"name": shorten(printable(names[market]), 16)}
+        | {key: _numbers(grid[places, market], 6) for key, grid in prices._asdict().items()}
+        for market in shown
     ]
+    if len(names) == 1:
+        markets[0]["demand"] = _numbers(scene.demand, 5)
+    return markets
+
+
+def _holdings(scenes: list[Scene], markets: list[int]) -> list[Any]:
+    """Banks by markets: the securities held at the opening."""
+    portfolios = scenes[0].record.config.portfolios()
+    return _numbers(
+        [
+            [portfolios[each.index].get(k, 0) * (each.bank.afs + each.bank.htm) for k in markets]
+            for each in scenes
+        ],
+        3,
+    )
 
 
 def _harm(scene: Scene, names: Sequence[str], steps: list[int]) -> list[Any]:

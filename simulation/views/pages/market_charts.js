@@ -5,21 +5,41 @@ const MOST_ARROWS = 10
 const stateOf = (bank, at) => STYLE.states[bank.states[at]]
 const stateLook = (bank, at) => ({ fill: stateOf(bank, at).colour, hatch: stateOf(bank, at).hatch })
 
-function drawPrice(plot, shot) {
-  const { film, bank, at, ghost } = shot
-  const [market] = film.markets
-  const pinned = ghost?.film.markets[0]
-  const demand = (place) => market.demand[1].map((price) => price * market.shift[place])
-  const prices = [...seen(shot, market.price), ...market.demand[1], ...demand(shot.known), ...(pinned?.price ?? [])]
+function priceRange(prices) {
   const [low, high] = [Math.min(...prices), Math.max(...prices)]
   const margin = 0.08 * Math.max(high - low, 0.01)
+  return [low - margin, high + margin]
+}
+
+// Several markets are followed through time, each with a colour and a dash of its own.
+function drawPrices(plot, shot) {
+  const { film, at, ghost } = shot
+  const prices = film.markets.flatMap(({ price }) => seen(shot, price))
+  prices.push(...(ghost?.film.markets.flatMap(({ price }) => price) ?? []))
+  const time = overTime(plot, shot, priceRange(prices), "Price (par = 1)")
+  for (const { price } of ghost?.film.markets ?? []) plot.line(time.timed(ghost.film.steps, price), ghost.look)
+  film.markets.forEach(({ name, price }, index) => {
+    const [stroke, dash] = [STYLE.series[index], [undefined, "8 3", "2 3"][index % 3]]
+    plot.line(time.points(price), { stroke, dash, width: 3, key: `${name} ${price[at].toFixed(3)}`, name: "run" })
+    plot.dot(time.points(price)[at], { fill: stroke })
+  })
+}
+
+// A lone market is followed along its demand curve.
+function drawPrice(plot, shot) {
+  const { film, bank, at, ghost } = shot
+  if (film.markets.length > 1) return drawPrices(plot, shot)
+  const [market] = film.markets
+  const pinned = ghost?.film.markets?.[0]
+  const demand = (place) => market.demand[1].map((price) => price * market.shift[place])
+  const prices = [...seen(shot, market.price), ...market.demand[1], ...demand(shot.known), ...demand(at), ...(pinned?.price ?? [])]
   const end = Math.max(market.demand[0].at(-1), ...(pinned?.sold ?? []))
-  const y = [low - margin, high + margin]
+  const y = priceRange(prices)
   plot.axes({ x: [-0.04 * end, 1.04 * end], y, xLabel: withUnit("Sold", film), yLabel: "Price (par = 1)" })
   plot.line(zip(market.demand[0], demand(at)), { stroke: STYLE.muted, width: 1.5, key: "Demand" })
   if (market.shift[at] !== 1) plot.line(zip(...market.demand), { stroke: "#c3c9cf", width: 1.5, key: "Before the shock" })
   if (bank.afs !== null) plot.line(zip([bank.afs, bank.afs], y), { stroke: STYLE.red, dash: "2 3", key: "AfS gone" })
-  if (pinned) plot.line(zip(pinned.sold, pinned.price), GHOST)
+  if (pinned) plot.line(zip(pinned.sold, pinned.price), ghost.look)
   const run = zip(market.sold, market.price).slice(0, at + 1)
   plot.line(run, RUN)
   plot.dot(run[at], { fill: STYLE.blue })
@@ -78,4 +98,30 @@ function drawHarm(plot, { film, at, known }) {
   })
   const some = arrows[MOST_ARROWS]?.loss > 0.01 * greatest ? `: the ${MOST_ARROWS} largest` : ""
   plot.note = `${withUnit("Equity lost", film)}${some}.`
+}
+
+// Banks on the left and markets on the right, joined by what each bank held at the opening.
+function drawHoldings(plot, { film, at }) {
+  const { em, width, height } = plot
+  const column = (items, x) => items.map((_, index) => [x, ((index + 0.5) * height) / items.length])
+  const [banks, markets] = [column(film.banks, 0.33 * width), column(film.markets, 0.62 * width)]
+  const largest = Math.max(...film.holdings.flat())
+  film.banks.forEach((bank, index) => {
+    const look = bank.books.sold[at] ? { stroke: STYLE.orange, key: "Has sold" } : { stroke: "#aab1b9", dash: "6 3", key: "Holds" }
+    film.holdings[index].forEach((amount, market) => {
+      if (amount) plot.line([banks[index], markets[market]], { ...look, width: 1 + (5 * amount) / largest, name: "holding" })
+    })
+  })
+  film.banks.forEach((bank, index) => {
+    const [x, y] = banks[index]
+    plot.dot([x, y], { ...stateLook(bank, at), radius: 0.8, key: stateOf(bank, at).name })
+    plot.label(plot.fit(bank.label, x - 1.2 * em), [[x - 1.1 * em, y]], { align: "end", halo: false })
+  })
+  film.markets.forEach(({ name, price }, index) => {
+    const [x, y] = markets[index]
+    const label = plot.fit(name, width - x - em)
+    plot.box(x - 0.6 * em, x + 0.6 * em, y - 0.6 * em, y + 0.6 * em, { fill: STYLE.series[index] })
+    const roomy = height / markets.length > 2.5 * em
+    plot.label(roomy ? `${label}\n${price[at].toFixed(3)}` : label, [[x + 0.9 * em, y]], { align: "start", halo: false })
+  })
 }

@@ -16,6 +16,11 @@ const CHARTS = {
     draw: drawHarm,
     help: "One bank's sales lower the price of what the others hold. An arrow runs from the seller to the bank that lost.",
   },
+  holdings: {
+    title: "Who holds what",
+    draw: drawHoldings,
+    help: "A line joins each bank to each market whose securities it holds, thicker for more. A sale lowers that market's price for every bank that is joined to it.",
+  },
   withdrawals: {
     title: "Withdrawals",
     draw: drawWithdrawals,

@@ -8,6 +8,7 @@
 const STEP_MILLISECONDS = 1100
 const SPEEDS = [0.25, 0.5, 1, 2, 4]
 const SCRUB_POSITIONS = 10000
+const GHOST = { stroke: "#7b8591", width: 2.5, dash: "2 5", name: "ghost" }
 const READINGS = {
   withdrawals: ["Requested", "All that depositors have asked for, paid or not"],
   paid: ["Paid", "All that the bank has paid out"],
@@ -37,6 +38,7 @@ class Player {
   bank = null
   at = 0
   pinned = null
+  #ghostLook = null
   #hidden = false
   #furthest = 0
   #positions = [] // of each step along the scrub bar, from 0 to 1
@@ -102,8 +104,9 @@ class Player {
     this.#move(this.at)
   }
 
-  pin(film) {
+  pin(film, label = "Pinned") {
     this.pinned = film
+    this.#ghostLook = { ...GHOST, key: label }
     this.#drawCharts()
   }
 
@@ -273,7 +276,7 @@ class Player {
     const { film, bank, at, pinned } = this
     if (!film) return
     const twin = pinned?.banks.find(({ id }) => id === bank.id) ?? pinned?.banks[pinned.focus]
-    const ghost = pinned ? { film: pinned, bank: twin } : null
+    const ghost = pinned ? { film: pinned, bank: twin, look: this.#ghostLook } : null
     for (const panel of this.#panels) panel.draw({ film, bank, at, ghost, known: this.#known, revealed: !this.#hidden })
   }
 }
