@@ -63,8 +63,9 @@ def command(
         lesson = handout(source, parse_overrides(settings or []), sliders, charts or (), bank)
     elif vary or settings or charts or bank or not (is_markdown or os.path.isdir(path)):  # noqa: PTH112
         raise InputError(
-            "A page of your own takes a config and a slider, as in: bankrun lessons htm-cliff "
-            "--vary banks.0.max_leverage=6:7:11. A lesson in Markdown names its own."
+            f"{source or 'SOURCE'}: name a lesson in Markdown or a folder of them, with no other "
+            "settings, or else a config and a slider, as in: bankrun lessons htm-cliff "
+            "--vary banks.0.max_leverage=6:7:11"
         )
     else:
         lesson = read_lesson(path) if is_markdown else None

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..config import Config
+from ..config import Config, load_config
 from ..errors import InputError
 from ..result import Result
 from ..text import money, printable
 from ..views.timeline import shown_banks
-from .glossary import term_for
+from .glossary import anchor, term_for
 from .lab import Lab, Slider, as_text
 from .lesson import Lesson
 from .markup import literal
@@ -30,6 +30,8 @@ _BEFORE = """
 
 Depositors withdraw while the bank's [leverage](glossary.md#leverage) is above their
 [threshold](glossary.md#threshold).
+
+{events}
 
 ## Predict
 
@@ -51,6 +53,7 @@ Move the sliders. Where does the ending change, and why there?
 
 <!-- map -->
 """
+_MOST_EVENTS = 6
 _BOOKS = "cash", "afs", "htm", "nonmarketable", "insured", "uninsured"
 
 
@@ -62,16 +65,16 @@ def handout(
     bank: str | None = None,
 ) -> Lesson:
     """The bank's books, a prediction of how it ends, and a slider for each key in `vary`."""
-    sliders = [_slider(key, values) for key, values in vary.items()]
+    config = load_config(source, settings)
+    sliders = [_slider(key, values, config) for key, values in vary.items()]
     if len({slider.label for slider in sliders}) < len(sliders):
         sliders = [replace(slider, label=key) for key, slider in zip(vary, sliders, strict=True)]
     lab = Lab(source, sliders, charts, settings, bank)
     lab.require_runnable("--vary")
-    config = replace(lab, sliders=[]).config_at(())
     lab = replace(
         lab,
         sliders=[replace(each, start=_own_stop(lab, each, config)) for each in sliders],
-        charts=charts or ["banks" if config.banks[1:] else "depositors", "sheet", "leverage"],
+        charts=charts or ["sheet", "banks" if config.banks[1:] else "depositors", "leverage"],
     )
     result = run_at(lab, lab.start)
     before = _question(lab, result, bank or shown_banks(result, 1)[0])
@@ -79,10 +82,27 @@ def handout(
     return Lesson(printable(config.name), before, lab, _AFTER.format(story=story))
 
 
-def _slider(key: str, values: Sequence[Any]) -> Slider:
-    term, stops = term_for(key), {as_text(value): {key: value} for value in values}
-    label, meaning = (term.name, term.meaning) if term else (key, "")
-    return Slider(label, stops, help=f"{meaning}\n\nIn the config: {_words(key)}.")
+def _slider(key: str, values: Sequence[Any], config: Config) -> Slider:
+    names = [f"{value:.4g}" if isinstance(value, float) else as_text(value) for value in values]
+    if len(set(names)) < len(names) or any("e+" in name for name in names):
+        names = [as_text(value) for value in values]
+    stops = {name: {key: value} for name, value in zip(names, values, strict=True)}
+    term, owner = term_for(key), _owner(key, config)
+    label = term.name if term else key.rpartition(".")[2].replace("_", " ").capitalize()
+    meaning = f"{term.meaning if term else ''}\n\nIn the config: {_words(key)}."
+    return Slider(f"{label} ({owner})" if owner else label, stops, help=meaning)
+
+
+def _owner(key: str, config: Config) -> str:
+    """The event, or the one of several banks or markets, that a key belongs to."""
+    match key.split("."):
+        case ["events", number, _, *_] if number.isdecimal() and int(number) < len(config.events):
+            return config.events[int(number)].kind.replace("_", " ")
+        case ["banks", name, _, *_] if config.banks[1:] and name != "*":
+            return {str(n): bank.name for n, bank in enumerate(config.banks)}.get(name, name)
+        case ["markets", name, _, *_]:
+            return name
+    return ""
 
 
 def _own_stop(lab: Lab, slider: Slider, config: Config) -> int:
@@ -105,8 +125,18 @@ def _question(lab: Lab, result: Result, name: str) -> str:
         title=_words(config.name),
         bank=_words(name),
         stops=_words(stops),
+        events="\n".join(map(_event, config.events[:_MOST_EVENTS])),
         **{key: _words(money(getattr(bank, key), config.unit)) for key in _BOOKS},
     )
+
+
+def _event(event: Any) -> str:
+    """An item of a list, with the keys that the config gives it."""
+    keys = event.model_dump(exclude_none=True, exclude={"kind"})
+    name = event.kind.replace("_", " ")
+    term = term_for(event.kind)
+    link = f"[{name}](glossary.md#{anchor(term.name)})" if term else name
+    return f"- Event: {link} ({_words(as_text(keys)[1:-1])})"
 
 
 def _words(text: str) -> str:

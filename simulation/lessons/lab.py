@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
@@ -48,6 +49,8 @@ class Lab:
     """The bank to follow, by default the one that fares worst."""
     measure: str = "withdrawals"
     """The figure of that bank's outcome that the map of results shows."""
+    folder: Path = Path()
+    """Where configs are looked for, before the bundled ones."""
 
     @property
     def start(self) -> Position:
@@ -73,7 +76,9 @@ class Lab:
         return {slider.label: list(slider.stops)[stop] for slider, stop in pairs}
 
     def config_at(self, position: Position) -> Config:
-        return load_config(*self._arguments(position))
+        config, overrides = self._arguments(position)
+        beside = self.folder / config
+        return load_config(beside if os.path.isfile(beside) else config, overrides)  # noqa: PTH113
 
     def command_at(self, position: Position) -> str:
         """The command that repeats a position's run."""
@@ -144,9 +149,8 @@ def read_lab(text: str, folder: Path) -> Lab:
     except ValidationError as error:
         path, message = findings(error, _WrittenLab)[0]
         raise InputError(f"{spell(('lab', *path))}: {message}") from None
-    config = str(folder / lab.config) if (folder / lab.config).is_file() else lab.config
     sliders = [written.slider(label) for label, written in lab.sliders.items()]
-    return Lab(config, sliders, lab.charts, lab.set, lab.bank, lab.map)
+    return Lab(lab.config, sliders, lab.charts, lab.set, lab.bank, lab.map, folder)
 
 
 def as_text(value: Any) -> str:

@@ -55,9 +55,14 @@ function reveal() {
   for (const button of all("button", question)) button.ariaDisabled = true
   for (const item of [guess, right]) item?.classList.add("judged")
   if (guess) {
-    say(one("#verdict"), guess === right, `You said “${guess.textContent.trim()}”. ${guess.dataset.reply}`)
+    say(one("#verdict"), guess === right, `You said “${guess.textContent.trim()}”. ${replyTo(guess)}`)
     if (besideText()) bringIntoView(one("#verdict"), "center")
   }
+}
+
+// A choice may itself begin with yes or no, so the verdict is put in other words.
+function replyTo({ dataset: { verdict, reply } }) {
+  return `${verdict === "Yes" ? "Right." : "Not quite."} ${reply}`
 }
 
 function say(node, right, text) {
@@ -86,7 +91,7 @@ function quiz(list) {
   list.after(reply)
   offer(list, (item) => {
     item.classList.add("judged")
-    say(reply, item.dataset.verdict === "Yes", item.dataset.reply)
+    say(reply, item.dataset.verdict === "Yes", replyTo(item))
   })
 }
 

@@ -38,8 +38,9 @@ class ResultsMap {
     const table = element("table", {}, ...[...head, ...body].map((row) => element("tr", {}, ...row)))
     table.style.setProperty("--columns", columns.length)
     const fill = element("button", { className: "link", onclick: () => this.fill() }, "Fill in all")
-    const { unit } = lab.runs[0]
-    const caption = `${lab.measure}${unit && ` (${unit})`} in each run that you try. Pick a cell, or move a slider. `
+    const { unit, film } = lab.runs[0]
+    const whose = film.banks.length > 1 ? ` at ${film.banks[film.focus].name}` : ""
+    const caption = `${lab.measure}${whose}${unit && ` (${unit})`}, in each run that you try. Pick a cell, or move a slider. `
     figure.append(element("figcaption", {}, caption, fill), element("div", { className: "table" }, table))
   }
 

@@ -25,7 +25,8 @@ from .glossary import anchor, glossary
 from .lab import Lab, Position
 
 _MARKDOWN = MarkdownIt("commonmark").enable("table")
-_REPLY = re.compile(r"<!--\s*((Yes|No)\b.*?)\s*-->", re.DOTALL)
+_REPLY = re.compile(r"<!--\s*(Yes|No)\b[.,:!]?\s*(.*?)\s*-->", re.DOTALL)
+_TERM = re.compile(r'\(?<button class="term".*?</button>[.,:;?)]*', re.DOTALL)
 _FOLD = re.compile(r"<details><summary>([^<]*)</summary>")
 
 
@@ -75,9 +76,8 @@ class Markup:
                 case "inline":
                     self._inline(token.children or [])
         html = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
-        return html.replace("<table>", '<div class="table"><table>').replace(
-            "</table>", "</table></div>"
-        )
+        html = _TERM.sub(r'<span class="whole">\g<0></span>', html)  # keeps its punctuation
+        return re.sub(r"(?s)<table>.*?</table>", r'<div class="table">\g<0></div>', html)
 
     def _inline(self, tokens: Sequence[Token]) -> None:
         for index, token in enumerate(tokens):
@@ -106,7 +106,7 @@ class Markup:
         if len(items) == len(replies) and all(replies):
             tokens[0].attrSet("class", "choices")
             for item, reply in zip(items, filter(None, replies), strict=True):
-                item.attrs = {"data-reply": " ".join(reply[1].split()), "data-verdict": reply[2]}
+                item.attrs = {"data-verdict": reply[1], "data-reply": " ".join(reply[2].split())}
 
     def _table(self, tokens: Sequence[Token]) -> None:
         starts = [index for index, token in enumerate(tokens) if token.type == "tr_open"]

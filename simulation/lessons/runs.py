@@ -1,6 +1,8 @@
 """The runs behind a lab's sliders, as the data that its page holds."""
 
 import json
+from collections.abc import Generator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..api import run
@@ -10,6 +12,7 @@ from ..text import number, printable
 from ..views.pages.film import film
 from ..views.style import state_index, state_name
 from ..views.timeline import shown_banks
+from ..workers.local import ordered_map, worthwhile_jobs
 from .lab import Lab, Position
 
 MAX_BYTES = 18_000_000
@@ -22,19 +25,16 @@ def run_at(lab: Lab, position: Position) -> Result:
     return run(lab.config_at(position))
 
 
-def followed_bank(lab: Lab) -> str | None:
-    """The lab's bank, or else the one that fares worst at the sliders' start, if it is in all."""
-    if lab.bank is not None:
-        return lab.bank
-    worst = shown_banks(run_at(lab, lab.start), 1)[0]
-    configs = map(lab.config_at, lab.positions)
-    return worst if all(worst in [bank.name for bank in c.banks] for c in configs) else None
+def takes(labs: Sequence[Lab]) -> Generator[dict[str, Any], None, None]:
+    """The runs of every position of each lab, in order, on as many cores as are worth it."""
+    work = [(lab, each) for lab in map(_with_a_bank, labs) for each in lab.positions]
+    return ordered_map(lambda item: take(*item), work, worthwhile_jobs(len(work)))
 
 
-def take(lab: Lab, position: Position, bank: str | None) -> dict[str, Any]:
+def take(lab: Lab, position: Position) -> dict[str, Any]:
     """One run: its film, the command that repeats it, and its entry in the map of results."""
     result = run_at(lab, position)
-    bank = bank or shown_banks(result, 1)[0]
+    bank = lab.bank or shown_banks(result, 1)[0]
     final = next(each["final"] for each in result.summary["banks"] if each["name"] == bank)
     return {
         "film": _film_that_fits(lab, result, bank),
@@ -59,3 +59,13 @@ def _film_that_fits(lab: Lab, result: Result, bank: str) -> dict[str, Any]:
         f"{result.config.name}: {runs} runs of this size are past a page's limit of "
         f"{MAX_BYTES / 1e6:g} MB. Give the sliders fewer values, or show fewer charts."
     )
+
+
+def _with_a_bank(lab: Lab) -> Lab:
+    """Follow one bank in all the runs: the worst off in the first, unless some run lacks it."""
+    if lab.bank is not None:
+        return lab
+    worst = shown_banks(run_at(lab, lab.start), 1)[0]
+    configs = map(lab.config_at, lab.positions)
+    in_all = all(worst in [bank.name for bank in config.banks] for config in configs)
+    return replace(lab, bank=worst) if in_all else lab

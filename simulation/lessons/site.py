@@ -4,6 +4,8 @@ import glob
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
@@ -12,7 +14,7 @@ from ..text import write_text
 from .lesson import Lesson, read_lesson
 from .markup import literal, page_name
 from .page import SIGNATURE, lesson_html
-from .runs import followed_bank, take
+from .runs import takes
 
 Progress = Callable[[int, int], None]
 """Called with the runs that are done, and their total."""
@@ -60,16 +62,16 @@ def write_lesson(
 
 
 def _pages(site: Mapping[str, Lesson], checks: Counter[str], progress: Progress) -> Iterator[str]:
-    total = sum(len(lesson.lab.positions) for lesson in site.values() if lesson.lab)
-    for lesson in site.values():
-        runs = []
-        if lab := lesson.lab:
-            bank = followed_bank(lab)
-            for position in lab.positions:
-                runs.append(take(lab, position, bank))
-                checks[runs[-1]["check"]] += 1
+    labs = [lesson.lab for lesson in site.values() if lesson.lab]
+    total = sum(len(lab.positions) for lab in labs)
+    with closing(takes(labs)) as coming:
+        for lesson in site.values():
+            runs = []
+            for run in islice(coming, len(lesson.lab.positions) if lesson.lab else 0):
+                runs.append(run)
+                checks[run["check"]] += 1
                 progress(checks.total(), total)
-        yield lesson_html(lesson, runs, site if len(site) > 1 else None)
+            yield lesson_html(lesson, runs, site if len(site) > 1 else None)
 
 
 def _our_pages(folder: Path) -> list[str]:

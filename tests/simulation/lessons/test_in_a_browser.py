@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 
 from bankrun.simulation.lessons.glossary import BUNDLED
+from bankrun.simulation.lessons.page import lesson_html
+from bankrun.simulation.lessons.runs import take
+from bankrun.simulation.lessons.site import read_site
 from support import HOSTILE, as_json, invoke
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -14,7 +17,7 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The bundled site, with one lesson for all: test_texts.py runs the others' labs."""
+    """The bundled site, cut down to one lesson."""
     source, out = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
     for name in "README.md", "glossary.md", "1-a-run-that-stops.md":
         shutil.copy(BUNDLED / name, source)
@@ -31,7 +34,7 @@ def assert_shows(page, *arguments):
 
 def test_a_student_predicts_watches_explores_and_solves_the_exercise(site, visit):
     page = visit(site, "index.html", ready="h1")
-    page.get_by_role("link", name="A run that stops by itself", exact=True).click()
+    page.get_by_role("link", name="The first withdrawals", exact=True).click()
     threshold = page.get_by_role("slider", name="Threshold")
     page.get_by_role("button", name="equity", exact=True).first.click()
     expect(page.locator(":popover-open")).to_contain_text("takes every loss")
@@ -43,7 +46,7 @@ def test_a_student_predicts_watches_explores_and_solves_the_exercise(site, visit
     expect(page.locator(".player .step")).not_to_have_text("0")
     expect(page.locator("#after")).to_be_hidden()
     page.click(".player .last")
-    expect(page.locator("#verdict")).to_contain_text("You said “All 22”. No.")
+    expect(page.locator("#verdict")).to_contain_text("You said “All 22”. Not quite. Each")
     assert "stops at" in page.inner_text("main")
 
     threshold.press("Home")
@@ -76,3 +79,22 @@ def test_a_handout_is_one_file_in_which_names_stay_text(visit):
     page.get_by_role("slider", name="Cash").fill("0")
     assert_shows(page, "stylised-afs", "--set", "market.slope=0.02", "--set", "banks.0.cash=4")
     assert page.locator("article :is(em, a, b:not(#map b))").count() == 0
+
+
+def test_every_lesson_plays_to_its_end_and_the_site_is_small(visit):
+    """Each page holds its first run at every position, which spares the other runs."""
+    site, size = read_site(BUNDLED), 0
+    Path("page.html").write_text("Empty")
+    page = visit(Path("page.html").resolve().as_uri(), ready="body")
+    page.set_viewport_size({"width": 390, "height": 844})
+    for lesson in site.values():
+        lab = lesson.lab
+        runs = [take(lab, lab.start)] * len(lab.positions) if lab else []
+        size += Path("page.html").write_text(lesson_html(lesson, runs, site), "utf-8")
+        page.goto(page.url.partition("#")[0])
+        if lab:
+            page.evaluate("document.querySelector('#skip').click()")
+            assert page.locator(".plot svg").count() == len(lab.charts)
+            assert page.is_visible("#map")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390, lesson.title
+    assert size < 25e6

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from bankrun.simulation.lessons import runs
+from bankrun.simulation.lessons.handout import handout
 from bankrun.simulation.lessons.lesson import read_lesson
-from support import ROOT, invoke, refusal
+from bankrun.simulation.lessons.markup import Markup
+from support import ROOT, invoke, one_bank, refusal
 
 EXAMPLE = re.findall(
     r"```markdown\n(.*?)```", (ROOT / "docs" / "teaching.md").read_text("utf-8"), re.DOTALL
@@ -38,6 +40,16 @@ def test_a_folder_of_lessons_gets_a_first_page_that_links_to_them(course):
     assert ends == ["AfS sold", "no sales", "no sales"]
 
 
+def test_a_slider_can_swap_the_config_for_one_beside_the_lesson(course):
+    Path("course/mine.json").write_text(json.dumps(one_bank()))
+    slider = "Bank: {key: config, stops: [stylised-cash, mine.json]}"
+    Path("course/2.md").write_text(re.sub("Cash: .*", slider, EXAMPLE), "utf-8")
+    invoke("lessons", "course/2.md", "--out", "page.html")
+    runs = data_of("page.html")["runs"]
+    assert [run["figure"] for run in runs] == ["3.00", "26.0"]
+    assert runs[1]["command"] == "bankrun run mine.json"
+
+
 def test_only_an_earlier_build_is_replaced_and_only_when_asked(course):
     invoke("lessons", course, "--out", "site")
     assert "--overwrite" in refusal("lessons", course, "--out", "site")
@@ -53,8 +65,17 @@ def test_only_an_earlier_build_is_replaced_and_only_when_asked(course):
 def test_a_handout_starts_at_the_configs_own_value_and_knows_its_ending():
     invoke("lessons", *THRESHOLD, "--vary", "market.slope=0,0.01", "--out", "page.html")
     assert data_of("page.html")["start"] == [1, 1]
-    verdicts = re.findall(r'<li [^>]*data-verdict="(\w+)"', Path("page.html").read_text("utf-8"))
+    verdicts = re.findall(r'<li data-verdict="(\w+)"', Path("page.html").read_text("utf-8"))
     assert verdicts == ["Yes", "No", "No", "No"]
+
+
+def test_a_handout_names_its_events_and_what_each_slider_moves():
+    sliders = {"events.0.amount": [1 / 3, 6], "banks.1.cash": [1, 2]}
+    lesson = handout(
+        "neighbours", {"events.0": {"step": 2, "kind": "rumour", "amount": 6}}, sliders
+    )
+    assert lesson.lab.stops_at((0, 0)) == {"Amount (rumour)": "0.3333", "Cash (Birch)": "1"}
+    assert "rumour</button></span> (step: 2, amount: 6" in Markup().html(lesson.before)
 
 
 def test_a_run_that_does_not_settle_is_reported_and_still_written():
@@ -73,7 +94,7 @@ def test_runs_that_cannot_fit_in_a_page_are_refused(monkeypatch):
     ("arguments", "message"),
     [
         (["htm-cliff"], "--vary banks.0.max_leverage"),
-        (["--set", "seed=1"], "takes a config and a slider"),
+        (["--set", "seed=1"], "a config and a slider"),
         (["htm-cliff", "--vary", "seed=1"], "from 2 to 41"),
         (["htm-cliff", "--vary", "market.slope=0:0.001:5000"], "from 2 to 41"),
         (["htm-cliff", "--vary", "market.slop=0,0.001"], "Did you mean 'slope'"),
