@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .contagion.holdings import holdings_graph
 from .contagion.who_hurt_whom import Contagion
 from .folders.run_folder import FILES, write_record
 from .folders.staging import new_folder, staged
@@ -19,6 +20,7 @@ from .views.words.story import story
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from networkx import Graph
 
 
 class Result(Record):
@@ -30,9 +32,14 @@ class Result(Record):
         return Contagion(self)
 
     @property
+    def holdings(self) -> Graph:
+        """The NetworkX graph of banks and the markets whose securities they hold."""
+        return holdings_graph(self.config)
+
+    @property
     def story(self) -> list[str]:
         """What happened, in a few sentences."""
-        lines = story(self.config, self.summary)
+        lines = story(self)
         if len(self.config.banks) > 1:
             lines += contagion_story(self.contagion, self.config.unit)
         return lines

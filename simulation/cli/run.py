@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..views.style import theory_label
 from .options import (
     Bare,
     ConfigArgument,
@@ -68,8 +69,8 @@ def _print_against_theory(summary: Mapping[str, Any]) -> None:
         if predicted := bank["predicted"]:
             low, high = predicted["low"], predicted["high"]
             outcomes |= {"predicted": low} if low == high else {"at least": low, "at most": high}
-        static = " before events" if summary["events"] else ""
-        outcomes |= {f"{name}{static}": bank[name] for name in ("minimal", "maximal")}
+        eventful = bool(summary["events"])
+        outcomes |= {theory_label(name, eventful): bank[name] for name in ("minimal", "maximal")}
         for index, (label, outcome) in enumerate(outcomes.items()):
             rows.append(["" if index else bank["name"], label, *cells(outcome)])
     headers = ["Bank", "", heading("Withdrawals", summary["unit"]), "Sold", "Stage"]

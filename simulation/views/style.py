@@ -37,23 +37,6 @@ LOSSES = {
 }
 """Each of these three maps a column of the books to its label and colour."""
 
-MILESTONES = {
-    "cash_gone": "cash gone",
-    "htm_remarked": "HtM re-marked",
-    "insolvent": "insolvent",
-    "illiquid": "illiquid",
-}
-EVENT_NAMES = {
-    "rumour": "rumour",
-    "price_shock": "price shock",
-    "threshold_shift": "threshold shift",
-    "recognition": "losses recognised",
-    "guarantee": "guarantee",
-    "injection": "new capital",
-    "suspension": "suspension",
-    "facility": "central-bank line",
-}
-
 
 class State(NamedTuple):
     """How a state of a bank or of money looks. With a pattern, colour is not the only cue."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..record.record import Record
 from .columns import as_rows, at_steps, columns_of, grids, place_of
-from .style import EVENT_NAMES, MILESTONES
+from .words.events import EVENTS, MILESTONES, fired, merge_events
 from .words.narration import narrate
-from .words.story import has_failed, merge_events
+from .words.story import has_failed
 
 _VISIBLE = 4e-3
 """Steps are run together until they make up this share of all that moves in a run."""
@@ -23,13 +23,13 @@ class Mark:
 
     step: int
     kind: str
-    """A key of MILESTONES or of EVENT_NAMES, or "settled" for the end of a panic."""
+    """A key of MILESTONES or of EVENTS, or "settled" for the end of a panic."""
     label: str
     """A word or two."""
 
     @property
     def is_event(self) -> bool:
-        return self.kind in EVENT_NAMES
+        return self.kind in EVENTS
 
 
 def shown_banks(record: Record, most: int, including: str | None = None) -> list[str]:
@@ -46,14 +46,14 @@ def shown_banks(record: Record, most: int, including: str | None = None) -> list
 def marks(record: Record, bank: str | None = None) -> list[Mark]:
     """A bank's milestones and the events that reach it, or without a bank, all events."""
     events = merge_events(_events(record, bank))
-    found = [Mark(event["step"], event["kind"], EVENT_NAMES[event["kind"]]) for event in events]
+    found = [Mark(event["step"], event["kind"], EVENTS[event["kind"]].label) for event in events]
     settled = grids(record)["step"][grids(record)["settled"]]
     if record.config.run.start == "panic" and len(settled):
         found.append(Mark(int(settled[0]), "settled", "settled"))
     for entry in record.summary["banks"]:
         if entry["name"] == bank:
             found += [
-                Mark(step, kind, MILESTONES[kind])
+                Mark(step, kind, MILESTONES[kind].label)
                 for kind, step in entry["milestones"].items()
                 if step is not None
             ]
@@ -131,7 +131,7 @@ def travel(record: Record, banks: np.ndarray | slice = slice(None)) -> np.ndarra
 
 
 def _events(record: Record, bank: str | None) -> list[dict[str, Any]]:
-    return [e for e in record.summary["events"] if bank is None or e["bank"] in (None, bank)]
+    return [e for e in fired(record) if bank is None or e["bank"] in (None, bank)]
 
 
 def _evenly(items: np.ndarray, most: int) -> np.ndarray:

@@ -36,7 +36,9 @@ def draw_withdrawals(axes: Axes, scene: Scene, step: int) -> None:
     if (predicted := scene.summary["predicted"]) and predicted["low"] != predicted["high"]:
         low, high = (predicted[bound]["withdrawals"] for bound in ("low", "high"))
         axes.axhspan(low, high, color=MUTED, alpha=0.2, lw=0, label="Predicted range")
-    heights = spread([level / top + 0.07 for level in levels], [0.085] * len(levels), 0, 0.99)
+    # A label stands above its line, or above the next one if there is no room between them.
+    lines = [max(other for other in levels if other <= level + 0.1 * top) / top for level in levels]
+    heights = spread(np.add(lines, 0.07), [0.085] * len(lines), min(lines[0] + 0.025, 0.7), 0.99)
     for (level, text), height in zip(levels.items(), heights, strict=True):
         axes.axhline(level, label="Theory", **_LEVEL)
         style: dict[str, Any] = {"ha": "right", "va": "center", "size": 9.5, "color": INK}
@@ -85,9 +87,10 @@ def draw_hidden(axes: Axes, scene: Scene, step: int) -> None:
     rows = _until(scene, step)
     marked = scene.standing.equity - scene.hidden_loss
     so_far = marked.iloc[: len(rows)]
-    _trace(axes, rows.equity, "Equity on the books")
+    _trace(axes, rows.equity, "Book equity")
     axes.plot(so_far, color=SERIES[1], lw=1.8, ls=DASHES[3], label="At market prices", zorder=3)
-    axes.fill_between(rows.index, so_far, rows.equity, label=HIDDEN.name, **fill(HIDDEN))
+    name = f"{HIDDEN.name} {compact(scene.hidden_loss[len(rows) - 1])}"
+    axes.fill_between(rows.index, so_far, rows.equity, label=name, **fill(HIDDEN))
     axes.axhline(0, color=MUTED, lw=0.8)
     both = [0, *marked, *scene.standing.equity]
     margin = 0.12 * np.ptp(both) or 1

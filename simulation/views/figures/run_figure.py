@@ -12,11 +12,13 @@ from ...text import shorten
 from ..headings import is_bare
 from ..scene import Scene
 from ..timeline import sentences
+from ..words.rules import patience_told
 from ..words.story import headline, verdict
 from .balance_sheet import draw_balance_sheet
 from .canvas import MARGIN, drawing, heading_height, new_figure
-from .curves import draw_clearing, draw_price
+from .clearing import draw_clearing
 from .depositors import draw_depositors, draw_network, draw_queue
+from .markets import draw_holdings, draw_price
 from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals
 from .system import draw_banks, draw_contagion, draw_stages
 from .time_axis import draw_strip
@@ -25,6 +27,7 @@ PANELS: dict[str, Callable[[Axes, Scene, int], None]] = {
     "banks": draw_banks,
     "stages": draw_stages,
     "contagion": draw_contagion,
+    "holdings": draw_holdings,
     "withdrawals": draw_withdrawals,
     "leverage": draw_leverage,
     "clearing": draw_clearing,
@@ -37,7 +40,16 @@ PANELS: dict[str, Callable[[Axes, Scene, int], None]] = {
     "queue": draw_queue,
 }
 
-_TIMELESS = {"banks", "contagion", "clearing", "balance_sheet", "price", "network", "queue"}
+_TIMELESS = {
+    "banks",
+    "contagion",
+    "holdings",
+    "clearing",
+    "balance_sheet",
+    "price",
+    "network",
+    "queue",
+}
 _COLUMNS = 3
 _CELL, _LONE = (5.0, 3.8), (8.0, 5.2)
 _LOW_ROW = 2.4
@@ -58,10 +70,10 @@ def run_figure(
         step = scene.recorded(step)
         return frame(scene, step, chosen, scene.before(step))
     summary = record.summary
-    detail = f"{shorten(record.config.name, 40)}. {verdict(summary)}"
+    told = [f"{shorten(record.config.name, 40)}.", verdict(summary), *patience_told(summary)]
     if scene.is_system:
-        detail += f" The timeline follows {shorten(scene.name, 40)}."
-    return _page(scene, scene.steps[-1], chosen, headline(summary), detail)
+        told.append(f"The timeline follows {shorten(scene.name, 40)}.")
+    return _page(scene, scene.steps[-1], chosen, headline(summary), " ".join(told))
 
 
 def frame(scene: Scene, step: int, panels: list[str], since: int, *, slide: bool = False) -> Figure:
@@ -76,6 +88,7 @@ def default_panels(scene: Scene) -> list[str]:
     people, recorded = scene.bank.depositors, not scene.record.depositor_steps.empty
     differ = people.thresholds or people.sizes or people.network or people.awake < 1
     applies = dict.fromkeys(("banks", "stages", "contagion"), scene.is_system) | {
+        "holdings": scene.is_system and len(scene.record.config.curves) > 1,
         "hidden": scene.hides_a_loss,
         "depositors": recorded and (differ or people.order != "together"),
         "network": recorded and people.network,

@@ -11,8 +11,8 @@ from ...data.filings import bank_keys, distinct_names
 from ...errors import InputError
 from ...text import shorten
 from ..style import INK, MUTED
+from ..words.lists import listing
 from ..words.screen import leverage
-from ..words.story import listing
 from .canvas import drawing, new_figure
 from .dressing import DASHES, dress, label
 from .screen import CRITICAL, MARKED, LeverageScale

@@ -2,7 +2,7 @@
 
 from ...contagion.who_hurt_whom import Contagion
 from ...text import money
-from .story import listing
+from .lists import listing
 
 
 def contagion_story(contagion: Contagion, unit: str) -> list[str]:

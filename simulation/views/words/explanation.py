@@ -9,12 +9,20 @@ from ....model.fixed_point import effective_threshold
 from ....model.impact import Impact
 from ...config import Config
 from ..style import state_name
+from .rules import rules_told
 
 
 def explanation(config: Config) -> list[str]:
     """Lines that walk a student from the balance sheet to both clearing solutions."""
     bank, impact = config.banks[0].balance_sheet(), config.curve_of(0)
     lines = list(_opening(bank, impact))
+    if len(config.portfolios()[0]) > 1:
+        lines.append(
+            "The bank sells its markets' securities in proportion, so it faces one price: "
+            "the average of theirs, weighted by its portfolio."
+        )
+    if rules := rules_told(config):
+        lines += [*rules, "Algorithm 1 is for the standard rules, so this run may end elsewhere."]
     if config.banks[0].depositors.thresholds is not None:
         lines.append(
             "Algorithm 1 has one threshold, max_leverage. The table uses the depositors' own."

@@ -5,7 +5,8 @@ from typing import Any
 
 from ...text import money, number
 from ..style import LOSSES
-from .story import event_phrase, listing
+from .events import event_phrase
+from .lists import listing
 
 Row = Mapping[str, Any]
 """One bank's books at one step, as in steps.csv."""

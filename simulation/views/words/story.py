@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....model.balance_sheet import Stage, fails
-from ...config import Config
-from ...text import money, shorten
+from ...record.record import Record
+from ...text import money, number, shorten
 from ..style import state_name
-
-_MOST_NAMED = 6
+from .events import MILESTONES, events_told
+from .lists import listing
+from .rules import patience_told, rules_told
 
 _VERDICTS = {
     "match": "The agents stopped at {basis}, with an error of {error:.2g} of liabilities.",
@@ -18,33 +19,23 @@ _VERDICTS = {
     "not_converged": "The run hit max_steps. Raise run.max_steps or run.speed.",
     "mismatch": "The agents missed {basis} by {error:.1e} of liabilities.",
 }
-_EVENTS = {
-    "rumour": "a rumour pulls {money} out of {bank}",
-    "price_shock": "security prices fall by {percent}",
-    "rate_shock": "interest rates move by {percent}",
-    "threshold_shift": "thresholds at {bank} move by {signed}",
-    "recognition": "{bank} recognises a hidden loss of {money}",
-    "guarantee": "a guarantee covers {money} of deposits at {bank}",
-    "injection": "{bank} gets {money} of new capital",
-    "suspension": "withdrawals are suspended at {bank}, freezing {money}",
-    "facility": "the central bank opens a line of {money} to {bank}",
-}
+_WORTH_TELLING = 0.01
+"""The share of equity from which a hidden loss is mentioned."""
 
 
-def story(config: Config, summary: Mapping[str, Any]) -> list[str]:
+def story(record: Record) -> list[str]:
     """What happened, from the opening to who was left unpaid."""
-    banks, unit = summary["banks"], config.unit
-    if config.run.start == "panic":
-        lines = ["The run opens in a panic: everyone who is watching has asked for everything."]
-    else:
-        lines = []
-    lines += _events(summary["events"], unit)
-    lines.append(headline(summary))
-    if len(banks) == 1:
-        lines += _one_bank(banks[0], summary["price"], unit)
-    else:
-        lines += _system(config, summary)
-    return lines
+    config, summary = record.config, record.summary
+    return [
+        *rules_told(config),
+        *_panic(record),
+        *events_told(record),
+        headline(summary),
+        *patience_told(summary),
+        *(_one_bank(summary) if len(config.banks) == 1 else _system(record)),
+        *_hidden(record),
+        *_unpaid(summary),
+    ]
 
 
 def headline(summary: Mapping[str, Any]) -> str:
@@ -62,6 +53,10 @@ def headline(summary: Mapping[str, Any]) -> str:
     final = banks[0]["final"]
     if not total:
         return f"No money leaves {who}{'' if final['solvent'] else ', though it is insolvent'}."
+    if has_failed(final):
+        faults = ["illiquid"] * (final["stage"] == Stage.ILLIQUID)
+        faults += ["insolvent"] * (not final["solvent"])
+        return f"{who} fails: depositors ask for {amount}, and it is {listing(faults)}."
     ending = state_name(final["stage"], final["solvent"])
     return f"The run on {who} stops at {amount}: {ending}."
 
@@ -75,115 +70,93 @@ def has_failed(outcome: Mapping[str, Any]) -> bool:
     return fails(outcome["stage"], outcome["solvent"])
 
 
-def event_phrase(event: Mapping[str, Any], unit: str) -> str:
-    """An entry of the summary's events, as a clause."""
-    amount = event["amount"]
-    return _EVENTS[event["kind"]].format(
-        bank=event["bank"],
-        money=money(amount, unit),
-        percent=f"{100 * amount:.3g}%",
-        signed=f"{amount:+g}",
-    )
+def _panic(record: Record) -> list[str]:
+    if record.config.run.start != "panic":
+        return []
+    settled = record.grid("step")[record.grid("settled")]
+    end = f"until the queue is settled at step {settled[0]:,}" if len(settled) else "meanwhile"
+    return [
+        "The run opens in a panic: everyone who is watching has asked for everything. "
+        f"They may cancel, and nothing is paid or sold {end}."
+    ]
 
 
-def merge_events(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Make one entry of an event that reached several banks at once."""
-    groups: dict[tuple[int, str], list[dict[str, Any]]] = {}
-    for event in events:
-        groups.setdefault((event["step"], event["kind"]), []).append(event)
-    merged = []
-    for (_, kind), group in groups.items():
-        if len(group) <= 2:
-            merged += group
-            continue
-        keys = group[0].keys() & {"amount", "outlay", "exposure"}
-        totals = {key: sum(event[key] for event in group) for key in keys}
-        if kind in {"threshold_shift", "price_shock"}:
-            merged += list({e["amount"]: e | {"bank": "several banks"} for e in group}.values())
-        else:
-            merged.append(group[0] | totals | {"bank": f"the group of {len(group):,} banks"})
-    return merged
-
-
-def _events(events: list[dict[str, Any]], unit: str) -> list[str]:
-    lines = []
-    for event in merge_events(events):
-        drawn = (
-            f", of which {money(event['outlay'], unit)} is drawn"
-            if event["kind"] == "facility"
-            else ""
+def _one_bank(summary: Mapping[str, Any]) -> list[str]:
+    [bank], unit, lines = summary["banks"], summary["unit"], []
+    final, by_step = bank["final"], {}
+    for name, step in bank["milestones"].items():
+        if step is not None:
+            by_step.setdefault(step, []).append(MILESTONES[name].clause)
+    if by_step:
+        told = "; ".join(
+            f"at step {step:,} it {listing(by_step[step])}" for step in sorted(by_step)
         )
-        lines.append(f"At step {event['step']:,}, {event_phrase(event, unit)}{drawn}.")
-    if len(lines) > _MOST_NAMED:
-        lines[_MOST_NAMED:] = [f"The summary lists {len(lines) - _MOST_NAMED:,} more events."]
+        lines.append(f"A{told[1:]}.")
+    if bank["milestones"]["illiquid"] is not None and final["stage"] != Stage.ILLIQUID:
+        lines.append("Those who were waiting are paid in the end.")
+    if final["sold"]:
+        lines.append(f"It sells {_sales(summary)}, leaving {money(final['equity'], unit)}.")
     return lines
 
 
-def _one_bank(bank: Mapping[str, Any], price: float, unit: str) -> list[str]:
-    final, lines = bank["final"], []
-    phrases = {
-        "cash_gone": "its cash is gone",
-        "htm_remarked": "it re-marks its HtM book",
-        "insolvent": "it is insolvent",
-        "illiquid": "it can pay no more",
-    }
-    reached = sorted(
-        ((step, phrases[name]) for name, step in bank["milestones"].items() if step is not None),
-        key=lambda item: item[0],
-    )
-    by_step: dict[int, list[str]] = {}
-    for step, phrase in reached:
-        by_step.setdefault(step, []).append(phrase)
-    if by_step:
-        told = "; ".join(f"at step {step:,} {listing(said)}" for step, said in by_step.items())
-        lines.append(f"A{told[1:]}.")
-    if bank["milestones"]["illiquid"] is not None and final["stage"] != Stage.ILLIQUID:
-        lines.append("The rescue then pays those who were waiting.")
-    if final["sold"]:
-        lost = money(sum(bank["losses"].values()), unit)
-        lines.append(
-            f"It sells {money(final['sold'], unit)} of securities, the price ends at {price:.4f}, "
-            f"and {lost} of equity is lost, leaving {money(final['equity'], unit)}."
-        )
-    return lines + _unpaid([bank], unit)
-
-
-def _system(config: Config, summary: Mapping[str, Any]) -> list[str]:
-    banks, unit = summary["banks"], config.unit
-    lines = []
+def _system(record: Record) -> list[str]:
+    banks, lines = record.summary["banks"], []
     if failed := [bank["name"] for bank in banks if has_failed(bank["final"])]:
         lines.append(f"Illiquid or insolvent: {listing(failed)}.")
     if sold := sum(bank["final"]["sold"] for bank in banks):
-        lost = money(sum(sum(bank["losses"].values()) for bank in banks), unit)
-        lines.append(
-            f"They sell {money(sold, unit)} of securities, the price ends at "
-            f"{summary['price']:.4f}, and {lost} of equity is lost."
-        )
+        lines.append(f"They sell {_sales(record.summary)}.")
     best = max(banks, key=lambda bank: bank["first_mover_advantage"])
-    if config.market.settlement == "order_book" and best["first_mover_advantage"] > 1e-9 * sold:
-        gain = money(best["first_mover_advantage"], unit)
+    in_turn = record.config.market.settlement == "order_book"
+    if in_turn and best["first_mover_advantage"] > 1e-9 * sold:
+        gain = money(best["first_mover_advantage"], record.config.unit)
         lines.append(
             f"By selling early, {best['name']} raises {gain} more than at the average price."
         )
-    return lines + _unpaid(banks, unit)
+    return lines
 
 
-def _unpaid(banks: list[Mapping[str, Any]], unit: str) -> list[str]:
+def _sales(summary: Mapping[str, Any]) -> str:
+    banks, markets, unit = summary["banks"], summary["markets"], summary["unit"]
+    sold = money(sum(bank["final"]["sold"] for bank in banks), unit)
+    lost = sum(sum(bank["losses"].values()) for bank in banks)
+    prices = f"the price ends at {markets[0]['price']:.4f}"
+    if len(markets) > 1:
+        ends = sorted((market["price"], market["name"]) for market in markets)
+        prices = "prices end at " + listing([f"{price:.4f} for {name}" for price, name in ends])
+    change = f"{money(abs(lost), unit)} of equity is {'gained' if lost < 0 else 'lost'}"
+    return f"{sold} of securities, {prices}, and {change}"
+
+
+def _hidden(record: Record) -> list[str]:
+    """What the HtM books that were never re-marked still keep out of sight."""
+    if not record.grid("settled")[-1].all():
+        return []
+    names = "htm", "price", "equity", "franchise_value", "leverage"
+    htm, price, equity, franchise, leverage = (record.grid(name)[-1] for name in names)
+    hidden, capital = htm * (1 - price), equity + franchise
+    if hidden.sum() <= _WORTH_TELLING * abs(equity).sum():
+        return []
+    amount, left = money(hidden.sum(), record.config.unit), capital - hidden
+    if len(hidden) > 1:
+        sunk = [record.config.banks[i].name for i in ((capital > 0) & (left <= 0)).nonzero()[0]]
+        effect = f", enough to leave {listing(sunk)} with no equity" if sunk else ""
+        return [f"Their HtM books hide a loss of {amount}{effect}."]
+    if left[0] <= 0:
+        effect = ", more than all its equity" * bool(capital[0] > 0)
+    else:
+        marked = 1 + (leverage[0] - 1) * capital[0] / left[0]
+        effect = f". With it, leverage would be {number(marked)}, not {number(leverage[0])}"
+    return [f"Its HtM book hides a loss of {amount}{effect}."]
+
+
+def _unpaid(summary: Mapping[str, Any]) -> list[str]:
     fates: Counter[str] = Counter()
-    for bank in banks:
+    for bank in summary["banks"]:
         fates.update(bank["depositors"])
     if not fates["unpaid"]:
         return []
-    owed = money(sum(bank["final"]["unpaid"] for bank in banks), unit)
+    owed = money(sum(bank["final"]["unpaid"] for bank in summary["banks"]), summary["unit"])
     return [
         f"Depositors left unpaid: {fates['unpaid']:,} of {fates.total():,}, owed {owed}. "
         f"Fully out in time: {fates['out']:,}."
     ]
-
-
-def listing(items: list[str]) -> str:
-    """a, b and c, cut short if long."""
-    if len(items) > _MOST_NAMED:
-        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} more"]
-    comma = "; " if any(", " in item for item in items) else ", "
-    return " and ".join(filter(None, [comma.join(items[:-1]), items[-1]]))

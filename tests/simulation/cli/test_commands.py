@@ -93,7 +93,7 @@ def test_init_writes_a_config_and_keeps_an_existing_file():
 def test_replay_rebuilds_the_page_and_exports_pictures():
     run("svb-2022q4").save("run", plots=False)
     invoke("replay", "run")
-    assert "illiquid, insolvent" in Path("run/replay.html").read_text("utf-8")
+    assert "illiquid and insolvent" in Path("run/replay.html").read_text("utf-8")
     invoke("replay", "run", "--gif", "run.gif", "--panel", "price")
     with Image.open("run.gif") as gif:
         assert (gif.size, gif.n_frames) == ((1280, 720), 7)

@@ -14,7 +14,7 @@ from bankrun.simulation.views.figures.canvas import png
 from bankrun.simulation.views.figures.clock import Clock
 from bankrun.simulation.views.figures.run_figure import default_panels
 from bankrun.simulation.views.scene import Scene
-from support import HOSTILE, SHEET_KEYS, invoke, one_bank, refusal
+from support import HOSTILE, SHEET_KEYS, SVB_2021Q4, invoke, one_bank, refusal
 
 
 def line(axes, label):
@@ -77,9 +77,27 @@ def test_a_fall_in_prices_shows_the_hidden_loss_and_leverage_with_it():
     figure = run(one_bank(events=[shock])).plot(step=0, panels=["leverage", "hidden"])
     _, leverage, hidden = figure.axes
     equity = 25.1 - 0.1 * 27
-    assert line(hidden, "Equity on the books") == pytest.approx([equity])
+    assert line(hidden, "Book equity") == pytest.approx([equity])
     assert line(hidden, "At market prices") == pytest.approx([equity - 10.2])
     assert line(leverage, "With the hidden") == pytest.approx([1 + 188.9 / (equity - 10.2)])
+
+
+def test_several_markets_get_a_price_each_and_a_graph_of_who_holds_them():
+    portfolios = {"A": {"bills": 0.25, "bonds": 0.75}, "B": {"bonds": 1}}
+    result = run(
+        {
+            "markets": {"bills": {"slope": 0.001}, "bonds": {"slope": 0.0002}},
+            "banks": [SVB_2021Q4 | {"name": n, "portfolio": p} for n, p in portfolios.items()],
+            "events": [{"step": 2, "kind": "price_shock", "market": "bills", "fall": 0.1}],
+            "run": {"start": "panic"},
+        }
+    )
+    assert result.holdings.edges[("bank", "A"), ("market", "bonds")]["amount"] == 0.75 * 129
+    assert not result.holdings.has_edge(("bank", "B"), ("market", "bills"))
+    _, prices, holdings = result.plot(step=3, panels=["price", "holdings"]).axes
+    assert line(prices, "bills") == pytest.approx([1, 1, 0.9, 0.9])
+    assert line(prices, "bonds") == pytest.approx([1] * 4)
+    assert {"25%", "75%", "100%", "bills\nat 0.9000"} <= {*words(holdings)}
 
 
 def test_a_long_wait_is_folded_and_the_action_gets_the_room():
@@ -155,7 +173,7 @@ def test_compare_draws_each_run_and_adds_up_a_system():
 
 
 def test_a_notebook_shows_the_story_and_the_figure_with_names_as_text():
-    result = run("svb-2021q4", {"banks.0.name": HOSTILE})
+    result = run(one_bank(), {"banks.0.name": HOSTILE, "unit": "USD bn"})
     shown = result._repr_html_()
     assert "&lt;/script&gt;&lt;b&gt;$x^$ stops at $26.0bn" in shown
     assert "data:image/png;base64" in shown

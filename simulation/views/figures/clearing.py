@@ -1,4 +1,4 @@
-"""Panels in which the run travels along a curve: the clearing diagram and the price."""
+"""The clearing diagram, across which a run travels as a cobweb."""
 
 import textwrap
 from typing import Any
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..clearing import Diagram
 from ..scene import Scene
-from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS, theory_label
+from ..style import INK, MUTED, SERIES, STAGE_COLOURS
 from .dressing import HALO, dress, key, measured, titled
 
 _PATH = SERIES[1]
@@ -31,29 +31,8 @@ def draw_clearing(axes: Axes, scene: Scene, step: int) -> None:
     if diagram.note:
         style: dict[str, Any] = {"ha": "right", "va": "bottom", "size": 8.5, "color": MUTED}
         note = textwrap.fill(diagram.note, 30)
-        axes.text(0.99, 0.12, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
-    key(axes)
-
-
-def draw_price(axes: Axes, scene: Scene, step: int) -> None:
-    """The price sliding along the inverse demand curve."""
-    sellers = " by all banks" * scene.is_system
-    x = measured(f"Securities sold{sellers}", scene.unit)
-    dress(axes, "Market price", x, "Price (par = 1)")
-    sold = scene.record.grid("sold").sum(axis=1) * scene.standing.settled.to_numpy()
-    price = scene.standing.price.to_numpy()
-    amounts, curve = scene.demand
-    axes.plot(
-        amounts, curve, color=MUTED, lw=1.2, label=theory_label("Demand curve", scene.is_shocked)
-    )
-    now = scene.place(step)
-    axes.plot(sold[: now + 1], price[: now + 1], color=BLUE, lw=2.4, label="This run")
-    axes.plot(sold[now], price[now], "o", color=BLUE, label=f"Price {price[now]:.4f}")
-    if not scene.is_system and scene.bank.htm:
-        axes.axvline(scene.bank.afs, color=STAGE_COLOURS[3], lw=1, ls=":", label="AfS gone")
-    low, high = min(curve.min(), price.min()), max(curve.max(), price.max())
-    margin = 0.08 * max(high - low, 0.01)
-    axes.set(xlim=(-0.03 * amounts[-1], 1.03 * amounts[-1]), ylim=(low - margin, high + margin))
+        height = 0.12 if diagram.wanted[-1] > 0.35 * reach else 0.4  # clear of the curve
+        axes.text(0.99, height, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
     key(axes)
 
 

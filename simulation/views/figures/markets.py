@@ -1,0 +1,116 @@
+"""Panels of the markets: where prices went, and which bank holds what."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...contagion.holdings import holdings_graph
+from ..scene import Scene
+from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS, STATES, theory_label
+from ..timeline import shown_banks
+from .dressing import DASHES, HALO, dress, key, label, measured, spread
+from .states import fill
+from .time_axis import mark_steps, time_axis
+
+_PRICE = "Price (par = 1)"
+_MOST = 6
+"""Markets in a panel, and banks in the graph."""
+
+
+def draw_price(axes: Axes, scene: Scene, step: int) -> None:
+    """A lone market's price along its demand curve, or each of several through the steps."""
+    if len(scene.record.config.curves) > 1:
+        _draw_prices(axes, scene, step)
+    else:
+        _draw_demand(axes, scene, step)
+    key(axes)
+
+
+def draw_holdings(axes: Axes, scene: Scene, step: int) -> None:
+    """The graph of banks and markets. A line is as thick as the holding is large."""
+    graph, now = holdings_graph(scene.record.config), scene.place(step)
+    every = list(scene.record.config.curves)
+    banks, markets = shown_banks(scene.record, _MOST, scene.name), scene.shown_markets(_MOST)
+    some = len(banks) < len(scene.names) or len(markets) < len(every)
+    dress(axes, "Who holds what" + ", among the hardest hit" * some)
+    axes.axis("off")
+    axes.set(xlim=(-0.55, 1.5), ylim=(1, 0))
+    heights = _down(("bank", name) for name in banks)
+    heights |= _down(("market", every[place]) for place in markets)
+    shown = graph.subgraph(heights)
+    largest = max((amount for *_, amount in shown.edges(data="amount")), default=1)
+    for name in banks:
+        bank, state = ("bank", name), STATES[scene.states[now, scene.names.index(name)]]
+        axes.scatter(0, heights[bank], 260, zorder=3, **fill(state))
+        _beside(axes, 0, heights[bank], f"{label(name, 14)}\n{state.name}", -1)
+        held = sorted(shown[bank].items(), key=lambda item: heights[item[0]])
+        for market, edge in held:
+            colour = SERIES[markets.index(every.index(market[1]))]
+            style: dict[str, Any] = {"lw": 0.6 + 5 * edge["amount"] / largest, "color": colour}
+            axes.plot([0, 1], [heights[bank], heights[market]], **style)
+        if 0 < len(held) * len(banks) <= 12:
+            along = [0.8 * heights[bank] + 0.2 * heights[market] for market, _ in held]
+            places = spread(along, [0.07] * len(held), 0, 1)
+            for (_, edge), y in zip(held, places, strict=True):
+                style = {"ha": "center", "va": "center", "size": 8.5, "color": INK, "bbox": HALO}
+                axes.text(0.2, y, f"{edge['share']:.0%}", **style)
+    for colour, place in zip(SERIES, markets, strict=False):
+        y, price = heights["market", every[place]], scene.prices[now, place]
+        axes.scatter(1, y, 220, colour, marker="s", zorder=3)
+        _beside(axes, 1, y, f"{label(every[place], 14)}\nat {price:.4f}", 1)
+    key(
+        axes,
+        [
+            Line2D(
+                [], [], color=MUTED, lw=3, label="A holding, and its share of the bank's securities"
+            )
+        ],
+    )
+
+
+def _draw_demand(axes: Axes, scene: Scene, step: int) -> None:
+    x = measured("Securities sold" + " by all banks" * scene.is_system, scene.unit)
+    dress(axes, "Market price", x, _PRICE)
+    sold = scene.record.grid("sold").sum(axis=1) * scene.books["settled"]
+    price, now = scene.books["price"], scene.place(step)
+    amounts, curve = scene.demand
+    name = theory_label("Demand curve", scene.is_shocked)
+    axes.plot(amounts, curve, color=MUTED, lw=1.2, label=name)
+    axes.plot(sold[: now + 1], price[: now + 1], color=BLUE, lw=2.4, label="This run")
+    axes.plot(sold[now], price[now], "o", color=BLUE, label=f"Price {price[now]:.4f}")
+    if not scene.is_system and scene.bank.htm:
+        axes.axvline(scene.bank.afs, color=STAGE_COLOURS[3], lw=1, ls=":", label="AfS gone")
+    axes.set(xlim=(-0.03 * amounts[-1], 1.03 * amounts[-1]), ylim=_around(np.append(curve, price)))
+
+
+def _draw_prices(axes: Axes, scene: Scene, step: int) -> None:
+    names, markets = list(scene.record.config.curves), scene.shown_markets(_MOST)
+    some = f": {len(markets)} of {len(names):,}" * (len(markets) < len(names))
+    time_axis(axes, scene, f"Market prices{some}", _PRICE)
+    shown = scene.place(step) + 1
+    for number, place in enumerate(markets):
+        prices = scene.prices[:shown, place]
+        style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2}
+        name = f"{label(names[place], 14)} {prices[-1]:.4f}"
+        axes.plot(scene.steps[:shown], prices, marker="o", markevery=[-1], label=name, **style)
+    axes.set_ylim(_around(scene.prices[:, markets]))
+    mark_steps(axes, scene, step)
+
+
+def _around(prices: np.ndarray) -> tuple[float, float]:
+    margin = 0.08 * max(np.ptp(prices), 0.01)
+    return prices.min() - margin, prices.max() + margin
+
+
+def _down(nodes: Iterable[tuple[str, str]]) -> dict[tuple[str, str], float]:
+    """Even heights for a column of nodes."""
+    column = list(nodes)
+    return {node: (place + 0.5) / len(column) for place, node in enumerate(column)}
+
+
+def _beside(axes: Axes, x: float, y: float, text: str, side: int) -> None:
+    style: dict[str, Any] = {"va": "center", "size": 9, "color": INK, "textcoords": "offset points"}
+    axes.annotate(text, (x, y), (12 * side, 0), ha="left" if side > 0 else "right", **style)
