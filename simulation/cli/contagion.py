@@ -40,7 +40,9 @@ def command(
     ] = None,
     reruns: Annotated[
         int | None,
-        typer.Option("--reruns", metavar="N", min=0, help="Banks to simulate alone. Default: 25."),
+        typer.Option(
+            "--reruns", metavar="N", min=0, help="Banks with rules to run alone. Default: 25."
+        ),
     ] = None,
     overwrite: Overwrite = False,
     rules: RuleFiles = None,
@@ -67,7 +69,8 @@ def command(
                 table = contagion.matrix().reset_index(allow_duplicates=True)
                 write_csv(table, scratch / "contagion_matrix.csv")
     if as_json:
-        print_json({"victims": contagion.victims, "banks": _banks(contagion)})
+        found = {"victims": contagion.victims, "missing_code": contagion.missing_code}
+        print_json(found | {"banks": _banks(contagion)})
         return
     say(result.config.name, style="bold")
     _print(contagion, result.config.unit)

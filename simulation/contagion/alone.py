@@ -1,73 +1,60 @@
-"""How each bank of a system fares with the market to itself, under the same events."""
+"""How each bank of a system fares if the others do not exist.
+
+Nobody else sells, and an event that waits on another bank's milestone never comes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ...model import Outcome, Queue
-from ...model.arrays import take
-from ...model.balance_sheet import equity, outcome
 from ..config import Config
 from ..config.banks import BankConfig
-from ..config.events import Event, Rumour
-from ..engine.depositor import Depositor
-from ..engine.model import BankRunModel
+from ..config.events import Event, PriceShock
+from ..engine.batches import batches, lean
 
 _COLUMNS = ["withdrawals", "sold", "stage", "solvent", "equity"]
 
 
-def solve_alone(config: Config) -> pd.DataFrame:
-    """The ends of those banks for which the static solution is exact, all solved at once."""
-    restless = {_target(event) for event in config.events if not _sets_the_scene(event)}
-    banks = [b for b in config.banks if not restless & {None, b.name} and _follows_theory(b)]
-    if not banks:
-        return _table([], [])
-    # Building the model fires the events of step 0, none of which makes a bank sell.
-    model = BankRunModel(_only(config, banks), attended=False)
-    sheets = model.origin.position.sheets(model.setup.sheets)
-    impact = take(model.market.markets.curves, 0)
-    thresholds = [bank.accounts.thresholds for bank in model.banks]
-    queue = Queue.join(list(map(Queue.of, thresholds, model.origin.balances)))
-    respond = queue.first_rest if config.run.start == "calm" else queue.last_unrest
-    end: Outcome = outcome(sheets, impact, respond(sheets, impact))
-    columns = *vars(end).values(), equity(sheets, impact, end.sold)
-    return _table([bank.name for bank in banks], np.transpose(columns))
+def each_alone(config: Config) -> list[Config]:
+    """A config for each bank. Depositors are drawn by their bank's name, so they stay the same."""
+    concerning: dict[frozenset[str], list[int]] = defaultdict(list)
+    for place, event in enumerate(config.events):
+        concerning[_banks_named(event)].append(place)
+    general, alone = concerning[frozenset()], []
+    for bank in config.banks:
+        places = sorted(general + concerning[frozenset([bank.name])])
+        alone.append(_only(config, bank, [config.events[place] for place in places]))
+    return [lean(own) for own in alone]
 
 
-def rerun_alone(
-    config: Config, banks: list[BankConfig], depositor: type[Depositor] | None
-) -> pd.DataFrame:
-    """The ends of these banks, each simulated by itself. One that never stops is left out."""
-    ends = {}
-    for bank in banks:
-        model = BankRunModel(_only(config, [bank]), depositor, attended=False)
+def ends(configs: Iterable[Config]) -> pd.DataFrame:
+    """The closing books of lone banks, by name. One that never stops is left out."""
+    names, rows = [], [np.empty((0, len(_COLUMNS)))]
+    for model in batches(configs):
         model.run_model()
-        if model.converged:
-            ends[bank.name] = [getattr(model.banks[0].books, name) for name in _COLUMNS]
-    return _table(list(ends), list(ends.values()))
+        books, stopped = model.ledger.books, model.clock.converged
+        names += [name for name, own in zip(model.setup.names, stopped, strict=True) if own]
+        rows.append(np.column_stack([getattr(books, name) for name in _COLUMNS])[stopped])
+    return pd.DataFrame(np.vstack(rows), pd.Index(names, dtype=object), _COLUMNS)
 
 
-def _table(names: list[str], rows: object) -> pd.DataFrame:
-    values = np.array(rows, float).reshape(len(names), len(_COLUMNS))
-    return pd.DataFrame(values, index=pd.Index(names, dtype=object), columns=_COLUMNS)
+def missing_code(config: Config) -> set[str]:
+    """The rules and functions that a config names, but came without."""
+    named = (rule for _, _, rule in config.named_code())
+    return {rule.name for rule in named if not config.rulebook.find(rule.name, rule.bundled)}
 
 
-def _only(config: Config, banks: list[BankConfig]) -> Config:
-    """Depositors are drawn by the bank's name, so they are the same without the other banks."""
-    targets = {None, *(bank.name for bank in banks)}
-    events = [event for event in config.events if _target(event) in targets]
-    return config.model_copy(update={"banks": banks, "events": events})
+def _banks_named(event: Event) -> frozenset[str]:
+    names = getattr(event, "bank", None), event.when.bank if event.when else None
+    return frozenset(name for name in names if name is not None)
 
 
-def _target(event: Event) -> str | None:
-    return getattr(event, "bank", None)
-
-
-def _sets_the_scene(event: Event) -> bool:
-    return event.step == 0 and not isinstance(event, Rumour)
-
-
-def _follows_theory(bank: BankConfig) -> bool:
-    depositors = bank.depositors
-    in_order = depositors.thresholds is None or depositors.order == "most_cautious_first"
-    ruled = bank.rule or depositors.rule
-    return not ruled and in_order and depositors.awake == 1 and depositors.network is None
+def _only(config: Config, bank: BankConfig, events: list[Event]) -> Config:
+    markets = config.markets
+    if markets and bank.portfolio:
+        markets = {name: markets[name] for name in bank.portfolio}
+        known = {None, *markets}
+        events = [e for e in events if not isinstance(e, PriceShock) or e.market in known]
+    return config.model_copy(update={"banks": [bank], "markets": markets, "events": events})

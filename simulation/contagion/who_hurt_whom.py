@@ -13,11 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ...model.balance_sheet import fails
+from ..config import Config, load_config
 from ..engine.depositor import Depositor
+from ..engine.sources import setup_from
 from ..errors import require_known
 from ..record.record import Record
 from ..tables.csv_files import write_csv
-from .alone import rerun_alone, solve_alone
+from .alone import each_alone, ends, missing_code
 from .attribution import Attribution
 
 if TYPE_CHECKING:
@@ -31,9 +33,9 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 class Contagion:
     """The contagion accounts of a finished run.
 
-    A bank whose end alone has no exact solution is simulated again, by itself. `reruns` limits
-    how many are, taking the failed first and then the largest. If the run had a `depositor` rule
-    of your own, pass it again.
+    Each bank is simulated again, by itself. Those with rules of their own go one at a time, so
+    `reruns` limits how many of them are, taking the failed first and then the largest. `depositor`
+    gives the code of a depositors' rule that a saved run came without.
     """
 
     def __init__(
@@ -63,6 +65,17 @@ class Contagion:
         """The banks that fail only through contagion: illiquid or insolvent, but not alone."""
         return list(self._names[self.table.fails_only_through_contagion.fillna(False)])
 
+    @cached_property
+    def missing_code(self) -> list[str]:
+        """The rules that a saved run came without. Banks that need them have no end alone."""
+        return sorted(missing_code(self._config))
+
+    @property
+    def forgot_its_rule(self) -> bool:
+        """Whether it ran with a rule that it did not record, as in format 1, and still lacks."""
+        ruled = "rule of your own" in self._record.summary["basis"]
+        return ruled and not self._config.has_rules
+
     def matrix(self, step: int | None = None, banks: Sequence[str] | None = None) -> pd.DataFrame:
         """What each seller (row) has cost each bank (column), among `banks` or else among all."""
         places = np.arange(len(self._names)) if banks is None else self._places(banks)
@@ -73,7 +86,7 @@ class Contagion:
     def culprits(self, bank: str) -> pd.Series:
         """What each other bank's sales cost this one, the greatest first."""
         blame, [place] = self._attribution.blame(None), self._places([bank])
-        losses = pd.Series(blame.damage[:, place] @ blame.shares, self._names, name="loss")
+        losses = pd.Series(blame.suffered_by(place), self._names, name="loss")
         return losses.drop(bank).sort_values(ascending=False, kind="stable")
 
     def graph(self, step: int | None = None, most: int | None = None) -> nx.DiGraph:
@@ -120,17 +133,29 @@ class Contagion:
             require_known("banks", "bank", name, self._names)
         return self._names.get_indexer(pd.Index(banks))
 
+    @cached_property
+    def _config(self) -> Config:
+        config, depositor = self._record.config, self._depositor
+        if depositor is None:
+            return config
+        if depositor.__name__ in {rule.name for _, _, rule in config.named_code()}:
+            return load_config(config, rules=depositor)
+        return setup_from(config, depositor, None, {}).config
+
     def _alone(self) -> pd.DataFrame:
-        config, final = self._record.config, self._record.final
-        if len(config.banks) == 1:
+        final = self._record.final
+        if len(final) == 1:
             return final
-        if self._depositor is None and "rule of your own" in self._record.summary["basis"]:
-            return rerun_alone(config, [], None)
-        solved = rerun_alone(config, [], None) if self._depositor else solve_alone(config)
+        alone = [] if self.forgot_its_rule else each_alone(self._config)
+        alone = [own for own in alone if not (self.missing_code and missing_code(own))]
         failed = _fails(final).to_dict()
-        rest = [bank for bank in config.banks if bank.name not in solved.index]
-        rest.sort(key=lambda bank: (not failed[bank.name], -bank.insured - bank.uninsured))
-        return pd.concat([solved, rerun_alone(config, rest[: self._reruns], self._depositor)])
+
+        def urgency(own: Config) -> tuple[bool, float]:
+            [bank] = own.banks
+            return failed[bank.name], bank.insured + bank.uninsured
+
+        ruled = sorted((own for own in alone if own.has_rules), key=urgency, reverse=True)
+        return ends([own for own in alone if not own.has_rules] + ruled[: self._reruns])
 
 
 def _fails(ends: pd.DataFrame) -> pd.Series:

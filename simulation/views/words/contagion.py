@@ -23,11 +23,24 @@ def _failures(contagion: Contagion) -> list[str]:
     elif failed and not untested:
         lines.append("No bank fails only through contagion: each failure would happen alone too.")
     if untested:
-        lines.append(
-            f"Failed banks whose end alone is not known: {untested:,} of {failed:,}. "
-            "`bankrun contagion --reruns N` simulates more of them."
-        )
+        lines.append(f"Failed banks whose end alone is not known: {untested:,} of {failed:,}.")
+    if untested or contagion.missing_code:
+        lines.append(_cure(contagion))
     return lines
+
+
+def _cure(contagion: Contagion) -> str:
+    if names := contagion.missing_code:
+        return (
+            f"A bank cannot be run alone without the code of {listing(names)}. "
+            "Give its file with --rules FILE, or in Python with load_run(folder, rules=)."
+        )
+    if contagion.forgot_its_rule:
+        return "This run did not record its rule. In Python, use Contagion(result, depositor=)."
+    return (
+        "Raise run.max_steps if they do not stop, or for banks with rules of their own, "
+        "`bankrun contagion --reruns N`."
+    )
 
 
 def _harm(contagion: Contagion, unit: str) -> list[str]:
