@@ -22,6 +22,7 @@ from ...model.htm import broken_assumptions
 from ...model.impact import Impact
 from ..check.theory import outcomes
 from ..config import Config, ConfigSource, load_config
+from ..config.banks import BankConfig
 from ..errors import InputError
 
 LOWEST_PRICE = 1e-6
@@ -39,16 +40,30 @@ def assess_htm(
     `price` is p₁, the price of the securities after the shock: by default, the config's own.
     """
     config = load_config(config, overrides)
-    curve = config.market.curve()
-    price = float(curve.price_after(0.0) if price is None else price)
+    # Banks that share one curve are assessed together, as arrays.
+    groups = [(config.banks, config.curve_of(0))]
+    if config.markets:
+        groups = [([bank], config.curve_of(place)) for place, bank in enumerate(config.banks)]
+    opening = {float(curve.price_after(0.0)) for _, curve in groups}
+    if price is None and len(opening) > 1:
+        raise InputError(
+            "price: the banks' portfolios open at different prices. "
+            "Give the price after the shock, as in --price 0.9."
+        )
+    price = float(opening.pop() if price is None else price)
     if not LOWEST_PRICE <= price <= 1:
         raise InputError(
             f"price: {price:g} is not between {LOWEST_PRICE:f} and 1. "
             "Give the price after the shock, such as 0.9 for a fall of 10%."
         )
-    sheets, shocked = stack([bank.balance_sheet() for bank in config.banks]), at_price(curve, price)
+    banks = [bank for group in groups for bank in _assess(*group, price)]
+    return {"name": config.name, "unit": config.unit, "price": price, "banks": banks}
+
+
+def _assess(banks: list[BankConfig], curve: Impact, price: float) -> list[dict[str, Any]]:
+    sheets, shocked = stack([bank.balance_sheet() for bank in banks]), at_price(curve, price)
     columns = {
-        "name": [bank.name for bank in config.banks],
+        "name": [bank.name for bank in banks],
         "max_leverage": sheets.max_leverage.tolist(),
         "securities": (sheets.afs + sheets.htm).tolist(),
         "htm": sheets.htm.tolist(),
@@ -60,18 +75,17 @@ def assess_htm(
         ],
         "minimal": outcomes(clearing_solutions(sheets, shocked)[0]),
     }
-    banks = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return {"name": config.name, "unit": config.unit, "price": price, "banks": banks}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def htm_map(config: Config, assessed: Mapping[str, Any], price: float) -> pd.DataFrame:
     """One bank from `assess_htm`, over the prices and thresholds around its own."""
-    [bank] = (bank.balance_sheet() for bank in config.banks if bank.name == assessed["name"])
+    place = [bank.name for bank in config.banks].index(assessed["name"])
+    bank, curve = config.banks[place].balance_sheet(), config.curve_of(place)
     deepest = min(0.75, price, assessed["lowest_safe_price"] or 1)
     prices = np.linspace(max(deepest - 0.05, LOWEST_PRICE), 1, _PRICES)
     shifts = _THRESHOLD_SPREAD * np.linspace(-1, 1, _THRESHOLDS)
     thresholds = bank.max_leverage + (bank.max_leverage - 1) * shifts
-    curve = config.market.curve()
     lowest = lowest_safe_price(replace(bank, max_leverage=thresholds), curve)
     table = designations(bank, curve, prices, thresholds)
     return table.assign(lowest_safe_price=np.repeat(lowest, len(prices)))

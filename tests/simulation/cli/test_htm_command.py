@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from bankrun.simulation import InputError, assess_htm
 from support import STYLISED, invoke, one_bank, reference_cases
 
 SVB = "svb-2022q4-hidden"
@@ -112,3 +113,13 @@ def test_earlier_output_is_replaced_only_when_asked(tmp_path):
     assert saved_price() == 0.9
     said(SVB, "--price", 0.8, "--out", "out", "--overwrite")
     assert saved_price() == 0.8
+
+
+def test_a_portfolio_is_judged_along_the_curve_of_its_markets():
+    lone = one_bank(STYLISED, slope=0.01)
+    split = one_bank(STYLISED | {"portfolio": {"bills": 0.5, "bonds": 0.5}}, slope=0)
+    split["markets"] = {"bills": {"slope": 0.02}, "bonds": {"slope": 0.02}}
+    assert assess_htm(split, price=0.9) == assess_htm(lone, price=0.9)
+    split["banks"].append(STYLISED | {"name": "B", "portfolio": {"bills": 1}})
+    with pytest.raises(InputError, match="open at different prices"):
+        assess_htm(split, {"markets.bills.price": 0.9})
