@@ -7,6 +7,7 @@ from support import ROOT
 
 EXPECTED = {
     "1-a-first-run": ["stops at $26.0bn", "Check: match", "image/png", "<iframe"],
+    "2-a-rule-of-your-own": ["follow the rule Bolter", "Check: within_bounds", "image/png"],
     "3-real-filings": ["0 rows skipped", "critical_leverage", "Check: match", "image/png"],
 }
 

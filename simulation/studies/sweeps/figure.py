@@ -125,7 +125,8 @@ def _states(cells: np.ndarray) -> np.ndarray:
 def _draw_bifurcation(
     axes: Axes, scale: _Scale, cells: np.ndarray, unit: str, eventful: bool
 ) -> None:
-    dress(axes, "Where the run ends", y=measured("Withdrawals", unit))
+    averaged = ": the mean, and the commonest state" * bool(cells["runs"].max() > 1)
+    dress(axes, f"Where the run ends{averaged}", y=measured("Withdrawals", unit))
     x, states, edges = scale.places, _states(cells), scale.edges
     top = 1.05 * max(cells["maximal"].max(), cells["withdrawals"].max()) or 1
     if cells["multiple"].any():

@@ -36,9 +36,7 @@ def draw_withdrawals(axes: Axes, scene: Scene, step: int) -> None:
     if (predicted := scene.summary["predicted"]) and predicted["low"] != predicted["high"]:
         low, high = (predicted[bound]["withdrawals"] for bound in ("low", "high"))
         axes.axhspan(low, high, color=MUTED, alpha=0.2, lw=0, label="Predicted range")
-    # A label stands above its line, or above the next one if there is no room between them.
-    lines = [max(other for other in levels if other <= level + 0.1 * top) / top for level in levels]
-    heights = spread(np.add(lines, 0.07), [0.085] * len(lines), min(lines[0] + 0.025, 0.7), 0.99)
+    heights = _beside_levels(np.array(list(levels)) / top, whole.withdrawals.iloc[-1] / top)
     for (level, text), height in zip(levels.items(), heights, strict=True):
         axes.axhline(level, label="Theory", **_LEVEL)
         style: dict[str, Any] = {"ha": "right", "va": "center", "size": 9.5, "color": INK}
@@ -121,6 +119,14 @@ def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
 
 def _until(scene: Scene, step: int) -> pd.DataFrame:
     return scene.standing.iloc[: scene.place(step) + 1]
+
+
+def _beside_levels(levels: np.ndarray, end: float) -> np.ndarray:
+    """Heights for their labels: just above the lines, unless the run's `end` is in the way."""
+    ceilings = np.array([levels[levels <= level + 0.1].max() for level in levels])
+    crossed = (end > ceilings + 0.01) & (end < ceilings + 0.12)
+    heights = np.where(crossed, np.where(levels > 0.1, levels - 0.05, end + 0.07), ceilings + 0.07)
+    return spread(heights, [0.085] * len(levels), min(heights[0] - 0.045, 0.7), 0.99)
 
 
 def _trace(axes: Axes, values: pd.Series, label: str) -> None:
