@@ -30,7 +30,7 @@ def command(
     from ..config import bundled_configs, load_config
     from ..web.dashboard_server import DashboardServer
 
-    others = {name: load_config(name) for name in bundled_configs()}
+    others = {name: load_config(name, rules=opening.rulebook.code) for name in bundled_configs()}
     name = opening.name
     if others.get(name, opening) != opening:  # an edited copy must not hide its original
         name += " (yours)"

@@ -115,12 +115,15 @@ class Rulebook:
     def find(self, name: str, bundled: bool | None = None) -> Code | None:
         return self.code.get(name) or (None if bundled is False else _bundled().get(name))
 
+    def names(self, role: Role) -> list[str]:
+        """All that a config can name in this role."""
+        return [name for name, code in (_bundled() | self.code).items() if _role(code) == role]
+
     def require(self, rule: RuleConfig, role: Role, place: str) -> Code:
         """The code for a rule, or else an error that says what is missing."""
         code = self.find(rule.name, rule.bundled)
         if code is None:
-            everything = _bundled() | self.code
-            known = [n for n, c in everything.items() if _role(c) == role and n != rule.name]
+            known = [name for name in self.names(role) if name != rule.name]
             raise InputError(
                 f"{self.source}: {place}: the code of '{rule.name}' is missing, and a config never "
                 "holds code. Give its file with --rules FILE, or in Python with rules=. "

@@ -21,8 +21,8 @@ from ...model.impact import Impact, Quote
 from ..config.banks import BankConfig
 from ..config.markets import blend
 from ..record.record import Record
-from .columns import as_rows, at_steps, columns_of, place_of
-from .standing import standing_prices
+from .columns import Columns, as_rows, at_steps, columns_of, place_of
+from .standing import standing_books, standing_prices
 
 _POINTS = 121
 _QUEUES: WeakKeyDictionary[Record, dict[str, Queue]] = WeakKeyDictionary()
@@ -86,15 +86,13 @@ class Clearing:
         since = self.phases[phase - 1] if phase else None
         sheet, queue, start = self._bank.balance_sheet(), self._queue, None
         impact = self._record.config.curve_of(self._index)
-        if since is not None and self._row(since).settled:
-            start = self._row(since)
+        if since is not None:
+            start = _row(standing_books(self._record, self._index), since)
             sheet, queue = self._sheet_at(start), self._queue_at(start)
             impact = self._curve_at(start) if self._alone else impact
             notes.insert(0, f"books as of step {since:,}")
-        elif since is not None:
-            notes.insert(0, f"opening books, without the events up to step {since:,}")
         if not self._alone:
-            impact = _closing_prices(start, self._row(steps[-1]))
+            impact = _closing_prices(start, _row(self._books, steps[-1]))
         note = "; ".join(notes)
         return _diagram(sheet, impact, queue, 0.0 if start is None else start.paid, note)
 
@@ -115,9 +113,6 @@ class Clearing:
         """
         asked = at_steps(self._books, steps)["withdrawals"]
         return np.repeat(asked, 2), np.column_stack([asked, self.wanted(steps)]).ravel()
-
-    def _row(self, step: int) -> Any:
-        return SimpleNamespace(**as_rows(at_steps(self._books, [step]))[0])
 
     def _caveats(self) -> list[str]:
         people = self._bank.depositors
@@ -159,6 +154,10 @@ class Clearing:
         thresholds = queue.thresholds[first:] + (row.lowest_threshold - queue.thresholds[0])
         shares = ratio(balances, balances.sum(), 1 / len(balances))
         return Queue.of(thresholds, shares * max(row.uninsured + row.unpaid, 0))
+
+
+def _row(books: Columns, step: int) -> Any:
+    return SimpleNamespace(**as_rows(at_steps(books, [step]))[0])
 
 
 def _queue_of(record: Record, bank: BankConfig) -> Queue:

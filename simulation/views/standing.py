@@ -70,6 +70,8 @@ def standing_books(record: Record, index: int) -> Columns:
         "stage": int(Stage.NO_SALES),
         "solvent": capital > 0,
         "remarked": moved,
+        "credit_line": rows["credit_line"] + rows["borrowed"],
+        "pledged_afs": rows["pledged_afs"] * price / rows["price"],
         "loss_sales": 0.0,
         "loss_markdown": lost - written_off,
         "loss_remarking": written_off,

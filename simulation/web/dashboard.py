@@ -4,25 +4,30 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from ..config import Config, load_config
+from ..config.rule_files import explain
 from ..engine.model import BankRunModel
 from ..errors import InputError, suggest
 from ..fields import Section
+from ..record.record import Record
 from ..record.summary import record
 from ..text import slug
 from ..views.pages.film import film
-from .knobs import INTERVENTIONS, KNOBS, Target
+from .interventions import INTERVENTIONS
+from .knobs import Knob, Target, knobs_of
 from .own_configs import Sheet, opened_config, sheet_of, typed_config
 
 
 class _Change(Section):
     knob: str
     bank: str
-    value: float
+    value: float | str
+    """A slider's number, or the name of a rule."""
 
 
 class _Intervention(Section):
     name: str
-    step: int
+    step: int | str
+    """Or the milestone to wait for."""
     bank: str
     value: str
     """As typed. The config's own checks say what is wrong with it."""
@@ -51,25 +56,21 @@ def reply(
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     if request.bank is not None:
         _pick(places, request.bank)
-    # A crowd follows the same path as individuals, and keeps up with a slider.
-    how = {"run.start": request.start or opening.run.start, "run.crowd": True}
-    how["market.settlement"] = request.settlement or opening.market.settlement
-    turned = load_config(opening, how)
+    how = {"run.start": request.start, "market.settlement": request.settlement}
+    turned = load_config(opening, {key: value for key, value in how.items() if value})
     for change in request.changes:
         target = Target(turned, _pick(places, change.bank))
-        turned = load_config(turned, _pick(KNOBS, change.knob).write(target, change.value))
+        knob = _pick(knobs_of(target), change.knob)
+        if isinstance(knob, Knob) == isinstance(change.value, str):
+            raise InputError(f"{change.knob}: it cannot be set to '{change.value}'.")
+        turned = load_config(turned, knob.write(target, change.value))
     added = {
         f"events.{index}": _pick(INTERVENTIONS, each.name).at(each.step, each.bank, each.value)
         for index, each in enumerate(request.interventions, len(turned.events))
     }
     config = load_config(turned, added)
 
-    model = BankRunModel(config, attended=False)
-    while model.running:
-        model.step()
-        checkpoint()
-    recorded = record(model)
-    shot = film(recorded, bank=request.bank)
+    shot = film(_run(config, checkpoint), bank=request.bank)
     index = places[shot["banks"][shot["focus"]]["id"]]
     before, now = Target(opening, index), Target(turned, index)
     return {
@@ -77,7 +78,9 @@ def reply(
         "start": config.run.start,
         "settlement": config.market.settlement,
         "sheet": sheet_of(turned, index),
-        "knobs": [{"name": name} | knob.slider(before, now) for name, knob in KNOBS.items()],
+        "knobs": [
+            {"name": name} | knob.control(before, now) for name, knob in knobs_of(now).items()
+        ],
         "interventions": [{"name": name} | each.offer(now) for name, each in INTERVENTIONS.items()],
         "yaml": config.to_yaml(),
         "file": f"{slug(config.name)}.yaml",
@@ -85,9 +88,30 @@ def reply(
 
 
 def _opening(configs: Mapping[str, Config], request: Request) -> Config:
+    rules = next(iter(configs.values())).rulebook.code
     if request.file is not None:
-        return opened_config(request.config, request.file)
-    return typed_config(request.sheet) if request.sheet else _pick(configs, request.config)
+        return opened_config(request.config, request.file, rules)
+    return typed_config(request.sheet, rules) if request.sheet else _pick(configs, request.config)
+
+
+class _WatchedModel(BankRunModel):
+    checkpoint: Callable[[], None]
+
+    def step(self) -> None:
+        super().step()
+        self.checkpoint()
+
+
+def _run(config: Config, checkpoint: Callable[[], None]) -> Record:
+    try:
+        model = _WatchedModel(config, attended=False)
+        model.checkpoint = checkpoint
+        model.run_model()
+        return record(model)
+    except Exception as error:
+        if fault := explain(error):
+            raise InputError(fault) from None
+        raise
 
 
 def _pick(choices: Mapping[str, Any], name: str) -> Any:

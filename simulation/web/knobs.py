@@ -1,5 +1,6 @@
-"""The dashboard's sliders and interventions: where each stands, and what it does to a config."""
+"""The dashboard's sliders and lists: where each stands, and what it does to a config."""
 
+import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,9 +8,13 @@ from typing import Any
 
 from ..config import Config
 from ..config.banks import BankConfig
-from ..config.events import Rumour
+from ..config.events import RateShock, Rumour
+from ..config.rules import Code, Role, RuleConfig, parameters_of
+from ..text import printable, shorten
 
 Overrides = dict[str, Any]
+
+_USUAL_DURATION = 5
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,27 @@ class Target:
         rumours = (event for event in self.config.events if isinstance(event, Rumour))
         return next((rumour for rumour in rumours if rumour.bank == self.bank.name), None)
 
+    @property
+    def rate_shock(self) -> RateShock | None:
+        return next((event for event in self.config.events if isinstance(event, RateShock)), None)
+
+    def rule(self, role: Role) -> RuleConfig | None:
+        return self.bank.rule if role == "bank" else self.bank.depositors.rule
+
+    def with_event(self, old: Any, new: dict[str, Any], size: float) -> Overrides:
+        """An event in place of the `old` one and at its time, or else at step 0. None of size 0."""
+        others = [event.model_dump() for event in self.config.events if event is not old]
+        timed = old.model_dump() if old else {"step": 0}
+        return {"events": [timed | new] * (size != 0) + others}
+
+    def with_markets(self, changes: dict[str, dict[str, float]]) -> Overrides:
+        if not self.config.markets:
+            return {f"market.{key}": value for key, value in changes.get("market", {}).items()}
+        curves = self.config.markets.items()  # a market's name may hold what a key cannot
+        return {
+            "markets": {n: c.model_dump(exclude_unset=True) | changes.get(n, {}) for n, c in curves}
+        }
+
     def with_bank(self, **values: Any) -> Overrides:
         return {f"banks.{self.index}.{key}": value for key, value in values.items()}
 
@@ -44,7 +70,7 @@ class Target:
         """Two items of the balance sheet with their sum unchanged."""
         whole = getattr(self.bank, part) + getattr(self.bank, rest)
         shares = {part: percent / 100, rest: 1 - percent / 100}
-        return self.with_bank(**{key: _tidy(whole * share, 12) for key, share in shares.items()})
+        return self.with_bank(**{key: tidy(whole * share, 12) for key, share in shares.items()})
 
 
 @dataclass(frozen=True)
@@ -56,17 +82,36 @@ class Knob:
     write: Callable[[Target, float], Overrides]
     high: Callable[[Target], float]
     low: float = 0.0
+    least_step: float = 0.0
 
-    def slider(self, opening: Target, now: Target) -> dict[str, Any]:
+    def control(self, opening: Target, now: Target) -> dict[str, Any]:
         """The scale comes from the config as it was opened, so that it never moves."""
         high, value = self.high(opening) or 1, self.read(now)
-        step = 10.0 ** math.floor(math.log10(high / 100))
-        scale = {"min": self.low, "max": _tidy(high, 2), "step": _tidy(step, 1)}
+        step = max(10.0 ** math.floor(math.log10(high / 100)), self.least_step)
+        scale = {"min": self.low, "max": tidy(high, 2), "step": tidy(step, 1)}
         words = {"label": self.label, "help": self.help}
-        return scale | words | {"value": _tidy(value or 0), "disabled": value is None}
+        return scale | words | {"value": tidy(value or 0), "disabled": value is None}
 
 
-def _tidy(value: float, digits: int = 4) -> float:
+@dataclass(frozen=True)
+class RuleChoice:
+    """A list of the rules that came with the server, for a bank or for its depositors."""
+
+    label: str
+    help: str
+    role: Role
+    key: str
+
+    def write(self, target: Target, name: str) -> Overrides:
+        return target.with_bank(**{self.key: {"name": name} if name else None})
+
+    def control(self, opening: Target, now: Target) -> dict[str, Any]:
+        rule, names = now.rule(self.role), now.config.rulebook.names(self.role)
+        words = {"label": self.label, "help": self.help}
+        return words | {"value": rule.name if rule else "", "options": ["", *names]}
+
+
+def tidy(value: float, digits: int = 4) -> float:
     return float(f"{value:.{digits}g}")
 
 
@@ -88,17 +133,86 @@ def _set_threshold(target: Target, value: float) -> Overrides:
 
 
 def _set_rumour(target: Target, amount: float) -> Overrides:
-    old = target.rumour
-    events = [event.model_dump() for event in target.config.events if event is not old]
-    new = {"step": old.step if old else 0, "kind": "rumour", "bank": target.bank.name}
-    return {"events": [new | {"amount": amount}] * (amount != 0) + events}
+    rumour = {"kind": "rumour", "bank": target.bank.name, "amount": amount}
+    return target.with_event(target.rumour, rumour, amount)
 
 
-def _steepest(target: Target) -> float:
-    securities = sum(bank.afs + bank.htm for bank in target.config.banks)
-    return max(2 * target.config.market.slope, 0.4 / (securities or 1))
+def _set_rates(target: Target, points: float) -> Overrides:
+    shock = {"kind": "rate_shock", "change": tidy(points / 100, 12)}
+    lacking = [name for name, curve in target.config.curves.items() if curve.duration is None]
+    durations = {name: {"duration": _USUAL_DURATION} for name in lacking if points}
+    return target.with_event(target.rate_shock, shock, points) | target.with_markets(durations)
 
 
+def _slope(market: str, label: str) -> Knob:
+    def read(target: Target) -> float | None:
+        curve = target.config.curves[market]
+        return None if curve.table else curve.slope
+
+    def steepest(target: Target) -> float:
+        config, place = target.config, list(target.config.curves).index(market)
+        holders = zip(config.banks, config.portfolios(), strict=True)
+        securities = sum(held.get(place, 0) * (bank.afs + bank.htm) for bank, held in holders)
+        return max(2 * config.curves[market].slope, 0.4 / (securities or 1))
+
+    return Knob(
+        label,
+        "How far the price falls for each unit of securities that is sold.",
+        read,
+        lambda target, slope: target.with_markets({market: {"slope": slope}}),
+        steepest,
+    )
+
+
+def _parameter(choice: RuleChoice, rule: RuleConfig, code: Code, key: str) -> Knob | None:
+    """A slider up to five times the parameter's default, if it is a number."""
+    check, default = parameters_of(code)[key]
+    schema = check.json_schema()["additionalProperties"]
+    if schema.get("type") not in {"number", "integer"} or key not in rule.parameters:
+        return None
+    usual = abs(default if isinstance(default, int | float) else rule.parameters[key])
+    return Knob(
+        f"↳ {key}",
+        " ".join((inspect.getdoc(code) or rule.name).replace("`", "").split()),
+        lambda _: rule.parameters[key],
+        lambda target, value: target.with_bank(**{f"{choice.key}.{key}": value}),
+        lambda _: min(5 * usual or 1, schema.get("maximum", math.inf)),
+        low=schema.get("minimum", 0),
+        least_step=schema["type"] == "integer",
+    )
+
+
+def knobs_of(target: Target) -> dict[str, Knob | RuleChoice]:
+    """KNOBS as they apply to one bank: with a slope for each of its markets, and its rules."""
+    config, found = target.config, dict[str, Knob | RuleChoice]()
+    for name, knob in KNOBS.items():
+        if name == "slope" and config.markets:
+            for place in config.portfolios()[target.index]:
+                market = list(config.markets)[place]
+                found[f"slope.{place}"] = _slope(
+                    market, f"Impact: {shorten(printable(market), 12)}"
+                )
+        else:
+            found[name] = knob
+    for name, choice in _RULES.items():
+        found[name] = choice
+        if (rule := target.rule(choice.role)) and (code := config.rulebook.find(rule.name)):
+            sliders = {key: _parameter(choice, rule, code, key) for key in parameters_of(code)}
+            found |= {f"{name}.{key}": knob for key, knob in sliders.items() if knob}
+    return found
+
+
+_RULES = {
+    "depositor_rule": RuleChoice(
+        "Depositors",
+        "How depositors decide. --rules FILE adds your own.",
+        "depositor",
+        "depositors.rule",
+    ),
+    "bank_rule": RuleChoice(
+        "Bank", "When the bank sells. --rules FILE adds your own.", "bank", "rule"
+    ),
+}
 KNOBS = {
     "threshold": Knob(
         "Threshold",
@@ -108,13 +222,7 @@ KNOBS = {
         lambda target: 2 * target.bank.max_leverage,
         low=1.1,
     ),
-    "slope": Knob(
-        "Price impact",
-        "How far the price falls for each unit of securities that is sold.",
-        lambda target: None if target.config.market.table else target.config.market.slope,
-        lambda _, slope: {"market.slope": slope},
-        _steepest,
-    ),
+    "slope": _slope("market", "Price impact"),
     "htm": Knob(
         "HtM share, %",
         "The share of securities held to maturity, which count at par until one is sold.",
@@ -133,7 +241,7 @@ KNOBS = {
         "Dead-weight, %",
         "The share of the HtM book that is lost outright once the bank must sell from it.",
         lambda target: 100 * (1 - target.bank.htm_recovery),
-        lambda target, percent: target.with_bank(htm_recovery=_tidy(1 - percent / 100, 12)),
+        lambda target, percent: target.with_bank(htm_recovery=tidy(1 - percent / 100, 12)),
         lambda _: 50,
     ),
     "speed": Knob(
@@ -151,94 +259,12 @@ KNOBS = {
         _set_rumour,
         lambda target: target.liabilities,
     ),
-}
-
-
-@dataclass(frozen=True)
-class Intervention:
-    """An event with one number left to choose."""
-
-    label: str
-    help: str
-    measure: str
-    event: dict[str, str]
-    field: str
-    suggest: Callable[[Target], float]
-
-    def offer(self, target: Target) -> dict[str, Any]:
-        value = _tidy(self.suggest(target), 2)
-        return {"label": self.label, "help": self.help, "measure": self.measure, "value": value}
-
-    def at(self, step: int, bank: str, value: str) -> dict[str, Any]:
-        named = {} if self.event["kind"] == "price_shock" else {"bank": bank}
-        return {"step": step} | self.event | named | {self.field: value}
-
-
-def _facility(valuation: str) -> Intervention:
-    event = {"kind": "facility", "valuation": valuation}
-    words = f"The central bank lends up to this much against securities, valued at {valuation}."
-    return Intervention(
-        f"Lend at {valuation}", words, "Limit", event, "limit", lambda t: t.securities / 2
-    )
-
-
-INTERVENTIONS = {
-    "injection": Intervention(
-        "Inject capital",
-        "New owners pay in this much cash, which adds to equity.",
-        "Amount",
-        {"kind": "injection"},
-        "amount",
-        lambda t: t.liabilities / 30,
-    ),
-    "guarantee": Intervention(
-        "Guarantee deposits",
-        "This share of the uninsured deposits that are left becomes insured.",
-        "Share, 0 to 1",
-        {"kind": "guarantee"},
-        "share",
-        lambda _: 1,
-    ),
-    "suspension": Intervention(
-        "Suspend withdrawals",
-        "Nobody can withdraw for this many steps.",
-        "Steps",
-        {"kind": "suspension"},
-        "steps",
+    "rates": Knob(
+        "Rate rise, %",
+        "A rise in interest rates, in points. AfS securities lose value at once, and HtM hides its "
+        f"loss. A market with no duration is given one of {_USUAL_DURATION} years.",
+        lambda target: 100 * target.rate_shock.change if target.rate_shock else 0.0,
+        _set_rates,
         lambda _: 5,
-    ),
-    "facility_par": _facility("par"),
-    "facility_market": _facility("market"),
-    "rumour": Intervention(
-        "Start a rumour",
-        "Depositors ask for this much, whatever the books say.",
-        "Amount",
-        {"kind": "rumour"},
-        "amount",
-        lambda t: t.bank.uninsured / 4,
-    ),
-    "price_shock": Intervention(
-        "Shock prices",
-        "All security prices fall by this share.",
-        "Fall, 0 to 1",
-        {"kind": "price_shock"},
-        "fall",
-        lambda _: 0.05,
-    ),
-    "threshold_shift": Intervention(
-        "Shift thresholds",
-        "Every depositor's threshold moves by this much. Less is stricter.",
-        "Change",
-        {"kind": "threshold_shift"},
-        "change",
-        lambda _: 1,
-    ),
-    "recognition": Intervention(
-        "Recognise a loss",
-        "The bank writes this much off its HtM book.",
-        "Amount",
-        {"kind": "recognition"},
-        "amount",
-        lambda t: t.bank.htm / 10,
     ),
 }

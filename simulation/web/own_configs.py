@@ -9,6 +9,7 @@ from typing import Any
 
 from ..config import Config, load_config
 from ..config.loading import load_sent_config
+from ..config.rules import Rules
 from ..errors import InputError
 from ..fields import Section
 
@@ -40,7 +41,7 @@ def sheet_of(config: Config, index: int) -> dict[str, Any]:
     return {key: values[key] for key in Sheet.model_fields}
 
 
-def typed_config(sheet: Sheet) -> Config:
+def typed_config(sheet: Sheet, rules: Rules) -> Config:
     bank = {key: value.strip() for key, value in sheet if key != "unit"}
     try:
         config = load_config({"name": sheet.name, "unit": sheet.unit, "banks": [bank]})
@@ -48,16 +49,16 @@ def typed_config(sheet: Sheet) -> Config:
         raise InputError(re.sub(r"(?m)^config: (banks\.0\.)?", "", str(error))) from None
     securities = config.banks[0].afs + config.banks[0].htm
     slope = float(f"{_FALL_IF_ALL_IS_SOLD / securities:.4g}") if securities else 0
-    return load_config(config, {"market.slope": slope})
+    return load_config(config, {"market.slope": slope}, rules=rules)
 
 
-def opened_config(name: str, encoded: str) -> Config:
+def opened_config(name: str, encoded: str, rules: Rules) -> Config:
     """A file's name, and its bytes in base 64."""
     try:
         content = base64.b64decode(encoded, validate=True)
     except ValueError:
         raise InputError(f"{name}: the link is cut short or damaged. Copy all of it.") from None
-    config = load_sent_config(name, content)
+    config = load_sent_config(name, content, rules)
     crowds = [bank.depositors for bank in config.banks]
     sizes = {
         "banks": (len(config.banks), MOST_BANKS),

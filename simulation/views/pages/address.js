@@ -20,13 +20,14 @@ function toAddress(request, predict) {
 // A bank's name comes last in a value, since it may hold colons of its own.
 function fromAddress(fragment, config) {
   const pairs = new URLSearchParams(fragment.slice(1))
+  const numeric = (text) => (text && isFinite(text) ? Number(text) : text)
   const lists = (key) => pairs.getAll(key).map((value) => value.split(":"))
   const sheet = [...pairs].filter(([key]) => key.startsWith("sheet.")).map(([key, value]) => [key.slice(6), value])
   const request = {
     ...fresh({ config, sheet: sheet.length ? Object.fromEntries(sheet) : null }),
     ...Object.fromEntries(PLAIN.filter((key) => pairs.has(key)).map((key) => [key, pairs.get(key)])),
-    changes: lists("set").map(([knob, value, ...bank]) => ({ knob, value: Number(value), bank: bank.join(":") })),
-    interventions: lists("act").map(([name, step, value, ...bank]) => ({ name, step: Number(step), value, bank: bank.join(":") })),
+    changes: lists("set").map(([knob, value, ...bank]) => ({ knob, value: numeric(value), bank: bank.join(":") })),
+    interventions: lists("act").map(([name, step, value, ...bank]) => ({ name, step: numeric(step), value, bank: bank.join(":") })),
   }
   return { request, predict: pairs.has("hide") }
 }

@@ -207,7 +207,7 @@ function drawHidden(plot, shot) {
   time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, key: "Hidden" })
   plot.line([[0, 0], [time.end, 0]], { stroke: STYLE.ink, width: 1 })
   trace(plot, shot, time, (books) => books.equity, "Reported")
-  plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
+  if (hidden[at]) plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
 }
 
 const [CALM, LEFT_UNPAID] = ["calm", "unpaid"].map((name) => STYLE.depositors.findIndex(({ id }) => id === name))

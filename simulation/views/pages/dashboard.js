@@ -72,10 +72,7 @@ function showSettings() {
   byId("config").replaceChildren(...own, ...DATA.configs.map(option))
   byId(reply.start).checked = byId(reply.settlement).checked = true
   byId("settlement").hidden = reply.film.bankCount === 1
-  for (const { name, min, max, step, value, disabled } of reply.knobs) {
-    Object.assign(byId(name), { min, max, step, value, disabled })
-    Object.assign(byId(`${name}-value`), { value, disabled })
-  }
+  showKnobs(reply.knobs)
   byId("undo").disabled = !request.interventions.length
   byId("pin").textContent = player.pinned ? "Unpin" : "Pin"
   byId("pinned").textContent = player.pinned ? `Pinned: ${player.pinned.headline}` : ""
@@ -91,21 +88,49 @@ function showIntervention() {
   byId("sizing").title = byId("sizing").nextElementSibling.textContent = help
 }
 
+// A rule's parameters are named after it, and go when another rule is chosen.
 function turn(knob, value) {
   const bank = player.bank.id
-  const others = wanted.changes.filter((each) => each.knob !== knob || each.bank !== bank)
-  change({ bank, changes: [...others, { knob, bank, value }] })
+  const isReplaced = (each) => each.bank === bank && `${each.knob}.`.startsWith(`${knob}.`)
+  change({ bank, changes: [...wanted.changes.filter((each) => !isReplaced(each)), { knob, bank, value }] })
 }
 
-function addKnob({ name, label, help }) {
-  const box = element("input", { type: "number", step: "any", id: `${name}-value` })
-  const slider = element("input", { type: "range", id: name, ariaLabel: label })
-  slider.oninput = () => turn(name, Number((box.value = slider.value)))
-  slider.onpointerup = () => slider.blur() // hands the arrow keys back to the player
-  box.onchange = () => (box.value ? turn(name, box.valueAsNumber) : showSettings())
-  const knob = element("div", { className: "knob" }, element("label", { htmlFor: box.id }, label), box, slider)
+function explain(control) {
+  control.title = control.dataset.help
+  return element("p", { className: "help" }, control.dataset.help)
+}
+
+function newKnob({ name, label, help, options }) {
+  const box = element(options ? "select" : "input", { id: `${name}-value` })
+  const knob = element("div", { className: "knob" }, element("label", { htmlFor: box.id }, label), box)
   knob.dataset.help = help
-  byId("knobs").append(knob)
+  if (options) {
+    box.append(...options.map((option) => new Option(option || "Standard", option)))
+    box.onchange = () => turn(name, box.value)
+  } else {
+    const slider = element("input", { type: "range", id: name, ariaLabel: label })
+    slider.oninput = () => turn(name, Number((box.value = slider.value)))
+    slider.onpointerup = () => slider.blur() // hands the arrow keys back to the player
+    Object.assign(box, { type: "number", step: "any" })
+    box.onchange = () => (box.value ? turn(name, box.valueAsNumber) : showSettings())
+    knob.append(slider)
+  }
+  return element("div", {}, knob, explain(knob))
+}
+
+// Knobs that stay are left in the page, so that one which is being dragged is not let go.
+function showKnobs(knobs) {
+  const list = byId("knobs")
+  const keys = knobs.map(({ name, label, help }) => String([name, label, help]))
+  for (const old of [...list.children]) if (!keys.includes(old.dataset.key)) old.remove()
+  knobs.forEach((knob, index) => {
+    if (list.children[index]?.dataset.key !== keys[index]) {
+      list.insertBefore(newKnob(knob), list.children[index] ?? null).dataset.key = keys[index]
+    }
+    const { name, min, max, step, value, disabled, options } = knob
+    Object.assign(byId(`${name}-value`), { value, disabled })
+    if (!options) Object.assign(byId(name), { min, max, step, value, disabled })
+  })
 }
 
 // Start again from a request, at its first step. A ghost belongs to the run that it was pinned in.
@@ -134,11 +159,7 @@ async function openFile(file) {
 }
 
 byId("kind").append(...DATA.reply.interventions.map(({ name, label }) => new Option(label, name)))
-DATA.reply.knobs.forEach(addKnob)
-for (const control of document.querySelectorAll("[data-help]")) {
-  control.title = control.dataset.help
-  control.after(element("p", { className: "help" }, control.dataset.help))
-}
+for (const control of document.querySelectorAll("[data-help]")) control.after(explain(control))
 const wide = matchMedia("(min-width: 800px)")
 wide.onchange = () => (byId("settings").open = wide.matches)
 wide.onchange()
@@ -177,8 +198,10 @@ byId("pin").onclick = () => {
   showSettings()
 }
 byId("intervene").onclick = async () => {
-  const { step, bank, film } = player
-  const added = { name: byId("kind").value, step: step + 1, bank: bank.id, value: byId("amount").value }
+  const { bank, film } = player
+  const milestone = byId("timing").value
+  const step = milestone ? 0 : player.step
+  const added = { name: byId("kind").value, step: milestone || step + 1, bank: bank.id, value: byId("amount").value }
   const pin = wanted.interventions.length ? (player.pinned ?? film) : film
   player.pause()
   const { error } = await change({ bank: bank.id, interventions: [...wanted.interventions, added] }, { step, pin })
@@ -186,7 +209,7 @@ byId("intervene").onclick = async () => {
 }
 byId("undo").onclick = () => {
   const { interventions } = wanted
-  const view = { step: interventions.at(-1).step - 1, pin: interventions.length > 1 ? undefined : null }
+  const view = { step: interventions.at(-1).step - 1 || 0, pin: interventions.length > 1 ? undefined : null }
   player.pause()
   change({ interventions: interventions.slice(0, -1) }, view)
 }
@@ -196,9 +219,6 @@ byId("download").onclick = () => {
 }
 byId("message").onclick = () => complain("")
 
-player.host.addEventListener("step", () => {
-  byId("intervene").textContent = `Act after step ${player.step.toLocaleString("en")}`
-})
 player.host.addEventListener("change", async ({ target }) => {
   if (!target.matches(".banks")) return
   await change({ bank: player.bank.id }, { step: player.step, hide: player.hideOutcome })
@@ -207,6 +227,7 @@ player.host.addEventListener("change", async ({ target }) => {
 addEventListener("hashchange", openAddress)
 
 player.load(DATA.reply.film)
+showKnobs(DATA.reply.knobs)
 showIntervention()
 if (location.hash) openAddress()
 else showSettings()

@@ -32,6 +32,13 @@ def test_the_cobweb_runs_between_the_diagonal_and_the_curve(config):
     assert y[1::2] == pytest.approx(height(clearing.diagram(), x[1::2]), abs=0.01)
 
 
+def test_an_event_during_a_panic_moves_the_curve_to_where_the_queue_ends():
+    result = run("svb-2021q4-panic", {"events": [{"step": 2, "kind": "injection", "amount": 2}]})
+    highest = Clearing(result, "SVB").diagram().stable[-1]
+    assert highest == pytest.approx(result.final.withdrawals.item())
+    assert highest < 110
+
+
 @pytest.mark.parametrize(
     "event",
     [

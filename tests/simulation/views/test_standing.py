@@ -12,13 +12,20 @@ EVENTS = [
     {"step": 3, "kind": "recognition"},
     {"step": 4, "kind": "price_shock", "fall": 0.01},
 ]
+LENDING = [
+    {"step": 1, "kind": "facility", "limit": 110},
+    {"step": 2, "kind": "rate_shock", "change": 0.002},
+    {"step": 3, "kind": "price_shock", "fall": 0.01, "market": "bills"},
+]
+MARKETS = {"bills": {"slope": 1e-3, "duration": 1}, "bonds": {"price": 0.99, "duration": 6}}
+HELD = {"market": {}, "markets": MARKETS, "banks.0.portfolio": {"bills": 0.3, "bonds": 0.7}}
 
 
-@pytest.mark.parametrize("events", [[], EVENTS])
-def test_a_panic_leaves_the_bank_as_untouched_as_one_that_nobody_watches(events):
+@pytest.mark.parametrize(("events", "markets"), [([], {}), (EVENTS, {}), (LENDING, HELD)])
+def test_a_panic_leaves_the_bank_as_untouched_as_one_that_nobody_watches(events, markets):
     wait = {"step": 6, "kind": "threshold_shift", "change": 0.01}
-    panic = Scene(run(one_bank(events=[*events, wait], start="panic")))
-    asleep = Scene(run(one_bank(events=[*events, wait], depositors={"awake": 0})))
+    panic = Scene(run(one_bank(events=[*events, wait], start="panic"), markets))
+    asleep = Scene(run(one_bank(events=[*events, wait], depositors={"awake": 0}), markets))
     assert not panic.rows.settled[5]
     assert panic.standing.withdrawals[5] > 0
     queued, calm = (

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import re
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from bankrun.simulation.errors import InputError
 from bankrun.simulation.views.pages import page
 from bankrun.simulation.views.pages.film import film
 from bankrun.simulation.web.dashboard import Request, reply
-from bankrun.simulation.web.knobs import INTERVENTIONS, KNOBS
+from bankrun.simulation.web.interventions import INTERVENTIONS
+from bankrun.simulation.web.knobs import KNOBS
 from support import SHEET_KEYS, SVB_2021Q4, one_bank
 
 CONFIGS = {name: load_config(name) for name in ("svb-2021q4", "herding", "large-accounts")}
@@ -25,9 +27,9 @@ def turned(config, **knobs):
 
 
 def test_every_slider_reads_back_as_it_was_set_and_keeps_the_totals():
-    values = dict(zip(KNOBS, (8, 0.001, 50, 70, 5, 0.9, 30), strict=True))
+    values = dict(zip(KNOBS, (8, 0.001, 50, 70, 5, 0.9, 30, 1.5), strict=True))
     answer = turned("svb-2021q4", **values)
-    assert {knob["name"]: knob["value"] for knob in answer["knobs"]} == values
+    assert {knob["name"]: knob["value"] for knob in answer["knobs"] if "min" in knob} == values
     [bank] = yaml.safe_load(answer["yaml"])["banks"]
     assert (bank["afs"], bank["htm"], bank["htm_recovery"]) == (64.5, 64.5, 0.95)
     assert (bank["insured"], bank["uninsured"]) == pytest.approx((0.3 * 188.9, 0.7 * 188.9))
@@ -51,6 +53,63 @@ def test_no_intervention_changes_the_past():
         assert after["books"]["withdrawals"] != before["books"]["withdrawals"]
         assert after["sentences"][4].startswith("News:")
     assert len(plain["interventions"]) == len(INTERVENTIONS)
+
+
+def test_the_rates_slider_hides_a_loss_in_the_htm_book():
+    [bank] = turned("svb-2021q4", rates=2)["film"]["banks"]
+    price = math.exp(-5 * 0.02)
+    assert bank["books"]["equity"][0] == pytest.approx(25.1 - 27 * (1 - price))
+    assert bank["books"]["hidden_loss"][0] == pytest.approx(102 * (1 - price))
+
+
+def test_each_market_of_a_bank_has_a_slider_and_a_price():
+    markets = {"U.S. bills": {"slope": 1e-4}, "unheld": {}, "mortgages": {"slope": 1e-3}}
+    bank = SVB_2021Q4 | {"name": "SVB", "portfolio": {"U.S. bills": 0.25, "mortgages": 0.75}}
+    configs = {"mine": load_config({"markets": markets, "banks": [bank]})}
+    changes = [{"knob": "slope.0", "bank": "SVB", "value": 0.002}]
+    answer = reply(configs, Request(config="mine", changes=changes))
+    slopes = {k["label"]: k["value"] for k in answer["knobs"] if k["name"].startswith("slope")}
+    assert slopes == {"Impact: U.S. bills": 0.002, "Impact: mortgages": 0.001}
+    sold = answer["film"]["banks"][0]["final"]["sold"]
+    prices = [market["price"][-1] for market in answer["film"]["markets"]]
+    assert prices == pytest.approx([1 - 0.002 * sold / 4, 1, 1 - 0.001 * sold * 3 / 4], abs=1e-6)
+
+
+def test_an_intervention_can_wait_for_a_milestone():
+    added = {"name": "injection", "step": "cash_gone", "bank": "SVB", "value": "1"}
+    [bank] = reply(CONFIGS, Request(config="svb-2021q4", interventions=[added]))["film"]["banks"]
+    steps = {mark["label"]: mark["step"] for mark in bank["marks"]}
+    assert steps["new capital"] == steps["cash gone"] + 1
+
+
+RULES = """from bankrun.simulation import Bank
+
+class Early(Bank):
+    amount: float = 1.0
+
+    def step(self):
+        super().step()
+        if self.model.steps == 1:
+            self.sell(100 / self.amount)
+"""
+
+
+def test_a_rule_of_your_own_is_offered_with_a_slider_and_its_errors_point_at_its_line():
+    def ask(amount):
+        values = {"bank_rule": "Early", "bank_rule.amount": amount}
+        changes = [{"knob": knob, "bank": "SVB", "value": each} for knob, each in values.items()]
+        return reply(configs, Request(config="svb", changes=changes))
+
+    Path("mine.py").write_text(RULES)
+    configs = {"svb": load_config("svb-2021q4", rules="mine.py")}
+    answer = ask(10)
+    knobs = {knob["name"]: knob for knob in answer["knobs"]}
+    assert knobs["bank_rule"]["options"][-1] == knobs["bank_rule"]["value"] == "Early"
+    assert answer["film"]["banks"][0]["books"]["sold"][1] == pytest.approx(10, rel=0.01)
+    with pytest.raises(InputError, match=r"mine.py, line 9: self.sell.*\nZeroDivisionError"):
+        ask(0)
+    with pytest.raises(InputError, match="the code of 'Early' is missing"):
+        opened(answer["yaml"].encode())
 
 
 def opened(content, name="mine.yaml"):
