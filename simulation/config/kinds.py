@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from .parsing import Path
+from .rules import Rulebook, parameters_of
 from .schema import Config
 
 _TAGS = ("kind", "distribution")
@@ -24,10 +25,15 @@ def names_a_kind(path: Path) -> bool:
     return path[-1] in (*_TAGS, "impact") or path[-2:] in {("rule", "name"), ("function", "name")}
 
 
-def outdated_keys(section: Mapping[str, Any], tag: str | int, new: Any) -> set[str]:
+def outdated_keys(
+    section: Mapping[str, Any], tag: str | int, new: Any, rulebook: Rulebook
+) -> set[str]:
     """The keys that a section has for the sake of its kind, and that a `new` kind has not."""
-    if tag == "name":  # a rule's parameters are in its code, which a config need not have
-        return set() if section.get("name") == new else set(section)
+    if tag == "name":
+        if section.get("name") == new:
+            return set()
+        code: Any = new if callable(new) else rulebook.find(str(new))
+        return set(section).difference(parameters_of(code) if code else ())
     keys = _CURVES if tag == "impact" else _keys_by_kind()
     old = section.get(str(tag), "linear")
     return set(keys.get(str(old), ())).difference(keys.get(str(new), ()))

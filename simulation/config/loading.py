@@ -17,7 +17,7 @@ from ..text import decode, encoding_notes, read_bytes, read_saved_text
 from .edge_files import inline_edge_files
 from .messages import findings
 from .networks import MAX_EDGES
-from .overrides import apply_overrides, as_given, was_set
+from .overrides import apply_overrides, as_data, as_given, was_set
 from .parsing import MAX_BYTES, MAX_VALUES, parse, spell
 from .parsing import Path as Field
 from .rules import Rulebook, Rules
@@ -46,7 +46,7 @@ def load_config(
     rulebook.source = label
     if isinstance(source, Config):
         if rulebook.code:  # its sections have yet to be checked against this code
-            data = source.model_dump(exclude_unset=True)
+            data = as_data(source)
         rulebook.code = source.rulebook.code | rulebook.code
     return _within_limits(_checked(label, folder, data, lines, overrides or {}, rulebook), label)
 
@@ -74,7 +74,7 @@ def _checked(
     if not isinstance(data, dict):
         raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
     try:
-        data, changed = apply_overrides(data, overrides)
+        data, changed = apply_overrides(data, overrides, rulebook)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
 

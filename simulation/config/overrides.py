@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from ..errors import InputError, suggest
 from .kinds import names_a_kind, outdated_keys
 from .parsing import MAX_DEPTH, Path, parse, spell
+from .rules import Rulebook
 
 _LISTS = {("banks",), ("events",)}
 _NAMED = {("rule",), ("function",)}
@@ -33,7 +34,9 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> tuple[Any, dict[Path, str]]:
+def apply_overrides(
+    data: Any, overrides: Mapping[str, Any], rulebook: Rulebook
+) -> tuple[Any, dict[Path, str]]:
     """A copy of the data with these keys set, and for each path that changed, the key that did it.
 
     A section whose kind is set loses the keys that only its old kind has, unless they are set too.
@@ -46,7 +49,7 @@ def apply_overrides(data: Any, overrides: Mapping[str, Any]) -> tuple[Any, dict[
         place, tag = path[:-1], path[-1]
         old, section = as_given(item_at(before, place)), item_at(data, place)
         if isinstance(old, dict) and not was_set(place, changed):
-            for key in outdated_keys(old, tag, section[tag]):
+            for key in outdated_keys(old, tag, section[tag], rulebook):
                 if not any(each[: len(path)] == (*place, key) for each in changed):
                     section.pop(key, None)
     return data, changed
@@ -96,8 +99,16 @@ def was_set(path: Path, changed: Mapping[Path, str]) -> bool:
 def as_given(node: Any) -> Any:
     """A checked section as a dictionary of the keys that it was given. Anything else as it is."""
     if isinstance(node, BaseModel):
-        return {key: getattr(node, key) for key in node.model_fields_set}
+        values = vars(node) | (node.model_extra or {})
+        return {key: values[key] for key in node.model_fields_set}
     return node
+
+
+def as_data(node: Any) -> Any:
+    """`as_given`, at every depth."""
+    if isinstance(node := as_given(node), dict):
+        return {key: as_data(value) for key, value in node.items()}
+    return list(map(as_data, node)) if isinstance(node, list) else node
 
 
 def item_at(node: Any, path: Path) -> Any:

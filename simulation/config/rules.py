@@ -67,6 +67,16 @@ class RuleConfig(Section):
         given = {key: _as_data(key, value) for key, value in given.items()}
         return head | (given if code is None else _checked(code, given))
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_what_was_given(cls, data: Any, check: Callable[[Any], Any]) -> Any:
+        """A default that was filled in must not pass to another rule when the name changes."""
+        rule = check(data)
+        if rule is not data:
+            defaults = rule.parameters.keys() - (data if isinstance(data, Mapping) else ())
+            rule.model_fields_set.difference_update(defaults)
+        return rule
+
 
 @dataclass(eq=False)
 class Rulebook:

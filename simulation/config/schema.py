@@ -56,7 +56,7 @@ class Config(Section):
     banks: Annotated[list[BankConfig], Field(min_length=1, max_length=MAX_BANKS)]
     run: RunConfig = Field(default_factory=RunConfig)
     events: list[Event] = Field(default_factory=list, max_length=MAX_EVENTS)
-    _rulebook: Rulebook = PrivateAttr(default=Rulebook())
+    _rulebook: Rulebook = PrivateAttr(default_factory=Rulebook)
 
     @property
     def rulebook(self) -> Rulebook:

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from ...config import ConfigSource, load_config
 from ...config.edge_files import read_edges, swap_edge_files
 from ...config.networks import MAX_EDGES
-from ...config.rules import Rules
+from ...config.rules import Rulebook, Rules
 from ...errors import InputError
 from ...folders.staging import new_folder
 from ...workers.cluster import cluster_map
@@ -23,6 +23,9 @@ from . import folder as folders
 from .plan import Plan
 from .results import Sweep
 from .rows import lost_batch, run_batch
+
+_BATCH_IN_SINGLE_RUNS = 6
+"""What a full batch counts for, in deciding how many workers are worth starting."""
 
 
 def sweep(
@@ -54,8 +57,9 @@ def sweep(
     """
     if resume and (out is None or overwrite):
         raise InputError("--resume needs the sweep's folder in --out, and no --overwrite.")
-    loaded = load_config(config, rules=rules)
-    axes = {key: _axis(key, values) for key, values in (vary or {}).items()}
+    rulebook = Rulebook.of(rules)
+    axes = {key: _axis(key, values, rulebook) for key, values in (vary or {}).items()}
+    loaded = load_config(config, rules=rulebook.code)
     folder = Path(out or new_folder(f"sweep-{loaded.name}"))
     resume = resume and folder.is_dir() and any(folder.iterdir())
     kept = folders.read_plan(folder).edge_files if resume else {}
@@ -70,7 +74,8 @@ def sweep(
         if scheduler:
             batches = cluster_map(work, firsts, scheduler, if_died)
         else:
-            jobs = min(jobs or worthwhile_jobs(len(firsts)), max(len(firsts), 1))
+            weight = len(firsts) * (1 if plan.batch == 1 else _BATCH_IN_SINGLE_RUNS)
+            jobs = min(jobs or worthwhile_jobs(weight), max(len(firsts), 1))
             batches = ordered_map(work, firsts, jobs, if_died)
         with closing(batches):
             progress(table.runs, plan.runs)
@@ -83,12 +88,13 @@ def sweep(
     return finished
 
 
-def _axis(key: str, values: Iterable[Any]) -> list[Any]:
-    """The values of a key, as sweep.json will give them back."""
+def _axis(key: str, values: Iterable[Any], rulebook: Rulebook) -> list[Any]:
+    """The values of a key, as sweep.json will give them back. Code joins the rulebook."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"vary: {key} needs a list of values, as in [{values!r}].")
+    plain = partial(_plain, rulebook)
     try:
-        text = json.dumps(list(values), default=_plain, allow_nan=False, ensure_ascii=False)
+        text = json.dumps(list(values), default=plain, allow_nan=False, ensure_ascii=False)
         return json.loads(text.encode())
     except (TypeError, ValueError):
         raise InputError(
@@ -96,7 +102,9 @@ def _axis(key: str, values: Iterable[Any]) -> list[Any]:
         ) from None
 
 
-def _plain(value: Any) -> Any:
+def _plain(rulebook: Rulebook, value: Any) -> Any:
+    if callable(value):
+        return rulebook.add(value)
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else os.fspath(value)

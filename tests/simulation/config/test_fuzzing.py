@@ -27,11 +27,13 @@ DEPOSITORS = {
     "count": 3,
     "thresholds": {"distribution": "uniform", "low": 7, "high": 9},
     "sizes": [1, 2, 3],
+    "rule": {"name": "SuddenExit", "chance": 0.1},
     "network": {"kind": "edge_list", "edges": [[0, 1]]},
 }
 EVENTS = [
     {"step": 1, "kind": "rumour", "bank": "A", "amount": 1},
     {"step": 2, "kind": "threshold_shift", "change": -1},
+    {"when": {"bank": "A", "reaches": "cash_gone"}, "kind": "injection", "amount": 1},
 ]
 BASE = load_config(one_bank(depositors=DEPOSITORS, events=EVENTS))
 TEXT = BASE.to_yaml().encode()
@@ -46,8 +48,10 @@ def keys_in(node, path=()):
 
 KEYS = list(keys_in(BASE.model_dump(mode="json")))
 WORDS = sorted({part for key in KEYS for part in key.split(".")})
+KEYS += ["markets", "markets.A", "market.function", "banks.0.portfolio", "banks.0.rule"]
 SCALARS = ["0", "-1", "2", "0.5", "1e3", "1e400", "1e-320", "nan", "9" * 30, "null", "true", "A"]
 KINDS = ["table", "exponential", "normal", "pareto", "random", "injection", "price_shock", "list"]
+KINDS += ["function", "rate_shock", "NoisySignal", "CashBuffer"]
 MARKS = [*":-,[]{}&*!|>'\"#%?=.\\\n\r\t \0\x85\u2028\ufeff\u0301e", "<<: ", "&a ", "*a", "---\n"]
 
 pieces = st.sampled_from(MARKS) | st.sampled_from(SCALARS + KINDS + WORDS)

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bankrun.simulation import InputError, load_config
-from bankrun.simulation.config.overrides import apply_overrides
+from bankrun.simulation import Depositor, InputError, load_config, run, sweep
 from support import as_json, one_bank, refusal
 
 TABLE = [(0, 1), (200, 0.9)]
@@ -59,14 +58,46 @@ def test_a_misspelt_key_or_kind_is_still_reported():
         load_config(config, {"events.0.kind": "garantee"})
 
 
-def test_named_markets_and_rules_change_kind_too():
-    data = {"markets": {"m": {"slope": 1, "duration": 4}}, "rule": {"name": "Dozy", "chance": 1}}
-    changed, _ = apply_overrides(data, {"markets.m.impact": "table", "rule.name": "Early"})
-    assert changed == {
-        "markets": {"m": {"impact": "table", "duration": 4}},
-        "rule": {"name": "Early"},
-    }
-    assert apply_overrides(data, {"rule.name": "Dozy"})[0] == data
+def test_a_named_market_changes_kind():
+    config = one_bank() | {"market": {}, "markets": {"bonds": {"slope": 0.001, "duration": 4}}}
+    config["banks"][0]["portfolio"] = {"bonds": 1}
+    overrides = {"markets.bonds.impact": "table", "markets.bonds.table": TABLE}
+    bonds = load_config(load_config(config), overrides).markets["bonds"]
+    assert (bonds.slope, bonds.table, bonds.duration) == (0, TABLE, 4)
+
+
+class Timid(Depositor):
+    chance: float = 0.1
+    doubt: float = 1
+
+
+class Bold(Depositor):
+    chance: float = 0.5
+
+    def step(self):
+        self.withdraw(self.balance * self.chance if self.requested == 0 else 0)
+
+
+@pytest.mark.parametrize("checked", [False, True])
+@pytest.mark.parametrize("new", ["Bold", Bold])
+@pytest.mark.parametrize(("given", "chance"), [({"chance": 0.1}, 0.1), ({}, 0.5)])
+def test_a_new_rule_keeps_the_parameters_that_were_given_and_that_it_has(
+    checked, new, given, chance
+):
+    config = one_bank(depositors={"rule": {"name": "Timid", "doubt": 2} | given})
+    config = load_config(config, rules=Timid) if checked else config
+    changed = load_config(config, {"banks.0.depositors.rule.name": new}, rules=[Timid, Bold])
+    assert changed.banks[0].depositors.rule.parameters == {"chance": chance}
+
+
+def test_a_sweep_can_vary_the_rule_itself():
+    config = one_bank(depositors={"rule": Timid}, speed=1)
+    done = sweep(config, {"banks.0.depositors.rule.name": [Timid, Bold]})
+    assert done.results["banks.0.depositors.rule.name"].tolist() == ["Timid", "Bold"]
+    for rule, found in zip((Timid, Bold), done.results.withdrawals, strict=True):
+        alone = run(config, {"banks.0.depositors.rule": rule})
+        assert found == pytest.approx(alone.final.withdrawals.item())
+    assert done.results.withdrawals.nunique() == 2
 
 
 def test_a_sweep_takes_keys_that_suit_each_kind_that_it_varies():
