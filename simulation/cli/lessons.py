@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .options import Bank, Overwrite, Settings, configure, warn_if_unused
+from .options import Bank, Overwrite, RuleFiles, Settings, configure, warn_if_unused
 from .outcomes import BAD_CHECKS
 from .terminal import say
 
@@ -38,6 +38,7 @@ def command(
         ),
     ] = None,
     settings: Settings = None,
+    rules: RuleFiles = None,
     charts: Annotated[
         list[str] | None,
         typer.Option("--chart", metavar="NAME", help="A chart to show. May be repeated."),
@@ -59,8 +60,9 @@ def command(
     is_markdown = path.suffix.lower() == ".md"
     if source and vary and not is_markdown:
         sliders = parse_vary(vary)
-        warn_if_unused(configure(source, settings), sliders)
-        lesson = handout(source, parse_overrides(settings or []), sliders, charts or (), bank)
+        warn_if_unused(configure(source, settings, rules), sliders)
+        overrides = parse_overrides(settings or [])
+        lesson = handout(source, overrides, sliders, charts or (), bank, rules or ())
     elif vary or settings or charts or bank or not (is_markdown or os.path.isdir(path)):  # noqa: PTH112
         raise InputError(
             f"{source or 'SOURCE'}: name a lesson in Markdown or a folder of them, with no other "
@@ -68,18 +70,19 @@ def command(
             "--vary banks.0.max_leverage=6:7:11"
         )
     else:
-        lesson = read_lesson(path) if is_markdown else None
+        lesson = read_lesson(path, rules or ()) if is_markdown else None
+        if lesson and not lesson.lab:
+            raise InputError(f"{path}: has no lab. Add one, in a comment that opens with <!-- lab.")
 
     with progress_bar("Runs") as progress:
         if lesson:
             page = out or new_folder(lesson.title).with_suffix(".html")
             checks = write_lesson(lesson, page, overwrite=overwrite, progress=progress)
         else:
-            folder = out or new_folder("lessons")
-            checks = write_site(read_site(path), folder, overwrite=overwrite, progress=progress)
+            site, folder = read_site(path, rules or ()), out or new_folder("lessons")
+            checks = write_site(site, folder, overwrite=overwrite, progress=progress)
             page = folder / "index.html"
     counts = [f"{count:,} {check}" for check, count in sorted(checks.items())]
-    if counts:
-        say(f"{checks.total():,} runs: {', '.join(counts)}.")
+    say(f"{checks.total():,} runs: {', '.join(counts)}.")
     say(f"Wrote {page}. Open it in any browser.")
     raise typer.Exit(int(bool(checks.keys() & BAD_CHECKS)))

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..config import Config, load_config
+from ..config.banks import BankConfig
 from ..errors import InputError
 from ..result import Result
 from ..text import money, printable
@@ -28,10 +30,10 @@ _BEFORE = """
 | It owes: [insured deposits](glossary.md#insured-deposits) | {insured} |
 | It owes: [uninsured deposits](glossary.md#uninsured-deposits) | {uninsured} |
 
-Depositors withdraw while the bank's [leverage](glossary.md#leverage) is above their
+Depositors want their money out while the bank's [leverage](glossary.md#leverage) is above their
 [threshold](glossary.md#threshold).
 
-{events}
+{facts}
 
 ## Predict
 
@@ -63,13 +65,14 @@ def handout(
     vary: Mapping[str, Sequence[Any]],
     charts: Sequence[str] = (),
     bank: str | None = None,
+    rules: Sequence[Path] = (),
 ) -> Lesson:
     """The bank's books, a prediction of how it ends, and a slider for each key in `vary`."""
-    config = load_config(source, settings)
+    config = load_config(source, settings, rules=rules)
     sliders = [_slider(key, values, config) for key, values in vary.items()]
     if len({slider.label for slider in sliders}) < len(sliders):
         sliders = [replace(slider, label=key) for key, slider in zip(vary, sliders, strict=True)]
-    lab = Lab(source, sliders, charts, settings, bank)
+    lab = Lab(source, sliders, charts, settings, bank, rules=rules)
     lab.require_runnable("--vary")
     lab = replace(
         lab,
@@ -125,9 +128,15 @@ def _question(lab: Lab, result: Result, name: str) -> str:
         title=_words(config.name),
         bank=_words(name),
         stops=_words(stops),
-        events="\n".join(map(_event, config.events[:_MOST_EVENTS])),
+        facts="\n".join([*_rules(bank), *map(_event, config.events[:_MOST_EVENTS])]),
         **{key: _words(money(getattr(bank, key), config.unit)) for key in _BOOKS},
     )
+
+
+def _rules(bank: BankConfig) -> list[str]:
+    """Items of a list, for the rules that are not the standard ones."""
+    rules = {"The bank follows": bank.rule, "Its depositors follow": bank.depositors.rule}
+    return [f"- {who} the rule {_words(rule.name)}." for who, rule in rules.items() if rule]
 
 
 def _event(event: Any) -> str:

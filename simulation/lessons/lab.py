@@ -51,6 +51,8 @@ class Lab:
     """The figure of that bank's outcome that the map of results shows."""
     folder: Path = Path()
     """Where configs are looked for, before the bundled ones."""
+    rules: Sequence[Path] = ()
+    """Python files. They come from whoever builds the page, and never from a lesson's text."""
 
     @property
     def start(self) -> Position:
@@ -78,14 +80,18 @@ class Lab:
     def config_at(self, position: Position) -> Config:
         config, overrides = self._arguments(position)
         beside = self.folder / config
-        return load_config(beside if os.path.isfile(beside) else config, overrides)  # noqa: PTH113
+        source = beside if os.path.isfile(beside) else config  # noqa: PTH113 (never raises)
+        return load_config(source, overrides, rules=self.rules)
 
     def command_at(self, position: Position) -> str:
         """The command that repeats a position's run."""
         config, overrides = self._arguments(position)
         settings = [("--set", f"{key}={as_text(value)}") for key, value in overrides.items()]
-        source = Path(config).name  # a page that is handed out keeps its author's folders private
-        return shlex.join(["bankrun", "run", source, *itertools.chain(*settings)])
+        # Only the names of files, so that a page keeps its author's folders private.
+        rules = [("--rules", file.name) for file in self.rules]
+        return shlex.join(
+            ["bankrun", "run", Path(config).name, *itertools.chain(*rules, *settings)]
+        )
 
     def require_runnable(self, source: str) -> None:
         """Refuse a lab past the limits, or with a position that is no config, before any run."""
@@ -142,7 +148,7 @@ class _WrittenLab(Section):
     map: Literal["withdrawals", "sold", "equity"] = "withdrawals"
 
 
-def read_lab(text: str, folder: Path) -> Lab:
+def read_lab(text: str, folder: Path, rules: Sequence[Path]) -> Lab:
     """The lab that a lesson in `folder` describes in YAML."""
     try:
         lab = _WrittenLab.model_validate(parse(text, "lab")[0])
@@ -150,7 +156,7 @@ def read_lab(text: str, folder: Path) -> Lab:
         path, message = findings(error, _WrittenLab)[0]
         raise InputError(f"{spell(('lab', *path))}: {message}") from None
     sliders = [written.slider(label) for label, written in lab.sliders.items()]
-    return Lab(lab.config, sliders, lab.charts, lab.set, lab.bank, lab.map, folder)
+    return Lab(lab.config, sliders, lab.charts, lab.set, lab.bank, lab.map, folder, rules)
 
 
 def as_text(value: Any) -> str:

@@ -25,8 +25,7 @@ function show(to, step) {
   })
   player.pause()
   player.load(run.film, { step })
-  player.pin(run === first ? null : first.film)
-  one("#pinned").hidden = run === first
+  player.pin(run === first ? null : first.film, "First run")
   one("#repeat code").textContent = run.command
   for (const row of all("tr[data-position]")) {
     row.ariaCurrent = runAt(LAB, JSON.parse(row.dataset.position)) === run
@@ -34,7 +33,11 @@ function show(to, step) {
   if (one("#after").hidden) return
   map?.visit(run)
   for (const reply of all(".check .reply")) reply.hidden = true
-  history.replaceState(null, "", `#at=${to}`)
+  try {
+    history.replaceState(null, "", `#at=${to}`)
+  } catch {
+    // A sandboxed frame may refuse, as may a browser that limits how often. The lesson goes on.
+  }
 }
 
 function watch(to) {

@@ -1,6 +1,7 @@
 """A lesson: its text on either side of its lab."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from .markup import Markup
 MAX_BYTES = 200_000
 
 # The console block after a lab is its stand-in, for those who read the Markdown.
-_LAB = re.compile(r"^<!-- lab\b(.*?)-->\s*(?:```console\n.*?```)?", re.DOTALL | re.MULTILINE)
+_LAB = re.compile(r"^ {0,3}<!-- *lab\b(.*?)-->\s*(?:```console\n.*?```)?", re.DOTALL | re.MULTILINE)
 _END = "<!-- not in the site -->"
 
 
@@ -27,7 +28,7 @@ class Lesson:
     """The Markdown that waits until the run has been played."""
 
 
-def read_lesson(path: Path) -> Lesson:
+def read_lesson(path: Path, rules: Sequence[Path] = ()) -> Lesson:
     """A page of Markdown, which may have no lab."""
     text = decode(read_bytes(path, MAX_BYTES), str(path)).partition(_END)[0]
     heading = re.search(r"^# +(.+)", text, re.MULTILINE)
@@ -39,7 +40,7 @@ def read_lesson(path: Path) -> Lesson:
         raise InputError(f"{path}: a lesson has one lab. Move the second to a file of its own.")
     try:
         # Blank lines keep the line numbers of the YAML's errors those of the file.
-        lab = read_lab("\n" * before.count("\n") + rest[0], path.parent)
+        lab = read_lab("\n" * before.count("\n") + rest[0], path.parent, rules)
         lab.require_runnable("lab")
         Markup(lab).html(before + rest[1])  # which refuses a table of stops that do not exist
     except InputError as error:

@@ -56,9 +56,9 @@ class ResultsMap {
   #show(run) {
     const button = this.#cells.get(run)
     button.className = "tried"
-    button.ariaLabel = `${button.title}: ${run.figure}, ${run.end}`
+    button.ariaLabel = `${button.title}: ${run.figure}, ${run.end}. ${run.failures}`
     button.style.setProperty("--state", this.lab.colours[run.state])
     button.style.setProperty("--share", `${(100 * Math.max(run.amount, 0)) / this.largest || 0}%`)
-    button.replaceChildren(element("b", {}, run.figure), element("small", {}, run.end))
+    button.replaceChildren(element("b", {}, run.figure), element("small", {}, run.end), element("small", {}, run.failures))
   }
 }

@@ -12,6 +12,7 @@ from ..text import number, printable
 from ..views.pages.film import film
 from ..views.style import state_index, state_name
 from ..views.timeline import shown_banks
+from ..views.words.story import has_failed
 from ..workers.local import ordered_map, worthwhile_jobs
 from .lab import Lab, Position
 
@@ -35,7 +36,8 @@ def take(lab: Lab, position: Position) -> dict[str, Any]:
     """One run: its film, the command that repeats it, and its entry in the map of results."""
     result = run_at(lab, position)
     bank = lab.bank or shown_banks(result, 1)[0]
-    final = next(each["final"] for each in result.summary["banks"] if each["name"] == bank)
+    finals = {each["name"]: each["final"] for each in result.summary["banks"]}
+    final, failed = finals[bank], sum(map(has_failed, finals.values()))
     return {
         "film": _film_that_fits(lab, result, bank),
         "command": lab.command_at(position),
@@ -44,6 +46,7 @@ def take(lab: Lab, position: Position) -> dict[str, Any]:
         "unit": printable(result.config.unit),
         "state": int(state_index(final["stage"], final["solvent"])),
         "end": state_name(final["stage"], final["solvent"]),
+        "failures": f"{failed} of {len(finals)} fail{'s' * (failed == 1)}" * (len(finals) > 1),
         "check": result.check,
     }
 

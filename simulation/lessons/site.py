@@ -3,7 +3,7 @@
 import glob
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -20,10 +20,10 @@ Progress = Callable[[int, int], None]
 """Called with the runs that are done, and their total."""
 
 
-def read_site(folder: Path) -> dict[str, Lesson]:
+def read_site(folder: Path, rules: Sequence[Path] = ()) -> dict[str, Lesson]:
     """A folder's Markdown files by name: the README, then the rest by their numbers."""
     paths = sorted((path for path in folder.glob("[!.]*.md")), key=_natural)
-    site = {path.name: read_lesson(path) for path in paths}
+    site = {path.name: read_lesson(path, rules) for path in paths}
     if not any(lesson.lab for lesson in site.values()):
         raise InputError(
             f"{folder}: holds no lesson in Markdown. For a page of a saved run, add "

@@ -152,6 +152,29 @@ def prose_9():
     yield f"${4.92 + spared.index(True) / 100:.2f}bn is the least"
 
 
+def prose_10():
+    start, shocked, end = opening(10), result(10).steps.iloc[3], final(10)
+    bonds, fall = start.afs + start.htm, 1 - shocked.price
+    yield f"takes {fall:.0%} off the price"
+    yield f"${bonds:g}bn of bonds, of which ${start.htm:g}bn are HtM"
+    yield f"equity of ${start.equity:.0f}bn. Its leverage of {start.leverage:.1f} "
+    yield f"The bonds lose ${bonds * fall:.0f}bn"
+    yield f"The books count ${start.equity - end.equity:.1f}bn"
+    yield f"The other ${(hidden := end.htm * fall):.1f}bn"
+    yield f"leverage back at {end.leverage:.1f},"
+    yield f"With the hidden loss it is {(end.assets - hidden) / (end.equity - hidden):.0f},"
+    steps = bank(result(10, "6%"))["milestones"]
+    assert steps["htm_remarked"] == steps["insolvent"]
+
+
+def prose_11():
+    elm, hazel, oak = result(11).steps.leverage[:3]
+    assert hazel == oak
+    yield f"leverage of {oak:g}. Elm is at {elm:g},"
+    for share in "0%", "100%":
+        assert result(11, share).final.equity["Oak"] == result(11).steps.equity[2]
+
+
 @pytest.mark.parametrize("number", sorted(FILES))
 def test_the_numbers_in_a_lessons_prose_are_what_its_runs_give(number):
     text = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", FILES[number].read_text("utf-8"))

@@ -57,7 +57,9 @@ def test_only_an_earlier_build_is_replaced_and_only_when_asked(course):
     assert invoke("lessons", course, "--out", "site", "--overwrite").exit_code == 0
     assert sorted(path.name for path in Path("site").iterdir()) == ["2.html", "index.html"]
     Path("site/index.html").write_text("My course")
-    assert "index.html, which is not ours" in refusal("lessons", "--out", "site", "--overwrite")
+    assert "index.html, which is not ours" in refusal(
+        "lessons", course, "--out", "site", "--overwrite"
+    )
     assert "already exists" in refusal("lessons", *THRESHOLD, "--out", "site/index.html")
     assert Path("site/index.html").read_text() == "My course"
 
@@ -76,6 +78,27 @@ def test_a_handout_names_its_events_and_what_each_slider_moves():
     )
     assert lesson.lab.stops_at((0, 0)) == {"Amount (rumour)": "0.3333", "Cash (Birch)": "1"}
     assert "rumour</button></span> (step: 2, amount: 6" in Markup().html(lesson.before)
+
+
+def test_a_slider_moves_a_parameter_of_a_rule_whose_code_stays_out_of_the_page():
+    Path("private").mkdir()
+    Path("private/mine.py").write_text(
+        "from bankrun.simulation import Bank\n"
+        "class Early(Bank):\n"
+        "    amount: float = 0\n"
+        "    def step(self):\n"
+        "        super().step()\n"
+        "        if self.model.steps == 1: self.sell(self.amount)\n"
+    )
+    rule = "--rules", "private/mine.py", "--set", "banks.0.rule=Early", "--set", "market.slope=0"
+    invoke(
+        "lessons", "stylised-no-run", *rule, "--vary", "banks.0.rule.amount=0,3", "--out", "a.html"
+    )
+    runs, html = data_of("a.html")["runs"], Path("a.html").read_text("utf-8")
+    assert [run["film"]["banks"][0]["final"]["sold"] for run in runs] == pytest.approx([0, 3])
+    assert "--rules mine.py" in runs[1]["command"]
+    assert "follows the rule Early" in html
+    assert not re.search(r"private/|self\.sell", html)
 
 
 def test_a_run_that_does_not_settle_is_reported_and_still_written():
@@ -121,6 +144,7 @@ def test_bad_arguments_are_refused_with_their_cure(arguments, message):
         ("[5, 6, 10]", "[5, 6, 10", "line 14"),
         ("<!-- map -->", "| Cash | End |\n|-|-|\n| 7 | ? |", "no stop '7'"),
         ("<!-- map -->", "<!-- lab -->", "has one lab"),
+        ("<!-- lab", "<!-- lap", "has no lab"),
     ],
 )
 def test_a_fault_in_a_lesson_names_its_file_and_field(right, wrong, message):
