@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..tables.amounts import require
 from ..tables.dates import readings
 from ..tables.files import File
+from ..tables.formats import read_text
 from ..tables.grids import text_grid
 from ..tables.layout import Layout, NotATable
 from ..tables.table import Table, as_digits, read_table
-from ..text import decode
 from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, Filed, filed_sheets
 from .sheets import Choices, assemble, read_figures, read_identity
 from .stray_text import without_stray_text
@@ -183,7 +183,7 @@ def _either(first: pd.Series, second: pd.Series) -> pd.Series:
 
 
 def _read_schedule(file: File, layout: Layout) -> Table:
-    text = decode(file.read(), file.source)
+    text = read_text(file.read(), file.source)
     if "\t" in text[:1000]:
         text = without_stray_text(text, layout)
     table = read_table(text_grid(text, file.source, [layout]), [layout])

@@ -1,6 +1,7 @@
 """What every reader shares: the user's choices, a bank's identity, and the result's columns."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -100,13 +101,18 @@ def read_identity(table: Table, name: str, cert: str) -> tuple[pd.Series, pd.Ser
     table.reject_cells(faulty, cert, "which is not a certificate number")
     certs = certs.mask(certs.eq(0).fillna(False))  # the agencies' way of saying "none"
 
-    names = table[name].dropna().map(lambda cell: from_cell(" ".join(as_text(cell).split())))
+    names = table[name].dropna().map(_name)
     names = names.astype(object).combine_first(
         certs.dropna().astype(object).map("Certificate {}".format).astype(object)
     )
     is_total = names.str.fullmatch(_TOTAL).astype(bool).reindex(certs.index, fill_value=False)
     table.reject(is_total & certs.isna(), "It sums up other rows, and is not a bank.")
     return names.reindex(certs.index), certs
+
+
+def _name(cell: object) -> str:
+    """The same letters, whichever format held them."""
+    return from_cell(" ".join(unicodedata.normalize("NFC", as_text(cell)).split()))
 
 
 def assemble(

@@ -1,7 +1,9 @@
 """Telling a file's format from its content, and not from its name."""
 
 import re
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ..errors import InputError
 from ..text import decode, encoding_notes
@@ -27,7 +29,7 @@ _NOT_READ = {
     rb"SQLite format 3": "an SQLite database. Export the table as CSV.",
     rb"ARROW1|FEA1\0|\x80[\x02-\x05]": "a Feather file or a pickle. Save it as Parquet or CSV.",
 }
-_NEVER_IN_TEXT = re.compile("[\x01-\x08\x0e-\x19]")
+_NEVER_IN_TEXT = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def read_grids(data: bytes, source: str, layouts: Sequence[Layout]) -> list[Grid]:
@@ -41,7 +43,7 @@ def read_grids(data: bytes, source: str, layouts: Sequence[Layout]) -> list[Grid
     for mark, kind in _NOT_READ.items():
         if re.match(mark, data):
             raise NotATable(f"{source}: this is {kind}")
-    text = _text(data, source)
+    text = read_text(data, source)
     start = text.lstrip()[:100]
     if not start:
         raise NotATable(f"{source}: the file is empty. Download or save it again.")
@@ -53,18 +55,14 @@ def read_grids(data: bytes, source: str, layouts: Sequence[Layout]) -> list[Grid
     return [text_grid(text, source, layouts, notes)]
 
 
-def _text(data: bytes, source: str) -> str:
-    binary = NotATable(f"{source}: this is a binary file, not text or a workbook. {_SAVE_AS}")
-    try:
-        text = decode(data, source)
-    except InputError:
-        if _is_binary(data[:2000].decode("latin-1").replace("\0", "\1")):
-            raise binary from None
-        raise
-    if _is_binary(text[:2000]):
-        raise binary
-    return text
-
-
-def _is_binary(start: str) -> bool:
-    return len(_NEVER_IN_TEXT.findall(start)) > len(start) / 50
+def read_text(data: bytes, source: str) -> str:
+    """The text of a table, without the NULs that fixed-width exports leave in its cells."""
+    if b"\0" not in data[:2] and not data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        data = data.replace(b"\0", b"")
+        start = data[:2000]
+        if len(_NEVER_IN_TEXT.findall(start)) <= len(start) / 50:
+            return decode(data, source)
+    else:
+        with suppress(InputError):
+            return decode(data, source)
+    raise NotATable(f"{source}: this is a binary file, not text or a workbook. {_SAVE_AS}")

@@ -100,6 +100,13 @@ def _split(text: str, separator: str, source: str) -> Iterator[Row]:
         ) from None
 
 
+def _flat(record: dict[str, object]) -> dict[str, object]:
+    """BankFind puts a row's fields under "data"."""
+    inner = record.get("data")
+    outer = {key: value for key, value in record.items() if key != "data"}
+    return outer | inner if isinstance(inner, dict) else record
+
+
 def json_grid(text: str, source: str, notes: tuple[str, ...]) -> Grid:
     try:
         document = json.loads(text)
@@ -114,7 +121,7 @@ def json_grid(text: str, source: str, notes: tuple[str, ...]) -> Grid:
     if not records:
         raise NotATable(f"{source}: the reply holds no rows. Check the filters of the query.")
     limit_size(len(records), source)
-    records = [row["data"] if isinstance(row.get("data"), dict) else row for row in records]
+    records = [_flat(row) for row in records]
     header = list(dict.fromkeys(chain.from_iterable(records)))
     limit_size(len(records), source, len(header))
     match document:

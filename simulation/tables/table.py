@@ -65,12 +65,13 @@ class Table:
 
     def reject(self, where: pd.Series, reason: str | pd.Series) -> None:
         """Mark rows as unusable. A row keeps the first reason that it is given."""
-        fresh = where & self.reasons.isna()
-        if fresh.any():
-            self.reasons.loc[fresh] = reason
+        if where.any():
+            self.reasons.loc[where & self.reasons.isna()] = reason
 
     def reject_cells(self, where: pd.Series, name: str, fault: str) -> None:
         """Mark rows as unusable for what one field holds, and quote it."""
+        if not where.any():
+            return
         cells = self[name].loc[where]
         reasons = [
             f"{name} is blank." if cell is None else f"{name} is {quote(cell)}, {fault}."
@@ -192,7 +193,9 @@ def _with_units(
     """Take a row of units beneath the header into its headings."""
     below = body[0][1] if body else ()
     units = {at: str(cell).strip(" ()[]") for at, cell in enumerate(below) if is_unit(cell)}
-    if len(units) < 2 or any(re.search("[1-9]", str(cell)) for cell in below):
+    if len(units) < min(2, sum(map(is_filled, below))) or any(
+        re.search("[1-9]", str(cell)) for cell in below
+    ):
         return header, body
     return [
         f"{text} ({units[at]})" if at in units else text for at, text in enumerate(header)

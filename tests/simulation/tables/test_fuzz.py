@@ -131,7 +131,7 @@ def test_a_file_gives_sound_balance_sheets_or_is_refused(data):
 @given(
     st.lists(
         st.tuples(
-            pieces(*"=-'\",;\t\r\n a", "cash", "$m", "1.5"),
+            pieces(*"=-'\",;\t\r\n a", "e\u0301", "$m", "1.5"),
             st.dates(date(1900, 1, 1), date(2100, 1, 1)),
             *[st.floats(1, 10)] * 4,
             *[st.floats(0, 10)] * 2,

@@ -62,6 +62,7 @@ FORMS = {
         "Bank, DATE ,Cash ($bn),Available-for-sale,HtM,Non marketable,Insured,Uninsured deposits",
     ),
     "odd spaces in a name": CLEAN.replace("Crédit Alpha", '" Cre\u0301dit\u00a0\nAlpha "'),
+    "NULs after a name": CLEAN.replace("Beta", "Beta\0\0"),
     "JSON records": json.dumps([dict(zip(HEADER, row, strict=True)) for row in ROWS]),
 }
 
