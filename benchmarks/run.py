@@ -7,32 +7,37 @@ import sys
 
 import classroom
 import crowd
+import everyday
 import processes
 import scaling
 import solver
-from rich.console import Console
-from rich.table import Table
 
 BENCHMARKS = {
+    "run": everyday.small_run,
+    "runs": everyday.small_runs,
+    "banks": everyday.many_banks,
+    "lulls": everyday.lulls,
+    "start": processes.start,
+    "sweep": processes.sweep,
     "step": crowd.step,
     "memory": crowd.memory,
     "solver": solver.solutions,
     "scaling": scaling.tenfold,
-    "start": processes.start,
-    "sweep": processes.sweep,
     "classroom": classroom.lecture_hall,
 }
+
+
+def show(work: str, measured: str, target: str, met: str, detail: str) -> None:
+    print(f"{work:<60}{measured:>9}  {target:<7}{met:<5}{detail}", flush=True)
 
 
 def main(names: list[str]) -> None:
     if unknown := set(names) - BENCHMARKS.keys():
         sys.exit(f"No benchmark is named {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}.")
-    table = Table("Work", "Measured", "Target", "Met", "From", box=None)
+    show("Work", "Measured", "Target", "Met", "From")
     for name in names or BENCHMARKS:
-        print(f"{name} ...", file=sys.stderr)
         for figure in BENCHMARKS[name]():
-            table.add_row(*figure.cells())
-    Console(width=160).print(table)
+            show(*figure.cells())
 
 
 if __name__ == "__main__":

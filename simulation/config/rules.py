@@ -61,7 +61,7 @@ class RuleConfig(Section):
         if not isinstance(name, str):
             return data
         shadows = name in rulebook.code and name in _bundled()
-        own = given.pop("bundled", None) is False or shadows
+        own = _as_data("bundled", given.pop("bundled", None)) is False or shadows
         head: dict[str, Any] = {"name": name, "bundled": False} if own else {"name": name}
         code = rulebook.find(name, head.get("bundled"))
         given = {key: _as_data(key, value) for key, value in given.items()}
@@ -187,7 +187,9 @@ def _checked(code: Code, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_data(key: Any, value: Any) -> Any:
-    """A file's numbers arrive as text. Without the code, only their spelling tells."""
+    """A file's numbers and booleans arrive as text. Without the code, their spelling must tell."""
+    if isinstance(value, str) and value in {"true", "false"}:
+        return value == "true"
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         number = json.loads(value)
         return number if math.isfinite(number) and (str(number) == value or "e" in value) else value

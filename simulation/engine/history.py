@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +28,7 @@ Columns = dict[str, Any]
 class _Frame(NamedTuple):
     step: int
     notable: bool
-    position: Position
+    totals: Columns
     settled: np.ndarray
     suspended: np.ndarray
     thresholds: np.ndarray
@@ -45,24 +44,25 @@ class Groups:
         count = min(len(accounts), most)
         self.starts = np.arange(count) * len(accounts) // count
         self.sizes = np.diff(self.starts, append=len(accounts))
+        self._nothing = np.zeros(count)
         self._kept: dict[str, tuple[object, np.ndarray]] = {}
 
     def glance(self) -> tuple[np.ndarray, ...]:
         """All that `columns` needs to know of this moment."""
         unpaid, balances = self._accounts.unpaid, self._sum(self._accounts.balances)
         lasting = map(self._lasting, ("thresholds", "deposits", "awake"))
-        return balances, 0 * self.sizes if unpaid is None else self._sum(unpaid), *lasting
+        return balances, self._nothing if unpaid is None else self._sum(unpaid), *lasting
 
     def columns(self, glances: Sequence[tuple[np.ndarray, ...]]) -> Columns:
         """Arrays of moments by groups."""
         balance, unpaid, thresholds, deposits, awake = map(np.array, zip(*glances, strict=True))
         return {
-            "count": self.sizes + np.zeros(balance.shape, int),
+            "count": np.tile(self.sizes, (len(balance), 1)),
             "threshold": thresholds / self.sizes,
             "balance": balance,
             "requested": np.maximum(deposits - balance, 0),
             "guaranteed": self._lasting("opening") - deposits,
-            "unpaid": unpaid + 0.0,
+            "unpaid": unpaid,
             "awake": awake.astype(int),
         }
 
@@ -98,7 +98,7 @@ class History:
         if notable or step % self._stride == 0:
             market, doors = ledger.market, (ledger.settled, step < ledger.reopens)
             around = *doors, self._thresholds, market.volumes, market.markets.curves
-            self._frames.append(_Frame(step, notable, ledger.position.but(), *around))
+            self._frames.append(_Frame(step, notable, ledger.position.totals, *around))
         self._seen += 1
         if self._seen // self._stride * self._banks > MAX_ROWS:
             self._stride *= 2
@@ -127,9 +127,9 @@ class History:
 
     def books(self) -> Columns:
         """Arrays of recorded steps by banks, named as in steps.csv."""
-        _, _, positions, settled, suspended, thresholds, *_ = zip(*self._frames, strict=True)
-        totals = [np.array([vars(p)[field.name] for p in positions]) for field in fields(Position)]
-        books = draw_up(Position(*totals))._asdict()
+        _, _, totals, settled, suspended, thresholds, *_ = zip(*self._frames, strict=True)
+        stacked = {name: np.array([each[name] for each in totals]) for name in totals[0]}
+        books = draw_up(Position(**stacked))._asdict()
         lowest, highest = np.stack(thresholds, axis=1)
         flags = {"settled": np.array(settled), "suspended": np.array(suspended)}
         return books | flags | {"lowest_threshold": lowest, "highest_threshold": highest}

@@ -54,6 +54,8 @@ class Ledger:
         return firm.resources[banks] - firm.paid[banks] + self._loans[banks] + self._orders[banks]
 
     def borrow(self, banks: Banks, amount: Real) -> Real:
+        if not np.count_nonzero(self.firm.line):
+            return 0.0
         undrawn = self.firm.line[banks] - self.firm.borrowed[banks] - self._loans[banks]
         loan = np.maximum(np.minimum(amount, undrawn), 0)
         self._loans[banks] += loan
@@ -71,7 +73,7 @@ class Ledger:
             self._orders > firm.tolerance
         )
         changes = {"withdrawals": w, "borrowed": firm.borrowed + self._loans}
-        if self._shocked or orders.any():
+        if self._shocked or np.count_nonzero(orders):
             changes |= self._trade(orders)
         raised = changes.get("raised", firm.raised)
         shortfall = w - (firm.funds + changes["borrowed"] + raised)
@@ -83,7 +85,8 @@ class Ledger:
             changes["borrowed"], shortfall = changes["borrowed"] + loan, shortfall - loan
         self.position = firm.but(paid=w - shortfall * (shortfall > firm.tolerance), **changes)
         self.firm = self.position.where(self.settled, firm)
-        self._loans[:] = self._orders[:] = 0
+        self._loans.fill(0)
+        self._orders.fill(0)
         self._shocked = False
 
     def settle(self, banks: np.ndarray) -> None:
@@ -99,7 +102,7 @@ class Ledger:
         p, market, before = self.firm, self.market, self.market.volumes
         sold, raised, past_afs = market.fill(p, orders)
         changes = {"sold": sold, "raised": raised, "mark": market.marks}
-        if not past_afs.any():
+        if not np.count_nonzero(past_afs):
             return changes
         # Selling any of the HtM book re-marks all of it, at the price at which AfS ran out.
         moment = ratio(p.afs - p.sold, sold - p.sold) * past_afs

@@ -124,7 +124,7 @@ def _sell(
     afs, stock = p.afs - sold, p.saleable - sold
     sale = sale_for(wanted, prices, afs, stock, p.tolerance)
     past_afs, within = sale > afs, sale < stock
-    if not within.all():
+    if np.count_nonzero(within) < len(within):
         wanted = np.where(within, wanted, prices.proceeds(stock))
     most = np.where(past_afs, p.saleable, p.afs)
     return Trade(np.where(within, np.minimum(sold + sale, most), most), raised + wanted, past_afs)

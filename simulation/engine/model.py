@@ -151,6 +151,8 @@ class BankRunModel(mesa.Model):
         return bool(runs)
 
     def _spread_news(self) -> np.ndarray:
+        if not self.floor.grapevines:
+            return np.zeros(len(self.banks), bool)
         talking = self.ledger.settled & self.clock.live_banks
         return self.floor.spread_news(talking, self.steps >= self.ledger.reopens, self.clock.speeds)
 

@@ -4,14 +4,27 @@ cash   = opening cash + injected + borrowed + raised − paid
 equity = cash + unsold securities as marked + the other assets − what is owed
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ...model.arrays import Real
 from ...model.balance_sheet import BalanceSheet
+
+
+class _Derived:
+    """`cached_property` without the lock that it takes in Python 3.11, many times in each step."""
+
+    def __init__(self, work_out: Callable[[Any], Real]) -> None:
+        self._work_out, self.__doc__ = work_out, work_out.__doc__
+
+    def __get__(self, position: Any, _: type) -> Real:
+        if position is None:
+            return self
+        value = position.__dict__[self._work_out.__name__] = self._work_out(position)
+        return value
 
 
 @dataclass(eq=False)
@@ -65,17 +78,20 @@ class Position:
         prices = {"mark": mark, "unit_cost": mark, "cost": sheets.afs * mark}
         return cls(**start | prices | {"funds": sheets.cash})
 
+    def __post_init__(self) -> None:
+        self.totals: dict[str, Real] = dict(vars(self))
+        """The fields alone, without what has been derived from them."""
+
     def but(self, **changes: Real) -> Self:
-        following = object.__new__(type(self))
-        own = vars(self)
-        vars(following).update({name: own[name] for name in _FIELDS}, **changes)
+        following, totals = object.__new__(type(self)), self.totals | changes
+        following.__dict__ = totals | {"totals": totals}
         return following
 
     def where(self, chosen: np.ndarray, other: "Position") -> "Position":
         """This position for the chosen banks, and the other for the rest."""
-        if chosen.all() or not chosen.any():
+        if np.count_nonzero(chosen) in {0, len(chosen)}:
             return self if chosen[0] else other
-        mine, theirs = vars(self), vars(other)
+        mine, theirs = self.totals, other.totals
         differing = (name for name in _FIELDS if mine[name] is not theirs[name])
         return self.but(**{name: np.where(chosen, mine[name], theirs[name]) for name in differing})
 
@@ -95,35 +111,35 @@ class Position:
             pledged=self.pledged,
         )
 
-    @cached_property
+    @_Derived
     def resources(self) -> Real:
         """All the cash that has come in."""
         return self.funds + self.borrowed + self.raised
 
-    @cached_property
+    @_Derived
     def unpaid(self) -> Real:
         return self.withdrawals - self.paid
 
-    @cached_property
+    @_Derived
     def saleable(self) -> Real:
         """s + αh, sold or not."""
         return self.afs + self.htm_recovery * self.htm
 
-    @cached_property
+    @_Derived
     def marked_value(self) -> Real:
         return (self.afs + self.pledged - self.sold) * self.mark
 
-    @cached_property
+    @_Derived
     def funding(self) -> Real:
         """L − w. Borrowing swaps a deposit for a debt, so it leaves this where it was."""
         return self.insured + self.uninsured + self.borrowed - self.withdrawals
 
-    @cached_property
+    @_Derived
     def equity(self) -> Real:
         unmarked = self.htm + self.pledged_htm + self.nonmarketable
         return self.resources - self.withdrawals + self.marked_value + unmarked - self.funding
 
-    @cached_property
+    @_Derived
     def capital(self) -> Real:
         """Equity with franchise value."""
         return self.equity + self.franchise * self.funding
@@ -132,15 +148,18 @@ class Position:
     def solvent(self) -> Real:
         return self.capital > self.tolerance
 
-    @cached_property
+    @_Derived
     def cash_gone(self) -> Real:
         return (self.resources - self.withdrawals <= self.tolerance) & (self.withdrawals > 0)
 
     @property
     def illiquid(self) -> Real:
         """Whether requests go unpaid, or meeting them took the very last security."""
-        sold_out = (self.sold > 0) & (self.sold >= self.saleable) & (self.borrowed >= self.line)
-        return (self.unpaid > 0) | (sold_out & self.cash_gone)
+        sold_out = self.sold >= self.saleable
+        if not np.count_nonzero(sold_out):
+            return self.unpaid > 0
+        spent = sold_out & (self.sold > 0) & (self.borrowed >= self.line) & self.cash_gone
+        return (self.unpaid > 0) | spent
 
 
 _FIELDS = tuple(field.name for field in fields(Position))

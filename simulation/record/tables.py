@@ -39,7 +39,7 @@ def fate(opening: Any, requested: Any, unpaid: Any) -> np.ndarray:
 def _by_step(steps: np.ndarray, key: str, names: Sequence[str], columns: Columns) -> pd.DataFrame:
     places = np.tile(np.arange(len(names)), len(steps))
     keys = {"step": np.repeat(steps, len(names)), key: _text(names, places)}
-    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
+    return _frame(keys | {name: values.ravel() for name, values in columns.items()})
 
 
 def _depositors(model: BankRunModel) -> pd.DataFrame:
@@ -56,7 +56,7 @@ def _depositors(model: BankRunModel) -> pd.DataFrame:
     fates = fate(table["balance"] + requested + table["guaranteed"], requested, unpaid)
     names = _text(model.setup.names, table["bank"])
     paid = np.maximum(requested - unpaid, 0)
-    return pd.DataFrame(table | {"bank": names, "paid": paid, "fate": _text(FATES, fates)})
+    return _frame(table | {"bank": names, "paid": paid, "fate": _text(FATES, fates)})
 
 
 def _depositor_steps(model: BankRunModel, history: History) -> pd.DataFrame:
@@ -70,9 +70,7 @@ def _depositor_steps(model: BankRunModel, history: History) -> pd.DataFrame:
         "bank": _text(model.setup.names, np.tile(np.repeat(range(len(sizes)), sizes), len(steps))),
         "group": np.tile(np.concatenate([np.arange(size) for size in sizes]), len(steps)),
     }
-    return pd.DataFrame(
-        keys | {key: np.hstack([b[key] for b in banks]).ravel() for key in banks[0]}
-    )
+    return _frame(keys | {key: np.hstack([b[key] for b in banks]).ravel() for key in banks[0]})
 
 
 def _network(model: BankRunModel) -> pd.DataFrame:
@@ -87,4 +85,8 @@ def _network(model: BankRunModel) -> pd.DataFrame:
 
 def _text(names: Sequence[str], places: np.ndarray) -> Any:
     """Converting a few names and then repeating them is far quicker than the other way round."""
-    return pd.Series(list(names)).array.take(places)
+    return pd.Index(names).take(places)
+
+
+def _frame(columns: Columns) -> pd.DataFrame:
+    return pd.DataFrame(columns, copy=False)

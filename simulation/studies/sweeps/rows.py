@@ -42,7 +42,7 @@ def run_batch(plan: Plan, first: int) -> str:
             configs[run] = plan.config_of(run)
         except InputError as error:
             found[run] = _problem(plan, str(error))
-    for group in _alike(configs):
+    for group in alike(configs):
         found |= _attempt(plan, group)
     return _lines(plan, {run: found[run] for run in runs})
 
@@ -83,7 +83,7 @@ def _problem(plan: Plan, message: str) -> list[Row]:
     return [{"bank": bank.name, "problem": problem} for bank in plan.config.banks]
 
 
-def _alike(configs: dict[int, Config]) -> list[dict[int, Config]]:
+def alike(configs: dict[int, Config]) -> list[dict[int, Config]]:
     """Runs that can advance together, each with just the arithmetic that it would have alone."""
     groups: dict[object, list[dict[int, Config]]] = {}
     room: dict[object, int] = {}

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from bankrun.simulation import Depositor, load_config, run
+from bankrun.simulation import load_config, run
+from bankrun.simulation.engine.crowd import Crowd
 from support import HOSTILE, as_json, invoke, refusal
 
 
@@ -77,9 +78,10 @@ def test_explain_uses_the_banks_own_numbers():
 
 def test_every_listed_config_runs_to_its_prediction():
     names = [config["name"] for config in as_json("list")["configs"]]
-    checks = {name: run(name, {"run.crowd": True}).check for name in names}
-    assert {name for name in names if checks[name] != "match"} == {"herding", "order-book"}
-    assert (checks["herding"], checks["order-book"]) == ("no_prediction", "within_bounds")
+    checks = {name: run(name).check for name in names}
+    bounded = dict.fromkeys(("order-book", "noisy-signals", "sudden-exits"), "within_bounds")
+    inexact = {name: check for name, check in checks.items() if check != "match"}
+    assert inexact == bounded | {"herding": "no_prediction"}
 
 
 def test_init_writes_a_config_and_keeps_an_existing_file():
@@ -121,7 +123,7 @@ def test_verify_passes_the_standard_rule():
 
 def test_verify_saves_the_cases_that_a_broken_rule_misses(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Depositor, "step", lambda self: self.withdraw(self.balance))
+        patch.setattr(Crowd, "step", lambda self: self.block.lodge(self.block.stakes()))
         report = as_json("verify", "--cases", 6, "--jobs", 1, "--out", "missed", status=1)
     assert report["checks"]["mismatch"] == len(report["missed"]) > 0
     assert run(report["missed"][0]["file"]).check in {"match", "within_bounds"}

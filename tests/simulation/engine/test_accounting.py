@@ -3,18 +3,37 @@
 import numpy as np
 import pytest
 
-from bankrun.simulation import build_model, run
-from bankrun.simulation.studies.verify.random_configs import random_config, random_event
+from bankrun.simulation import Bank, BankRunModel, build_model, load_config, run
+from bankrun.simulation.config.schema import Setup
+from bankrun.simulation.studies.verify.random_configs import (
+    EVENT_KINDS,
+    random_config,
+    random_event,
+)
 from support import one_bank
 
-EVENTS = (
-    *("rumour", "price_shock", "threshold_shift", "recognition"),
-    *("guarantee", "injection", "suspension", "facility"),
-)
+
+class Early(Bank):
+    def step(self):
+        super().step()
+        if self.model.steps == 1:
+            self.sell(12)
+
+
+class Late(Bank):
+    def step(self):
+        if self.model.steps % 3 == 0:
+            super().step()
+
+
+class Erratic(Bank):
+    def step(self):
+        self.sell(self.rng.normal(self.requests - self.cash, 2))
+        self.borrow(self.rng.normal(0, 2))
 
 
 def assert_books_balance(config):
-    model = build_model(config, {"run.max_steps": 60})
+    model = build_model(config, {"run.max_steps": 25, "run.crowd": True})
     sheets = model.setup.sheets
     securities = sheets.afs * model.setup.markets.marks(0 * model.market.volumes) + sheets.htm
     opening_equity = sheets.cash + securities + sheets.nonmarketable - sheets.liabilities
@@ -30,6 +49,7 @@ def assert_books_balance(config):
             "equity": (opening_equity + b.injected - lost, b.equity),
             "balances": ([a.balances.sum() for a in accounts], b.uninsured),
             "requested": ([a.requested.sum() for a in accounts], b.withdrawals),
+            "sales": (model.setup.markets.holdings.total(b.sold), model.market.volumes),
             "unpaid": ([0 if a.unpaid is None else a.unpaid.sum() for a in accounts], b.unpaid),
         }
         for name, (left, right) in identities.items():
@@ -46,13 +66,60 @@ def test_the_books_balance_at_every_step():
         assert_books_balance(random_config(1, case))
 
 
-@pytest.mark.parametrize("kind", EVENTS)
+@pytest.mark.parametrize("kind", EVENT_KINDS)
 def test_the_books_balance_through_each_event_even_in_a_panic(kind):
-    rng = np.random.default_rng(EVENTS.index(kind))
+    rng = np.random.default_rng(EVENT_KINDS.index(kind))
     for case in range(15):
         config = random_config(2, case)
         config["events"] = [random_event(rng, config["banks"], kind) for _ in range(2)]
         assert_books_balance(config)
+
+
+@pytest.mark.parametrize("rule", [Early, Late, Erratic])
+def test_the_books_balance_however_banks_sell(rule):
+    for case in range(30):
+        config = random_config(9, case)
+        for bank in config["banks"][::2]:
+            bank["rule"] = rule
+        assert_books_balance(config)
+
+
+@pytest.mark.parametrize("settlement", ["pooled", "order_book"])
+@pytest.mark.parametrize("kind", EVENT_KINDS)
+def test_a_negligible_event_has_a_negligible_effect(kind, settlement):
+    """A pause has no size, so it halts all banks: halting one would change who sells first."""
+    tiny = {
+        "rumour": {"amount": 1e-12},
+        "price_shock": {"fall": 1e-11},
+        "rate_shock": {"change": 1e-12},
+        "threshold_shift": {"change": -1e-11},
+        "recognition": {"amount": 1e-11},
+        "guarantee": {"share": 1e-11},
+        "injection": {"amount": 1e-9},
+        "suspension": {"steps": 1},
+        "facility": {"limit": 1e-9},
+    }[kind]
+    rng, configs = np.random.default_rng(EVENT_KINDS.index(kind)), []
+    while len(configs) < 24:
+        config = random_config(10, int(rng.integers(2**32))) | {"events": []}
+        banks = [
+            b | {"depositors": {"count": 2}} for b in config["banks"] if b["htm"] * b["uninsured"]
+        ]
+        if len(banks) > 1:
+            market = {"slope": 0.0015, "settlement": settlement, "duration": 5}
+            banks = [
+                b | {"portfolio": None, "max_leverage": 0.9 * b["max_leverage"]} for b in banks
+            ]
+            config |= {"banks": banks, "market": market, "markets": None}
+            event = {"step": int(rng.integers(15)), "kind": kind} | tiny
+            configs += [load_config(config), load_config(config | {"events": [event]})]
+    model = BankRunModel(Setup(tuple(configs)), attended=False)
+    model.run_model()
+    books, disturbed = model.ledger.books, model.setup.run_of % 2 == 1
+    assert model.converged
+    assert np.count_nonzero(books.sold[disturbed]) > 15
+    for column in books.withdrawals, books.sold, books.equity:
+        assert column[disturbed] == pytest.approx(column[~disturbed], abs=1e-6)
 
 
 def test_losses_split_by_cause_as_a_hand_calculation_does():

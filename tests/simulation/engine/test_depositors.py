@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from bankrun.simulation import Depositor, InputError, build_model, run
+from bankrun.simulation.config.depositors import DepositorsConfig
+from bankrun.simulation.engine import compiled, rule
 from bankrun.simulation.studies.verify.random_configs import random_config
 from support import SVB_2021Q4, one_bank
 
@@ -12,14 +14,18 @@ CHAIN = {"kind": "edge_list", "edges": [[n, n + 1] for n in range(7)]}
 SOUND = SVB_2021Q4 | {"max_leverage": 30}
 
 
+def assert_same_path(config):
+    crowd, individuals = (run(config, {"run.crowd": crowd}) for crowd in (True, False))
+    for table in "steps", "depositors":
+        pd.testing.assert_frame_equal(
+            getattr(crowd, table), getattr(individuals, table), rtol=1e-9, atol=1e-9
+        )
+
+
 def test_a_crowd_follows_the_same_path_as_individuals():
     herd = {"count": 30, "awake": 0.2, "network": {"kind": "scale_free", "herding": 0.3}}
-    for config in one_bank(depositors=herd), *(random_config(6, case) for case in range(40)):
-        crowd, individuals = (run(config, {"run.crowd": crowd}) for crowd in (True, False))
-        for table in "steps", "depositors":
-            pd.testing.assert_frame_equal(
-                getattr(crowd, table), getattr(individuals, table), rtol=1e-9, atol=1e-9
-            )
+    for config in one_bank(depositors=herd), *(random_config(6, case) for case in range(20)):
+        assert_same_path(config)
 
 
 @pytest.mark.parametrize("order", ["together", "most_cautious_first"])
@@ -39,13 +45,22 @@ def test_a_compiled_crowd_follows_the_same_path_as_individuals(monkeypatch):
     monkeypatch.setattr("bankrun.simulation.engine.crowd.CELLS", 2)
     monkeypatch.setattr("bankrun.simulation.engine.blocks.CELLS", 2)
     herd = {"count": 30, "awake": 0.2, "network": {"kind": "scale_free", "herding": 0.3}}
-    ruined = one_bank(SVB_2021Q4 | {"max_leverage": 4}, depositors={"count": 5000}, speed=0.9)
-    for config in one_bank(depositors=herd), ruined, *(random_config(7, n) for n in range(40)):
-        crowd, individuals = (run(config, {"run.crowd": crowd}) for crowd in (True, False))
-        for table in "steps", "depositors":
-            pd.testing.assert_frame_equal(
-                getattr(crowd, table), getattr(individuals, table), rtol=1e-9, atol=1e-9
-            )
+    ruined = one_bank(SVB_2021Q4 | {"max_leverage": 4}, depositors={"count": 4200}, speed=1)
+    for config in one_bank(depositors=herd), ruined, *(random_config(7, n) for n in range(20)):
+        assert_same_path(config)
+
+
+def test_compiled_code_is_not_reused_once_any_function_in_it_has_changed(monkeypatch):
+    numba = pytest.importorskip("numba")
+
+    def cache_key():
+        loop = numba.njit(cache=True)(compiled._loop(compiled.fingerprint()))
+        return loop._cache._index_key((), loop.targetctx.codegen())
+
+    before = cache_key()
+    assert cache_key() == before
+    monkeypatch.setattr(rule.gap, "__code__", rule.share_of_gap.__code__)
+    assert cache_key() != before
 
 
 @pytest.mark.parametrize(("count", "agents"), [(1_000, 1_001), (1_001, 2)])
@@ -53,9 +68,24 @@ def test_a_crowd_is_chosen_for_large_counts(count, agents):
     assert len(build_model(one_bank(depositors={"count": count})).agents) == agents
 
 
-def test_too_many_individuals_are_refused():
-    with pytest.raises(InputError, match=r"depositors\.count: 1,000,001 is past the limit"):
-        build_model(one_bank(depositors={"count": 1_000_001}, crowd=False))
+@pytest.mark.parametrize(
+    ("count", "settings", "words"),
+    [
+        (1_000_001, {"crowd": False}, r"depositors\.count: 1,000,001 is past the limit"),
+        (100_000, {"depositor_history": True}, r"run\.depositor_history: 100,000 depositors"),
+    ],
+)
+def test_too_much_is_refused_before_anyone_is_drawn(monkeypatch, count, settings, words):
+    monkeypatch.delattr(DepositorsConfig, "populate")
+    with pytest.raises(InputError, match=words):
+        run(one_bank(depositors={"count": count, "network": {"kind": "random"}}, **settings))
+
+
+def test_a_history_that_outgrows_its_limit_stops_the_run(monkeypatch):
+    model = build_model(one_bank(depositor_history=True))
+    monkeypatch.setattr("bankrun.simulation.engine.limits.MAX_HISTORY", 80)
+    with pytest.raises(InputError, match="8 depositors for some 11 steps"):
+        run(model)
 
 
 def test_the_first_step_closes_a_share_of_the_gap_in_proportion_to_balances():

@@ -1,9 +1,12 @@
 """What each event does, against hand calculations on SVB's 2021Q4 books."""
 
+import math
+
 import pytest
 
 from bankrun.model import BalanceSheet, Linear, solve
-from bankrun.simulation import run
+from bankrun.simulation import InputError, build_model, load_config, run
+from bankrun.simulation.engine.model import BankRunModel
 from support import SVB_2021Q4, one_bank
 
 RUMOUR = {"step": 0, "kind": "rumour", "amount": 55}
@@ -100,3 +103,65 @@ def test_an_injection_pays_those_who_were_left_unpaid():
     assert result.steps.unpaid[399] > 30
     assert (result.final.unpaid.item(), result.depositors.unpaid.sum()) == (0, 0)
     assert result.summary["events"][0]["outlay"] == 50
+
+
+def test_a_rate_rise_hits_afs_at_once_and_htm_only_when_it_is_re_marked():
+    rise = {"step": 0, "kind": "rate_shock", "change": 0.01}
+    result = run(one_bank(events=[rise]), {"market.duration": 5})
+    opening, price = result.steps.iloc[0], math.exp(-0.05)
+    assert (opening.afs, opening.htm) == pytest.approx((27 * price, 102))
+    assert (result.final.withdrawals.item(), result.check) == (minimal(price), "match")
+
+
+def test_a_cut_undoes_a_rise_but_lifts_no_price_above_book_value():
+    moves = [{"step": 0, "kind": "rate_shock", "change": change} for change in (0.03, -0.03)]
+    assert run(one_bank(events=moves), {"market.duration": 7}).final.withdrawals.item() == minimal()
+    with pytest.raises(InputError, match=r"events\.0\.change: takes a price to 1\.234"):
+        load_config(one_bank(events=moves[::-1]), {"market.duration": 7})
+
+
+@pytest.mark.parametrize(("extra", "delay"), [({}, 1), ({"delay": 4}, 4)])
+def test_an_event_fires_once_after_its_milestone(extra, delay):
+    lend = {"when": {"reaches": "cash_gone"}, "kind": "injection", "amount": 0.1} | extra
+    result, _ = after(lend)
+    reached = result.summary["banks"][0]["milestones"]["cash_gone"]
+    assert [event["step"] for event in result.summary["events"]] == [reached + delay]
+    assert result.summary["basis"] == "the resting point"
+
+
+def test_an_event_that_is_never_set_off_changes_nothing():
+    result, _ = after({"when": {"reaches": "fails"}, "kind": "guarantee"})
+    assert (result.summary["events"], result.summary["steps"]) == ([], after()[0].summary["steps"])
+
+
+def test_news_of_a_failure_sinks_a_bank_that_shares_no_price_with_it():
+    config = one_bank(slope=0, speed=1)
+    config["banks"].append(config["banks"][0] | {"name": "B", "max_leverage": 2})
+    news = {"when": {"bank": "B", "reaches": "illiquid"}, "kind": "threshold_shift", "bank": "A"}
+    result = run(config, {"events": [news | {"change": -4}]})
+    assert (run(config).final.stage["A"], result.final.stage["A"], result.check) == (2, 4, "match")
+
+
+def test_an_event_fired_by_hand_joins_the_config():
+    model = build_model(one_bank())
+    model.run_model()
+    model.fire({"kind": "rumour", "amount": 30})
+    result = run(model)
+    assert (round(result.final.withdrawals.item(), 4), result.check) == (113.9089, "match")
+    assert run(result.config).steps.equals(result.steps)
+
+
+@pytest.mark.parametrize(
+    "event", [RUMOUR | {"step": 999_000}, {"step": 2, "kind": "suspension", "steps": 999_000}]
+)
+def test_a_lull_is_leapt_over(monkeypatch, event):
+    taken, step = [], BankRunModel.step
+    monkeypatch.setattr(BankRunModel, "step", lambda self: taken.append(step(self)))
+    result, _ = after(event, max_steps=1_000_000)
+    assert len(taken) < 300 < 999_000 < result.summary["steps"]
+
+
+def test_leaping_leaves_the_same_record_as_stepping():
+    events = [RUMOUR | {"step": 90}, {"step": 92, "kind": "suspension", "steps": 30}]
+    config = one_bank(events=events, speed=1)
+    assert run(config).steps.equals(run(build_model(config)).steps)

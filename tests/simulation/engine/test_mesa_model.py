@@ -1,12 +1,15 @@
 """The model as a Mesa user meets it."""
 
+import copy
 import gc
+import inspect
+import pickle
 import weakref
 
 import mesa
 import pytest
 
-from bankrun.simulation import Depositor, build_model, run
+from bankrun.simulation import BankRunModel, Depositor, build_model, run
 from bankrun.simulation.engine import history
 from support import one_bank
 
@@ -41,12 +44,51 @@ def test_the_data_collector_holds_every_step():
         assert collected[column].tolist() == result.steps[column].tolist()
 
 
-def test_each_depositors_history_is_kept_on_request():
-    model = build_model(one_bank(depositor_history=True))
-    result = run(model)
-    states = model.datacollector.get_agenttype_vars_dataframe(Depositor)
-    totals = states.groupby("Step").requested.sum()
-    assert totals.tolist() == pytest.approx(result.steps.withdrawals.tolist())
+def test_each_depositors_history_is_kept_on_request_whatever_their_rule():
+    config = one_bank(depositor_history=True)
+    config["banks"].append(config["banks"][0] | {"name": "B"})
+    model = build_model(config, {"banks.B.depositors.rule": "NoisySignal", "run.speed": 1})
+    result, collector = run(model), model.datacollector
+    for states in (
+        collector.get_agent_vars_dataframe(),
+        collector.get_agenttype_vars_dataframe(Depositor),
+    ):
+        totals = states.groupby(["Step", "bank"]).requested.sum()
+        assert totals.tolist() == pytest.approx(result.steps.withdrawals.tolist())
+
+
+@pytest.mark.parametrize("config", ["neighbours", "sudden-exits", "herding", "svb-2021q4-panic"])
+@pytest.mark.parametrize(
+    "duplicate", [lambda model: pickle.loads(pickle.dumps(model)), copy.deepcopy]
+)
+def test_a_model_copied_in_mid_run_ends_as_the_original_does(config, duplicate):
+    few = {"banks.*.depositors.count": 12, "run.depositor_history": True, "run.speed": 1}
+    model = build_model(config, few)
+    for _ in range(3):
+        model.step()
+    twin = duplicate(model)
+    assert run(twin).steps.equals(run(model).steps)
+
+
+@pytest.mark.parametrize("maker", [BankRunModel, build_model])
+def test_batch_run_varies_config_keys_and_seeds(maker):
+    seeds = {"rng": [1, 2]} if "rng" in inspect.signature(mesa.batch_run).parameters else {}
+    grid = {"config": [one_bank(depositors=MIXED, speed=1)], "market.slope": [0, 0.0005]}
+    grid |= {} if seeds else {"seed": [1, 2]}
+    rows = mesa.batch_run(maker, grid, display_progress=False, **seeds)
+    assert len(rows) == 4
+    for row in rows:
+        keys = {"market.slope": row["market.slope"], "seed": row.get("rng") or row["seed"]}
+        assert row["withdrawals"] == pytest.approx(
+            run(row["config"], keys).final.withdrawals.item()
+        )
+
+
+def test_an_agent_added_later_gets_a_fresh_id():
+    model = build_model(one_bank())
+    model.step()
+    added = [mesa.Agent(model).unique_id for _ in range(2)]
+    assert (added, len({agent.unique_id for agent in model.agents})) == ([10, 11], 11)
 
 
 def test_the_same_seed_gives_the_same_run_and_another_seed_another():

@@ -1,17 +1,32 @@
 """The agents against values from an independent solver, not against our own check."""
 
-import numpy as np
 import pytest
 
-from bankrun.simulation import build_model, run
+from bankrun.simulation import BankRunModel, load_config, run
+from bankrun.simulation.check.theory import extremes
+from bankrun.simulation.config.schema import Setup
+from bankrun.simulation.studies.sweeps.rows import alike
 from support import one_bank, reference_cases, split_case
 
 
-def final_books(config):
-    model = build_model(config)
-    model.run_model()
-    assert model.converged
-    return model.ledger.books
+def final_books(configs):
+    """Each run's closing books. Those of a kind advance together, as they do in a sweep."""
+    books = {}
+    for group in alike(dict(enumerate(map(load_config, configs)))):
+        model = BankRunModel(Setup(tuple(group.values())), attended=False)
+        model.run_model()
+        assert model.converged
+        for place, number in enumerate(group):
+            books[number] = [model.banks[bank].books for bank in model.setup.banks_of(place)]
+    return [books[number] for number in range(len(configs))]
+
+
+def assert_between(found, cases, low, high):
+    for number, (banks, case) in enumerate(zip(found, cases, strict=True)):
+        for books, least, most in zip(banks, case[low], case[high], strict=True):
+            margin = 1e-8 * (books.liabilities + books.paid - books.borrowed)
+            for key in "withdrawals", "sold":
+                assert least[key] - margin <= getattr(books, key) <= most[key] + margin, number
 
 
 @pytest.mark.parametrize(
@@ -39,12 +54,15 @@ def test_the_papers_banks_end_where_they_should(name, withdrawals, sold, stage, 
 
 @pytest.mark.parametrize("start", ["calm", "panic", "rumour"])
 def test_reference_banks_agree(start):
-    for number, case in enumerate(reference_cases("one_bank")):
+    cases, configs = reference_cases("one_bank"), []
+    for case in cases:
         bank, market = split_case(case["input"])
         rumour = [{"step": 0, "kind": "rumour", "amount": case["rumour"]}] * (start == "rumour")
         config = one_bank(bank, depositors={"count": 2}, events=rumour, speed=1)
         config["market"], config["run"]["start"] = market, "panic" if start == "panic" else "calm"
-        books = final_books(config).of(0)
+        configs.append(config)
+    for number, (case, [books]) in enumerate(zip(cases, final_books(configs), strict=True)):
+        bank = case["input"]
         expected = {
             "calm": case["equilibria"][0],
             "panic": case["equilibria"][-1],
@@ -65,17 +83,26 @@ def test_reference_banks_agree(start):
     ],
 )
 def test_reference_systems_agree(start, settlement, low, high, speed):
-    for number, case in enumerate(reference_cases("many_banks")):
-        banks = [
-            split_case(given)[0] | {"name": str(index), "depositors": {"count": 1}}
-            for index, given in enumerate(case["input"])
-        ]
+    cases, configs = reference_cases("many_banks"), []
+    for case in cases:
+        banks = [split_case(given)[0] for given in case["input"]]
         market = split_case(case["input"][0])[1] | {"settlement": settlement}
-        books = final_books(
-            {"market": market, "banks": banks, "run": {"start": start, "speed": speed}}
-        )
-        margin = 1e-8 * np.array([bank["insured"] + bank["uninsured"] for bank in banks])
+        configs.append({"market": market} | system(banks, start, speed))
+    assert_between(final_books(configs), cases, low, high)
+
+
+@pytest.mark.parametrize(("start", "solution"), [("calm", "minimal"), ("panic", "maximal")])
+def test_reference_systems_with_several_markets_agree(start, solution):
+    cases = reference_cases("several_markets")
+    configs = [case["input"] | system(case["input"]["banks"], start, 1) for case in cases]
+    assert_between(final_books(configs), cases, solution, solution)
+    for config, case in zip(configs, cases, strict=True):
+        solved = extremes(load_config(config).setup())[start == "panic"]
         for key in "withdrawals", "sold":
-            least, most = ([bank[key] for bank in case[bound]] for bound in (low, high))
-            assert np.all(getattr(books, key) >= least - margin), number
-            assert np.all(getattr(books, key) <= most + margin), number
+            expected = [bank[key] for bank in case[solution]]
+            assert getattr(solved, key).tolist() == pytest.approx(expected, abs=1e-7)
+
+
+def system(banks, start, speed):
+    named = [{"name": str(n), "depositors": {"count": 1}} | bank for n, bank in enumerate(banks)]
+    return {"banks": named, "run": {"start": start, "speed": speed}}

@@ -13,14 +13,18 @@ import pytest
 from scipy.stats import binomtest
 
 from bankrun.simulation import InputError, Sweep, plot_sweep, run, solve_config, sweep
+from bankrun.simulation.studies.sweeps import plan
 from bankrun.simulation.studies.sweeps.plan import parse_vary
 from bankrun.simulation.studies.sweeps.results import wilson
+from bankrun.simulation.studies.verify.random_configs import random_config
 from bankrun.simulation.views.figures.canvas import png
 from bankrun.simulation.workers.cluster import cluster_map
 from support import BANKRUN, as_json, invoke, refusal
 
 THRESHOLD = "banks.0.max_leverage"
-LONG = ["sweep", "svb-2021q4", "--vary", f"{THRESHOLD}=4:8:60", "--set", "run.speed=0.5"]
+SLOW_RULE = "--rules", str(Path(__file__).with_name("slow_rule.py"))
+LONG = ["sweep", "svb-2021q4", "--vary", f"{THRESHOLD}=4:8:24", "--set", "run.speed=1"]
+LONG += [*SLOW_RULE, "--set", "banks.0.rule=Slow", "--set", "banks.0.depositors.count=1"]
 RANDOM = {"banks.0.depositors.network.wake_share": [0.5], "banks.0.depositors.awake": [0.1, 0.18]}
 
 
@@ -31,7 +35,7 @@ def table(folder):
 @pytest.fixture(scope="module")
 def long_table(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sweeps") / "whole"
-    invoke(*LONG, "--jobs", 1, "--no-plots", "--out", folder)
+    assert as_json(*LONG, "--jobs", 1, "--no-plots", "--out", folder)["checks"] == {"match": 24}
     return table(folder)
 
 
@@ -98,6 +102,32 @@ def test_any_row_can_be_run_again_alone():
     for row in done.results.to_dict("records"):
         alone = run(done.folder, {key: row[key] for key in (*RANDOM, "seed")})
         assert alone.final.withdrawals.item() == row["withdrawals"]
+
+
+def test_runs_that_advance_together_end_as_they_would_alone(monkeypatch):
+    """Each varies in what ends a run, or settles it, at another step than its neighbours."""
+    for case in range(6):
+        config = random_config(8, case)
+        vary = {"run.speed": [1, 0.6], "run.start": ["calm", "panic"], "run.max_steps": [15, 60]}
+        done = sweep(config, vary, out=f"together-{case}")
+        with monkeypatch.context() as patch:
+            patch.setattr(plan, "_BATCH_BANKS", 1)
+            assert table(sweep(config, vary, out=f"apart-{case}").folder) == table(done.folder)
+        rows = done.results[done.results.run == case]
+        alone = run(config, {key: rows[key].tolist()[0] for key in vary})
+        assert rows.equity.tolist() == alone.final.equity.tolist()
+        assert {(alone.summary["steps"], alone.check)} == {
+            *zip(rows.steps, rows.check, strict=True)
+        }
+
+
+def test_runs_of_different_shapes_can_share_a_sweep():
+    vary = {"market.impact": ["linear", "exponential"], "banks.0.depositors.count": [1, 20_000]}
+    vary |= {"market.settlement": ["pooled", "order_book"], "run.speed": [1]}
+    rows = sweep("neighbours", vary).results
+    for _, own in rows.groupby("run"):
+        alone = run("neighbours", {key: own[key].tolist()[0] for key in vary})
+        assert own.withdrawals.tolist() == alone.final.withdrawals.tolist()
 
 
 @pytest.mark.parametrize("config", ["svb-2021q4", "neighbours", "large-accounts"])
@@ -172,7 +202,7 @@ def test_a_sweep_on_two_workers_that_is_stopped_resumes_to_the_same_table(long_t
         wait_until(lambda: has_rows("out"))
         sweeping.send_signal(getattr(signal, stop))
         assert sweeping.wait(60) == {"SIGINT": 130, "SIGKILL": -9}[stop]
-    assert Sweep("out").summary["runs"] < 60
+    assert Sweep("out").summary["runs"] < 24
     assert invoke(*arguments, "--resume").exit_code == 0
     assert table("out") == long_table
 

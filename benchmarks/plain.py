@@ -1,0 +1,56 @@
+"""The baseline: the model as a Mesa user would write it, with one object for each depositor."""
+
+import math
+from collections.abc import Sequence
+
+import mesa
+
+
+class Depositor(mesa.Agent):
+    def __init__(self, model: "PlainModel", threshold: float, balance: float) -> None:
+        super().__init__(model)
+        self.threshold, self.balance = threshold, balance
+
+    def step(self) -> None:
+        bank = self.model
+        gap = bank.assets - self.threshold * bank.equity
+        if gap > 0:
+            amount = min(self.balance, bank.speed * gap * self.balance / bank.worried)
+            self.balance -= amount
+            bank.withdrawals += amount
+
+
+class PlainModel(mesa.Model):
+    """One bank with a linear price curve, from a calm start. Nothing is checked."""
+
+    def __init__(self, config: object, thresholds: Sequence[float] | None = None) -> None:
+        super().__init__(rng=0)
+        self.bank, self.slope, self.speed = config.banks[0], config.market.slope, config.run.speed
+        thresholds = thresholds or [self.bank.max_leverage] * self.bank.depositors.count
+        for threshold in thresholds:
+            Depositor(self, threshold, self.bank.uninsured / len(thresholds))
+        self.withdrawals = 0.0
+        self.liabilities = self.bank.insured + self.bank.uninsured
+        self.draw_up_books()
+        names = "withdrawals", "sold", "assets", "equity"
+        self.datacollector = mesa.DataCollector({name: name for name in names})
+
+    def draw_up_books(self) -> None:
+        bank, b = self.bank, self.slope
+        saleable, need = bank.afs + bank.htm_recovery * bank.htm, self.withdrawals - bank.cash
+        self.sold = min((1 - math.sqrt(max(1 - 2 * b * max(need, 0), 0))) / b, saleable)
+        marked, at_cost = (saleable, 0) if self.sold > bank.afs else (bank.afs, bank.htm)
+        raised = self.sold * (1 - b * self.sold / 2)
+        securities = (marked - self.sold) * (1 - b * self.sold) + at_cost
+        self.assets = raised - need + securities + bank.nonmarketable
+        self.equity = self.assets - (self.liabilities - self.withdrawals)
+
+    def step(self) -> None:
+        before = self.withdrawals
+        worried = (d for d in self.agents if self.assets > d.threshold * self.equity)
+        self.worried = sum(depositor.balance for depositor in worried)
+        if self.worried:
+            self.agents.do("step")
+        self.draw_up_books()
+        self.datacollector.collect(self)
+        self.running = self.withdrawals - before > self.speed * 1e-11 * self.liabilities
