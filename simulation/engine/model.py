@@ -1,7 +1,7 @@
 """The Mesa model: one bank or many, their depositors, and their markets."""
 
 import gc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import mesa
@@ -91,8 +91,9 @@ class BankRunModel(mesa.Model):
             self._trade(self.cast.own_banks)
             self._close(eventful, at_rest=self._settle_down(before, woke, eventful))
 
-    def run_model(self) -> None:
-        while self.running:
+    def run_model(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Step to the end, or stop sooner if `until`, which is asked before each step, says so."""
+        while self.running and not until():
             self.step()
             lull = self.clock.lull(self.steps, self.schedule.next_step, self.ledger.reopens)
             if lull and not self.attended:

@@ -1,0 +1,132 @@
+"""A config with one more event, run for many sizes of that event at once."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from ....model import Queue, Stage
+from ....model.arrays import Real
+from ....model.balance_sheet import fails
+from ...check.cases import case_of
+from ...check.prediction import Predictor, queue_of
+from ...config import Config
+from ...config.events import Event
+from ...config.rule_files import own_code
+from ...engine.batches import batches, lean, weight
+from ...engine.model import BankRunModel
+from ...errors import InputError, require_known
+from ...fields import MAX_STEPS
+
+Aim = Literal["survive", "keep-htm"]
+POLICIES = {"injection": "amount", "guarantee": "share", "facility": "limit"}
+SHOCKS = {"rumour": "amount", "price_shock": "fall", "rate_shock": "change"}
+"""The kinds of event that are tried, each with the key that sets its size."""
+
+MAX_EFFORT = 5_000
+_UNBATCHED = 300
+"""The effort of a run that must have a model to itself."""
+_EVENT: TypeAdapter[Event] = TypeAdapter(Event)
+
+
+class Question(NamedTuple):
+    """How large must this event be for the bank to meet the aim or, for a shock, to miss it?"""
+
+    kind: str
+    bank: int
+    step: int = 0
+
+
+def meets(aim: str, stage: Real, solvent: Real, remarked: Real) -> np.ndarray:
+    return ~(fails(np.asarray(stage), np.asarray(solvent)) | (remarked & (aim == "keep-htm")))
+
+
+def with_event(config: Config, question: Question, size: float) -> Config:
+    """The event comes after any of the config's own in the same step."""
+    kind, bank, step = question
+    event = {"step": step, "kind": kind, (POLICIES | SHOCKS)[kind]: size}
+    if not kind.endswith("_shock"):
+        event["bank"] = config.banks[bank].name
+    return config.model_copy(update={"events": [*config.events, _EVENT.validate_python(event)]})
+
+
+class Trials:
+    """`checkpoint` is called at each step of each batch, and may raise to give up."""
+
+    def __init__(
+        self, config: Config, aim: str, checkpoint: Callable[[], object] | None = None
+    ) -> None:
+        require_known("aim", "aim", aim, get_args(Aim))
+        self.config, self._aim, self._checkpoint = lean(config), aim, checkpoint or (lambda: None)
+        agents = sum(bank.depositors.count for bank in config.banks if bank.depositors.rule)
+        self.effort = weight(self.config) + config.has_rules * _UNBATCHED + agents
+        """Roughly the work of one trial, where a lone bank with one threshold counts 1."""
+        if self.effort > MAX_EFFORT:
+            raise InputError(
+                f"{config.rulebook.source}: banks: a search runs the config some 100 times, and "
+                f"this one is {self.effort / MAX_EFFORT:.1f} times the largest that it takes: "
+                "about 5,000 banks, a million depositors who differ, or 4,500 who follow a rule. "
+                "Use fewer banks, or lower depositors.count."
+            )
+
+    def largest(self, question: Question) -> float:
+        """The greatest size that is tried. Of a policy, more could do nothing further."""
+        bank = self.config.banks[question.bank]
+        return {
+            "injection": bank.insured + bank.uninsured,
+            "guarantee": 1.0,
+            "facility": bank.afs + bank.htm,
+            "rumour": bank.uninsured,
+            "price_shock": 0.99,
+            "rate_shock": 0.2,
+        }[question.kind]
+
+    def suffice(
+        self,
+        cases: Sequence[tuple[Question, float]],
+        *,
+        solve: bool = False,
+        seed: int | None = None,
+        within: int = MAX_STEPS,
+    ) -> np.ndarray:
+        """Whether each size answers its question. A run that does not stop `within` answers none.
+
+        With `solve`, the agents stop after the last event if theory knows the end from there.
+        """
+        config = self.config if seed is None else self.config.model_copy(update={"seed": seed})
+        ends = [np.empty((2, 0), bool)]
+        for model in batches(with_event(config, *case) for case in cases):
+            ends.append(self._ends(model, solve, within))
+        banks = [run * len(config.banks) + case[0].bank for run, case in enumerate(cases)]
+        met, known = np.hstack(ends)[:, banks]
+        return known & (met == np.array([question.kind in POLICIES for question, _ in cases], bool))
+
+    def _ends(self, model: BankRunModel, solve: bool, within: int) -> np.ndarray:
+        """For each bank, whether it meets the aim, and whether that is known."""
+
+        def out_of_time() -> bool:
+            self._checkpoint()
+            return model.steps >= within
+
+        if solve:
+            plan = model.schedule
+            model.run_model(until=lambda: out_of_time() or not (plan.waiting or plan.pending.any()))
+            if model.running and (met := self._foreseen(model)) is not None:
+                return np.array([met, np.ones_like(met)])
+        model.run_model(until=out_of_time)
+        books, known = model.ledger.books, model.clock.converged[model.setup.run_of]
+        return np.array([meets(self._aim, books.stage, books.solvent, books.remarked), known])
+
+    def _foreseen(self, model: BankRunModel) -> np.ndarray | None:
+        """What the check will predict, if that is exact for every run, and nobody can yet wake."""
+        if any(b.depositors.network and b.depositors.awake < 1 for b in self.config.banks):
+            return None
+        with own_code():
+            queues, predictor = [queue_of(model, bank) for bank in model.banks], Predictor(model)
+            rising = model.clock.anywhere(predictor.prices_may_rise()).tolist()
+            if not all(case_of(model, run, queues, up).exact for run, up in enumerate(rising)):
+                return None
+        end = predictor.exact(Queue.join(queues))
+        remarked = (model.origin.position.remarked > 0) | (end.stage >= Stage.HTM_REMARKED)
+        return meets(self._aim, end.stage, end.solvent, remarked)
