@@ -37,7 +37,7 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   const steps = [...new Set([...film.steps, ...(ghost?.film.steps ?? [])])].sort((a, b) => a - b)
   const { end, place, isCut, cuts } = timeScale(steps, bank.books.settled.at(-1) && bank.books.settled.at(-3) === 0)
   const [, gap = 1] = ticks([0, end], plot.width / (4.5 * plot.em), 1)
-  const round = upTo(Math.floor(steps.at(-1) / gap)).map((count) => count * gap).filter((step) => !isCut(step))
+  const round = [...new Set(steps.map((step) => step - (step % gap)))].filter((step) => !isCut(step))
   const tick = (step) => [place(step), significant(step, 6)]
   const xTicks = [...[0, ...(revealed ? [steps.at(-1)] : [])].map(tick), ...cuts.map((cut) => [cut, " "]), ...round.map(tick)]
   plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })

@@ -82,7 +82,8 @@ class Panel {
     this.figure = element("figure", { className: name }, caption, element("p", { className: "help" }, help), this.box)
   }
 
-  draw(shot) {
+  // The key comes from the drawing, and if it takes a line more or less, the plot is drawn to fit.
+  draw(shot, mayRedraw = true) {
     if (!this.box.clientWidth || !this.box.clientHeight) return
     const plot = new Plot(this.box)
     CHARTS[this.name].draw(plot, shot)
@@ -90,5 +91,6 @@ class Panel {
     this.box.replaceChildren(plot.svg)
     this.keys.replaceChildren(...[...plot.keys].map(keyEntry))
     this.note.textContent = plot.note
+    if (mayRedraw && this.box.clientHeight !== plot.height) this.draw(shot, false)
   }
 }
