@@ -11,7 +11,7 @@ from bankrun.simulation import load_config, run
 from bankrun.simulation.views.pages.film import film
 from bankrun.simulation.views.pages.page import player_script, player_style, script_json
 from bankrun.simulation.web.knobs import KNOBS
-from support import BANKRUN, HOSTILE, STYLISED, as_json, refusal
+from support import BANKRUN, HOSTILE, STYLISED, SVB_2021Q4, as_json, refusal
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -154,6 +154,21 @@ def test_no_label_is_clipped_or_covered_on_a_laptop_or_a_phone(visit, config):
         assert page.evaluate("document.documentElement.scrollWidth") == size["width"]
 
 
+def test_each_market_has_its_price_and_its_holders_and_a_rate_rise_shows_what_it_hides(visit):
+    markets = {"bills": {"slope": 1e-4, "duration": 1}, HOSTILE: {"slope": 1e-3, "duration": 6}}
+    held = {"A": {"bills": 1}, "B": {"bills": 0.5, HOSTILE: 0.5}}
+    banks = [SVB_2021Q4 | {"name": name, "portfolio": each} for name, each in held.items()]
+    events = [{"step": 0, "kind": "rate_shock", "change": 0.01}]
+    page = visit(replay(run({"markets": markets, "banks": banks, "events": events})))
+    page.select_option("select.banks", "A")
+    # Bills fall to exp(−0.01) = 0.990, which costs the AfS book 0.27 and hides 1.01 in HtM.
+    expect(page.locator("figure.price .keys")).to_have_text(f"bills 0.990{HOSTILE} 0.942")
+    expect(page.locator(".holdings .holding")).to_have_count(3)
+    expect(page.locator("figure.hidden small")).to_have_text("23.8 = equity 24.8 − hidden 1.01")
+    expect(page.locator(".leverage .keys")).to_contain_text("With the hidden loss: 8.93")
+    assert page.evaluate(BADLY_PLACED_WORDS) == []
+
+
 def test_a_player_of_chosen_charts_can_be_put_in_any_page_and_swap_its_film(visit):
     runs = (run("svb-2021q4", {"banks.0.max_leverage": each}) for each in (7.5, 6.5))
     films = [film(each, charts=["withdrawals", "sheet"]) for each in runs]
@@ -240,6 +255,16 @@ def test_an_intervention_plays_beside_the_first_future_and_can_be_shared(visit, 
     says(page, "illiquid")
 
 
+def test_a_rule_brings_its_sliders_and_takes_them_away_again(visit, server):
+    page = visit(server)
+    page.select_option("#bank_rule-value", "CashBuffer")
+    page.get_by_role("slider", name="buffer").fill("20")
+    expect(page.locator(".sheet svg")).to_contain_text("Cash20")
+    page.select_option("#bank_rule-value", "Standard")
+    expect(page.get_by_role("slider", name="buffer")).to_have_count(0)
+    says(page, "$26.0bn")
+
+
 def test_a_typed_balance_sheet_and_an_opened_file_run_and_survive_a_reload(visit, server):
     def ends_after_a_reload(mark, words):
         expect(page).to_have_url(re.compile(mark))
@@ -261,7 +286,7 @@ def test_a_typed_balance_sheet_and_an_opened_file_run_and_survive_a_reload(visit
     mine = load_config("svb-2022q1", {"banks.0.name": "Société"})
     Path("mine.yaml").write_text(mine.to_yaml(), "utf-16")
     page.set_input_files("#file", "mine.yaml")
-    ends_after_a_reload("file=", "Société stops at $163.6bn")
+    ends_after_a_reload("file=", "Société fails: depositors ask for $163.6bn")
 
 
 def test_a_port_that_is_in_use_is_refused(server):
