@@ -8,7 +8,6 @@ from ..config.rule_files import explain
 from ..engine.model import BankRunModel
 from ..errors import InputError, suggest
 from ..fields import Section
-from ..record.record import Record
 from ..record.summary import record
 from ..text import slug
 from ..views.pages.film import film
@@ -33,6 +32,13 @@ class _Intervention(Section):
     """As typed. The config's own checks say what is wrong with it."""
 
 
+class _Question(Section):
+    name: str
+    step: int
+    bank: str
+    aim: Literal["survive", "keep-htm"]
+
+
 class Request(Section):
     config: str
     """One of the server's configs, or the name of the `file` or `sheet` that comes with it."""
@@ -43,6 +49,8 @@ class Request(Section):
     settlement: Literal["pooled", "order_book"] | None = None
     changes: tuple[_Change, ...] = ()
     interventions: tuple[_Intervention, ...] = ()
+    least: _Question | None = None
+    """Asks, instead of a film, how little of one more intervention would do."""
 
 
 def reply(
@@ -52,25 +60,32 @@ def reply(
 
     `checkpoint` is called after each step, and may raise to end a run that nobody waits for.
     """
-    opening = _opening(configs, request)
+    try:
+        return _reply(_opening(configs, request), request, checkpoint)
+    except Exception as error:
+        if fault := explain(error):  # in a user's rule
+            raise InputError(fault) from None
+        raise
+
+
+def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) -> dict[str, Any]:
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     if request.bank is not None:
         _pick(places, request.bank)
-    how = {"run.start": request.start, "market.settlement": request.settlement}
-    turned = load_config(opening, {key: value for key, value in how.items() if value})
-    for change in request.changes:
-        target = Target(turned, _pick(places, change.bank))
-        knob = _pick(knobs_of(target), change.knob)
-        if isinstance(knob, Knob) == isinstance(change.value, str):
-            raise InputError(f"{change.knob}: it cannot be set to '{change.value}'.")
-        turned = load_config(turned, knob.write(target, change.value))
+    turned = _turned(opening, request, places)
     added = {
         f"events.{index}": _pick(INTERVENTIONS, each.name).at(each.step, each.bank, each.value)
         for index, each in enumerate(request.interventions, len(turned.events))
     }
     config = load_config(turned, added)
+    if asked := request.least:
+        rescue = _pick(INTERVENTIONS, asked.name)
+        return rescue.least(config, asked.step, asked.bank, asked.aim, checkpoint)
 
-    shot = film(_run(config, checkpoint), bank=request.bank)
+    model = _WatchedModel(config, attended=False)
+    model.checkpoint = checkpoint
+    model.run_model()
+    shot = film(record(model), bank=request.bank)
     index = places[shot["banks"][shot["focus"]]["id"]]
     before, now = Target(opening, index), Target(turned, index)
     return {
@@ -94,24 +109,25 @@ def _opening(configs: Mapping[str, Config], request: Request) -> Config:
     return typed_config(request.sheet, rules) if request.sheet else _pick(configs, request.config)
 
 
+def _turned(opening: Config, request: Request, places: Mapping[str, int]) -> Config:
+    """The config with its knobs set, one after another."""
+    how = {"run.start": request.start, "market.settlement": request.settlement}
+    config = load_config(opening, {key: value for key, value in how.items() if value})
+    for change in request.changes:
+        target = Target(config, _pick(places, change.bank))
+        knob = _pick(knobs_of(target), change.knob)
+        if isinstance(knob, Knob) == isinstance(change.value, str):
+            raise InputError(f"{change.knob}: it cannot be set to '{change.value}'.")
+        config = load_config(config, knob.write(target, change.value))
+    return config
+
+
 class _WatchedModel(BankRunModel):
     checkpoint: Callable[[], None]
 
     def step(self) -> None:
         super().step()
         self.checkpoint()
-
-
-def _run(config: Config, checkpoint: Callable[[], None]) -> Record:
-    try:
-        model = _WatchedModel(config, attended=False)
-        model.checkpoint = checkpoint
-        model.run_model()
-        return record(model)
-    except Exception as error:
-        if fault := explain(error):
-            raise InputError(fault) from None
-        raise
 
 
 def _pick(choices: Mapping[str, Any], name: str) -> Any:

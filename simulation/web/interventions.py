@@ -2,8 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
+from ..config import Config
+from ..errors import InputError
+from ..studies.rescue.least import least
+from ..studies.rescue.trials import POLICIES
 from .knobs import Target, tidy
 
 
@@ -18,9 +23,28 @@ class Intervention:
     field: str
     suggest: Callable[[Target], float]
 
+    @property
+    def is_rescue(self) -> bool:
+        """Whether its least amount can be found."""
+        return self.event["kind"] in POLICIES and self.event.get("valuation", "par") == "par"
+
     def offer(self, target: Target) -> dict[str, Any]:
-        value = tidy(self.suggest(target), 2)
-        return {"label": self.label, "help": self.help, "measure": self.measure, "value": value}
+        words = {"label": self.label, "help": self.help, "measure": self.measure}
+        return words | {"value": tidy(self.suggest(target), 2), "isRescue": self.is_rescue}
+
+    def least(
+        self, config: Config, step: int, bank: str, aim: str, checkpoint: Callable[[], None]
+    ) -> dict[str, Any]:
+        """The least amount that meets the aim, rounded up to four digits, and a sentence on it."""
+        if not self.is_rescue:
+            raise InputError(f"{self.label}: this has no least amount. Choose a rescue.")
+        size = least(config, self.event["kind"], bank, step, aim, checkpoint)
+        if size is None:
+            return {"value": None, "words": f"At step {step:,}, no amount is enough."}
+        if not size:
+            return {"value": None, "words": "None is needed."}
+        value = float(Context(4, ROUND_CEILING).create_decimal(repr(size)))
+        return {"value": value, "words": f"At step {step:,}, {value:,.15g} is just enough."}
 
     def at(self, time: int | str, bank: str, value: str) -> dict[str, Any]:
         """The event, at a step or once the bank reaches a milestone."""

@@ -55,7 +55,7 @@ class Target:
         timed = old.model_dump() if old else {"step": 0}
         return {"events": [timed | new] * (size != 0) + others}
 
-    def with_markets(self, changes: dict[str, dict[str, float]]) -> Overrides:
+    def with_markets(self, changes: dict[str, Overrides]) -> Overrides:
         if not self.config.markets:
             return {f"market.{key}": value for key, value in changes.get("market", {}).items()}
         curves = self.config.markets.items()  # a market's name may hold what a key cannot
@@ -140,7 +140,9 @@ def _set_rumour(target: Target, amount: float) -> Overrides:
 def _set_rates(target: Target, points: float) -> Overrides:
     shock = {"kind": "rate_shock", "change": tidy(points / 100, 12)}
     lacking = [name for name, curve in target.config.curves.items() if curve.duration is None]
-    durations = {name: {"duration": _USUAL_DURATION} for name in lacking if points}
+    durations: dict[str, Overrides] = {
+        name: {"duration": _USUAL_DURATION} for name in lacking if points
+    }
     return target.with_event(target.rate_shock, shock, points) | target.with_markets(durations)
 
 

@@ -43,7 +43,7 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })
   const slash = 0.035 * (y[1] - y[0])
   for (const x of cuts.flatMap((cut) => [cut - 0.01 * end, cut + 0.01 * end])) {
-    plot.line([[x - 0.008 * end, y[0] - slash], [x + 0.008 * end, y[0] + slash]], { stroke: STYLE.ink, width: 1 })
+    plot.line([[x - 0.008 * end, y[0] - 0.3 * slash], [x + 0.008 * end, y[0] + slash]], { stroke: STYLE.ink, width: 1 })
   }
   for (const { step, isEvent } of bank.marks.filter((mark) => mark.step <= film.steps[at])) {
     plot.line(zip([place(step), place(step)], y), { stroke: isEvent ? STYLE.blue : "#b8bfc7", width: 1, dash: "2 2" })
@@ -148,7 +148,7 @@ function drawLeverage(plot, shot) {
   if (!settled[0]) also(threatened, STYLE.orange, "If the queue were paid")
   if (bank.hidesLosses) {
     const value = marked[at] === null ? "no equity" : brief(marked[at])
-    also(marked, STYLE.purple, `With the hidden loss${books.hidden_loss[at] ? `: ${value}` : ""}`)
+    also(marked, STYLE.pink, `With the hidden loss${books.hidden_loss[at] ? `: ${value}` : ""}`)
   }
   trace(plot, shot, time, series)
   if (leverage[at] === null) return

@@ -59,6 +59,7 @@ function complain(text) {
 function show(request, reply, { step, pin, hide = byId("predict").checked }) {
   step ??= hide ? 0 : player.hideOutcome ? Infinity : undefined
   good = { request, reply }
+  tell("")
   if (pin !== undefined) player.pin(pin)
   player.load(reply.film, { step })
   player.follow(reply.film.banks[reply.film.focus].id)
@@ -82,10 +83,28 @@ function showSettings() {
 }
 
 function showIntervention() {
-  const { measure, value, help } = good.reply.interventions[byId("kind").selectedIndex]
+  const { measure, value, help, isRescue } = good.reply.interventions[byId("kind").selectedIndex]
   byId("measure").textContent = measure
   byId("amount").value = value
   byId("sizing").title = byId("sizing").nextElementSibling.textContent = help
+  byId("least").hidden = !isRescue
+  tell("")
+}
+
+function tell(text) {
+  Object.assign(byId("found"), { textContent: text, hidden: !text })
+}
+
+async function fillInLeast(aim) {
+  const question = () => ({ name: byId("kind").value, step: player.step + 1, bank: player.bank.id, aim })
+  const [request, least] = [good.request, question()]
+  player.pause()
+  byId("timing").value = ""
+  tell("Searching…")
+  const { value, words, error } = await ask({ ...request, least })
+  if (request !== good.request || JSON.stringify(least) !== JSON.stringify(question())) return tell("")
+  tell(words ?? error)
+  if (value) byId("amount").value = value
 }
 
 // A rule's parameters are named after it, and go when another rule is chosen.
@@ -193,6 +212,7 @@ byId("predict").onchange = ({ target }) => {
   showSettings()
 }
 byId("kind").onchange = showIntervention
+for (const button of byId("least").querySelectorAll("button")) button.onclick = () => fillInLeast(button.value)
 byId("pin").onclick = () => {
   player.pin(player.pinned ? null : player.film)
   showSettings()

@@ -183,7 +183,8 @@ def _depositors(scene: Scene, steps: list[int]) -> Data | None:
 
 
 def _thirty_fifths(shares: np.ndarray) -> np.ndarray:
-    return np.rint(35 * shares.clip(0, 1)).astype(int)
+    """Anything more than rounding shows as something."""
+    return np.maximum(np.rint(35 * shares.clip(0, 1)).astype(int), shares > 1e-6)
 
 
 def _digits(table: np.ndarray) -> list[str]:

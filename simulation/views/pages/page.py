@@ -71,7 +71,7 @@ def _palette() -> dict[str, Any]:
         "faint": style.FAINT,
         "blue": style.BLUE,
         "orange": style.SERIES[1],
-        "purple": style.SERIES[6],
+        "pink": style.SERIES[3],
         "red": style.STAGE_COLOURS[3],
         **{
             name: {"key": part.name, "fill": part.colour, "hatch": part.hatch}

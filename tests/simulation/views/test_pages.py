@@ -255,6 +255,14 @@ def test_an_intervention_plays_beside_the_first_future_and_can_be_shared(visit, 
     says(page, "illiquid")
 
 
+def test_the_least_amount_that_is_filled_in_saves_the_bank(visit, server):
+    page = visit(f"{server}#config=svb-2022q1")
+    page.get_by_role("button", name="keep HtM").click()
+    expect(page.locator("#found")).to_contain_text("At step 1, ")
+    page.click("#intervene")
+    says(page, "AfS sold")
+
+
 def test_a_rule_brings_its_sliders_and_takes_them_away_again(visit, server):
     page = visit(server)
     page.select_option("#bank_rule-value", "CashBuffer")

@@ -82,6 +82,21 @@ def test_an_intervention_can_wait_for_a_milestone():
     assert steps["new capital"] == steps["cash gone"] + 1
 
 
+@pytest.mark.parametrize(
+    ("name", "aim", "value", "words"),
+    [
+        ("injection", "survive", 4.6558, "just enough"),
+        ("injection", "keep-htm", 4.9292, "just enough"),
+        ("facility_par", "survive", None, "no amount is enough"),
+    ],
+)
+def test_the_least_amount_is_that_of_an_independent_solver(name, aim, value, words):
+    asked = {"name": name, "step": 0, "bank": "SVB", "aim": aim}
+    answer = reply({"q1": load_config("svb-2022q1")}, Request(config="q1", least=asked))
+    assert answer["value"] == pytest.approx(value, abs=0.002)
+    assert words in answer["words"]
+
+
 RULES = """from bankrun.simulation import Bank
 
 class Early(Bank):
