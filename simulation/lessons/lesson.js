@@ -11,7 +11,7 @@ const calmly = matchMedia("(prefers-reduced-motion)").matches
 const bringIntoView = (node, block) => node.scrollIntoView({ block, behavior: calmly ? "auto" : "smooth" })
 
 const player = new bankrun.Player(one("#player"), { charts: LAB.charts, hideOutcome: true })
-const map = one("#map") && new ResultsMap(one("#map"), LAB, (to) => show(to, Infinity))
+const map = one("#map") && new ResultsMap(one("#map"), LAB, pick)
 const question = all("#before .choices").at(-1)
 let guess = null
 
@@ -32,7 +32,7 @@ function show(to, step) {
   }
   if (one("#after").hidden) return
   map?.visit(run)
-  for (const reply of all(".check .reply")) reply.hidden = true
+  for (const stale of all(".check .reply, #onward")) stale.hidden = true
   try {
     history.replaceState(null, "", `#at=${to}`)
   } catch {
@@ -44,6 +44,12 @@ function watch(to) {
   show(to, 0)
   if (!besideText()) bringIntoView(one("#player"), "start")
   player.play()
+}
+
+// A cell of the map shows how its run ends, and plays the run if it is picked again.
+function pick(to) {
+  if (runAt(LAB, to) === runAt(LAB, position())) watch(to)
+  else show(to, Infinity)
 }
 
 function reveal() {
@@ -60,6 +66,7 @@ function reveal() {
   if (guess) {
     say(one("#verdict"), guess === right, `You said “${guess.textContent.trim()}”. ${replyTo(guess)}`)
     if (besideText()) bringIntoView(one("#verdict"), "center")
+    else one("#onward").hidden = false // the charts stay in view until the reader has done with them
   }
 }
 
@@ -136,6 +143,10 @@ for (const row of all("tr[data-position]")) {
 one("#skip").onclick = () => {
   show(LAB.start, Infinity)
   reveal()
+}
+one("#onward").onclick = () => {
+  one("#onward").hidden = true
+  bringIntoView(one("#verdict"), "start")
 }
 one("#player").addEventListener("end", reveal)
 addEventListener("hashchange", followLink)

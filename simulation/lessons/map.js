@@ -40,7 +40,7 @@ class ResultsMap {
     const fill = element("button", { className: "link", onclick: () => this.fill() }, "Fill in all")
     const { unit, film } = lab.runs[0]
     const whose = film.banks.length > 1 ? ` at ${film.banks[film.focus].name}` : ""
-    const caption = `${lab.measure}${whose}${unit && ` (${unit})`}, in each run that you try. Pick a cell, or move a slider. `
+    const caption = `${lab.measure}${whose}${unit && ` (${unit})`}. Pick a cell to try it, and again to play it. `
     figure.append(element("figcaption", {}, caption, fill), element("div", { className: "table" }, table))
   }
 

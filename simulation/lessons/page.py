@@ -94,7 +94,8 @@ def _menu(lesson: Lesson, site: Mapping[str, Lesson]) -> str:
             number, dot, _ = page.title.partition(". ")
             name = names.get(file, number if dot and number.isdigit() else page.title)
             current = ' aria-current="page"' * (page is lesson)
-            links.append(_link(file, name, f' title="{escape(page.title)}"{current}'))
+            title = f' title="{escape(page.title)}"' if page.lab else ""
+            links.append(_link(file, name, title + current))
     return f'<nav aria-label="Lessons">{"".join(links)}</nav>' if links else ""
 
 

@@ -64,6 +64,8 @@ def test_a_student_predicts_watches_explores_and_solves_the_exercise(site, visit
     page.set_viewport_size({"width": 390, "height": 844})
     page.get_by_text("Fill in all").click()
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.click("#map [aria-current=true]")
+    expect(page.get_by_role("button", name="Pause")).to_be_in_viewport()
 
 
 def test_a_handout_is_one_file_in_which_names_stay_text(visit):
