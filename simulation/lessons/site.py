@@ -29,7 +29,7 @@ def read_site(folder: Path, rules: Sequence[Path] = ()) -> dict[str, Lesson]:
             f"{folder}: holds no lesson in Markdown. For a page of a saved run, add "
             "--vary KEY=LOW:HIGH:N."
         )
-    if "index.md" in site:
+    if "index.md" in map(str.lower, site):
         raise InputError(
             f"{folder / 'index.md'}: the first page is made from README.md. Rename it."
         )

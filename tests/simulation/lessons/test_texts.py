@@ -1,15 +1,17 @@
 """What the bundled lessons say is what their runs give."""
 
+import math
 import re
 from functools import cache
 
 import pytest
 
-from bankrun.simulation import run, solve_config
+from bankrun.simulation import load_config, solve_config
 from bankrun.simulation.lessons.glossary import BUNDLED
 from bankrun.simulation.lessons.lesson import read_lesson
 from bankrun.simulation.lessons.markup import Markup
 from bankrun.simulation.lessons.runs import run_at
+from bankrun.simulation.studies.rescue.least import least_by_step
 from bankrun.simulation.views.style import state_name
 
 FILES = {int(path.name.split("-")[0]): path for path in BUNDLED.glob("[0-9]*.md")}
@@ -148,8 +150,11 @@ def prose_9():
     yield f"the run stops at ${final(9, '3').withdrawals:.0f}bn"
     yield f"HtM book during step {bank(result(9))['milestones']['htm_remarked']}."
     yield f"${final(9, '3').equity - final(9).equity:.0f}bn of equity is gone"
-    spared = [run("rescue", {"events.0.amount": x}).final.stage.iloc[0] < 3 for x in (4.92, 4.93)]
-    yield f"${4.92 + spared.index(True) / 100:.2f}bn is the least"
+    config, steps = load_config("svb-2022q1", lesson(9).lab.settings), [1, 3, 4, 8, 9, 12]
+    least = [least_by_step(config, "injection", steps, aim=aim) for aim in ("keep-htm", "survive")]
+    for step, *amounts in zip(steps, *least, strict=True):
+        cells = ["too late" if x is None else math.ceil(10 * x) / 10 for x in amounts]
+        yield "| {} | {} | {} |".format(step, *cells)
 
 
 def prose_10():
