@@ -90,9 +90,10 @@ def _leverage(books: Any) -> str:
     if unpaid:
         above += f" − {compact(unpaid)} unpaid"
     if franchise:
-        above += f" + {compact(franchise)} franchise"
+        above += f" + {compact(franchise)}"
         below = f"({below} + {compact(franchise)})"
     if unpaid or franchise:
         above = f"({above})"
     leverage = (assets - unpaid + franchise) / (equity + franchise)
-    return f"Leverage {compact(leverage)} =\n{above} / {below}"
+    counting = ", with franchise," * bool(franchise)
+    return f"Leverage {compact(leverage)}{counting} =\n{above} / {below}"

@@ -3,6 +3,7 @@
 import textwrap
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from ..clearing import Diagram
@@ -29,11 +30,18 @@ def draw_clearing(axes: Axes, scene: Scene, step: int) -> None:
     axes.plot(path[0][-2], path[1][-2], "o", ms=13, mfc="none", mec=_PATH, mew=1.8, zorder=6)
     _mark_solutions(axes, diagram, reach)
     if diagram.note:
-        style: dict[str, Any] = {"ha": "right", "va": "bottom", "size": 8.5, "color": MUTED}
-        note = textwrap.fill(diagram.note, 30)
-        height = 0.12 if diagram.wanted[-1] > 0.35 * reach else 0.4  # clear of the curve
-        axes.text(0.99, height, note, transform=axes.transAxes, bbox=HALO, zorder=2, **style)
+        drawn = np.hstack([(diagram.withdrawals, diagram.wanted), path]) / reach
+        _write_note(axes, diagram.note, *drawn)
     key(axes)
+
+
+def _write_note(axes: Axes, note: str, x: np.ndarray, y: np.ndarray) -> None:
+    """In the corner through which less is drawn."""
+    style: dict[str, Any] = {"size": 8.5, "color": MUTED, "bbox": HALO, "transform": axes.transAxes}
+    if ((x > 0.45) & (y < 0.4)).sum() <= ((x < 0.55) & (y > 0.7)).sum():
+        axes.text(0.99, 0.12, textwrap.fill(note, 28), ha="right", va="bottom", zorder=2, **style)
+    else:
+        axes.text(0.03, 0.88, textwrap.fill(note, 28), ha="left", va="top", zorder=2, **style)
 
 
 def _mark_solutions(axes: Axes, diagram: Diagram, reach: float) -> None:

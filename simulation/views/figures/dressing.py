@@ -1,6 +1,6 @@
 """The look that the panels of a run share: ink, headings, scales and keys."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -74,6 +74,17 @@ def remark(axes: Axes, text: str) -> None:
     """Say why a panel has nothing to show."""
     style: dict[str, Any] = {"ha": "center", "va": "center", "size": 11, "color": MUTED}
     axes.text(0.5, 0.5, text, transform=axes.transAxes, bbox=HALO, zorder=9, **style)
+
+
+def write_where_clear(axes: Axes, places: Iterable[Any], text: str, **style: Any) -> None:
+    """Centre a label on the first of these places at which it covers no other, or leave it out."""
+    taken = [other.get_window_extent() for other in axes.texts]
+    label = axes.text(0, 0, text, ha="center", va="center", color=INK, **style)
+    for place in places:
+        label.set_position(place)
+        if not label.get_window_extent().padded(2).count_overlaps(taken):
+            return
+    label.remove()
 
 
 def spread(places: ArrayLike, sizes: ArrayLike, low: float, high: float) -> np.ndarray:

@@ -11,13 +11,14 @@ from ...contagion.holdings import holdings_graph
 from ..scene import Scene
 from ..style import BLUE, INK, MUTED, SERIES, STAGE_COLOURS, STATES, theory_label
 from ..timeline import shown_banks
-from .dressing import DASHES, HALO, dress, key, label, measured, spread
+from .dressing import DASHES, HALO, dress, key, label, measured, write_where_clear
 from .states import fill
 from .time_axis import mark_steps, time_axis
 
 _PRICE = "Price (par = 1)"
 _MOST = 6
 """Markets in a panel, and banks in the graph."""
+_MOST_SHARES = 10
 
 
 def draw_price(axes: Axes, scene: Scene, step: int) -> None:
@@ -46,17 +47,14 @@ def draw_holdings(axes: Axes, scene: Scene, step: int) -> None:
         bank, state = ("bank", name), STATES[scene.states[now, scene.names.index(name)]]
         axes.scatter(0, heights[bank], 260, zorder=3, **fill(state))
         _beside(axes, 0, heights[bank], f"{label(name, 14)}\n{state.name}", -1)
-        held = sorted(shown[bank].items(), key=lambda item: heights[item[0]])
-        for market, edge in held:
+        for market, edge in shown[bank].items():
             colour = SERIES[markets.index(every.index(market[1]))]
             style: dict[str, Any] = {"lw": 0.6 + 5 * edge["amount"] / largest, "color": colour}
-            axes.plot([0, 1], [heights[bank], heights[market]], **style)
-        if 0 < len(held) * len(banks) <= 12:
-            along = [0.8 * heights[bank] + 0.2 * heights[market] for market, _ in held]
-            places = spread(along, [0.07] * len(held), 0, 1)
-            for (_, edge), y in zip(held, places, strict=True):
-                style = {"ha": "center", "va": "center", "size": 8.5, "color": INK, "bbox": HALO}
-                axes.text(0.2, y, f"{edge['share']:.0%}", **style)
+            ends = heights[bank], heights[market]
+            axes.plot([0, 1], ends, **style)
+            if shown.number_of_edges() <= _MOST_SHARES:
+                places = [(x, np.interp(x, [0, 1], ends)) for x in (0.2, 0.36, 0.8, 0.64)]
+                write_where_clear(axes, places, f"{edge['share']:.0%}", size=8.5, bbox=HALO)
     for colour, place in zip(SERIES, markets, strict=False):
         y, price = heights["market", every[place]], scene.prices[now, place]
         axes.scatter(1, y, 220, colour, marker="s", zorder=3)

@@ -12,7 +12,7 @@ from ..scene import Scene
 from ..style import INK, MUTED, STATES, TRACK, theory_label
 from ..timeline import shown_banks
 from .canvas import literal
-from .dressing import HALO, compact, dress, key, label, measured, remark, scale
+from .dressing import HALO, compact, dress, key, label, measured, remark, scale, write_where_clear
 from .states import fill, spells, swatches
 from .time_axis import time_axis
 
@@ -121,10 +121,10 @@ def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, weight: float, amount
         # The arc is bent on the page, so its label is placed there too.
         start, end = axes.transData.transform([start, end])
         along = end - start
-        middle = start + 0.4 * along + 0.48 * bend * np.array([along[1], -along[0]])
-        x, y = axes.transData.inverted().transform(middle)
-        style: dict[str, Any] = {"ha": "center", "va": "center", "size": 9, "weight": "bold"}
-        axes.text(x, y, amount, color=INK, bbox=HALO | {"alpha": 1}, **style)
+        aside = 2 * bend * np.array([along[1], -along[0]])
+        points = [start + t * along + t * (1 - t) * aside for t in (0.4, 0.55, 0.3, 0.7)]
+        places = axes.transData.inverted().transform(points)
+        write_where_clear(axes, places, amount, size=9, weight="bold", bbox=HALO | {"alpha": 1})
 
 
 def _listed(scene: Scene) -> list[int]:
