@@ -19,6 +19,7 @@ _QUIET = 0.005
 _FOLD = 0.14
 _ENDING = 0.15
 """The room for a fold, and the least after the last turn, as shares of that for the action."""
+_MOST_FOLDS = 4
 _BREAK = Path([(-0.9, -1), (-0.1, 1), (0.1, -1), (0.9, 1)], [Path.MOVETO, Path.LINETO] * 2)
 
 
@@ -27,21 +28,24 @@ class Clock:
 
     def __init__(self, *records: Record) -> None:
         self.end = end = max(1, *(record.summary["steps"] for record in records))
-        turns = sorted({0, *(turn for record in records for turn in _turns(record))} - {end})
+        turns = sorted({0, *(turn for record in records for turn in _turns(record))})
+        self.edge = end + 0.5 * (turns[-1] == end)
+        """Where the axis ends: far enough for a state reached in the last step to be seen."""
         stretches = [
             (max(_quiet_from(record, start, stop) for record in records), stop)
             for start, stop in zip(turns, [*(turn - 1 for turn in turns[1:]), end], strict=True)
         ]
+        stretches = sorted(sorted(stretches, key=lambda ends: ends[0] - ends[1])[:_MOST_FOLDS])
         action = max(end - sum(stop - start for start, stop in stretches), 4)
         self.folds = [(start, stop) for start, stop in stretches if stop - start > 0.3 * action + 3]
         self._unfolded = end - sum(stop - start for start, stop in self.folds)
 
-        self._knots = np.array(sorted({*turns, *chain(*self.folds), end}))
+        self._knots = np.array(sorted({*turns, *chain(*self.folds), self.edge}))
         rooms = np.diff(self._knots).astype(float)
         folded = np.isin(self._knots[:-1], [start for start, _ in self.folds])
         rooms[folded] = _FOLD * max(self._unfolded, 4)
         if end - turns[-1] <= 2:
-            rooms[-1] = max(rooms[-1], _ENDING * self._unfolded)
+            rooms[-1] = max(rooms[-1], _ENDING * self._unfolded * min(rooms[-1], 1))
         self._places = np.append(0, rooms.cumsum()) / rooms.sum()
 
     def place(self, steps: Any) -> Any:
@@ -52,7 +56,7 @@ class Clock:
         functions = self.place, lambda places: _along(places, self._places, self._knots)
         formatter = axes.xaxis.get_major_formatter()
         axes.set_xscale("function", functions=functions)
-        axes.set_xlim(0, self.end)
+        axes.set_xlim(0, self.edge)
         inches = axes.bbox.width / axes.figure.dpi
         axes.xaxis.set_major_locator(FixedLocator(self._ticks(inches)))
         axes.xaxis.set_major_formatter(formatter)

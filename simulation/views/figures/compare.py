@@ -56,7 +56,7 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
             style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2.2}
             style["label"] = name
             values = table[column]  # a run that has stopped stays where it is
-            axes.plot([*values.index, clock.end], [*values, values.iloc[-1]], **style)
+            axes.plot([*values.index, clock.edge], [*values, values.iloc[-1]], **style)
         if column == "withdrawals":
             axes.set_ylim(bottom=0)
         if column == "leverage":

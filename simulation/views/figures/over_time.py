@@ -106,6 +106,8 @@ def draw_losses(axes: Axes, scene: Scene, step: int) -> None:
         axes.set_yticks([0])
         remark(axes, "No equity is lost")
         return
+    gained = scene.standing[list(LOSSES)].cumsum(axis=1).to_numpy().min(initial=0)
+    axes.set_ylim(bottom=1.15 * gained)
     floor = np.zeros(len(rows))
     for (column, (name, colour)), hatch in zip(LOSSES.items(), _LOSS_HATCHES, strict=True):
         if np.any(scene.standing[column]):

@@ -48,7 +48,7 @@ def draw_strip(axes: Axes, scene: Scene, step: int) -> None:
     axes.axis("off")
     axes.barh(0.15, inches, 0.3, color=TRACK)
     for start, length, state in spells(scene.steps, scene.states[:, scene.index], step + 0.5):
-        left, right = inches * time.place(np.minimum([start, start + length], time.end))
+        left, right = inches * time.place(np.minimum([start, start + length], time.edge))
         axes.barh(0.15, right - left, 0.3, left, **fill(state))
         _name_spell(axes, state, left, right)
 
@@ -58,7 +58,7 @@ def draw_strip(axes: Axes, scene: Scene, step: int) -> None:
             axes.plot(inches * time.place(moment), 0.36, ms=7, **_symbol(marks))
     # Captions are placed for the whole run, so that they stand still in a film.
     captions = {moment: _caption(moment, marks) for moment, marks in moments.items()}
-    widths = _that_fit(moments, captions, inches)
+    widths = _that_fit(moments, captions, time, inches)
     anchors = inches * time.place(np.array(list(widths)))
     middles = spread(anchors, list(widths.values()), 0, inches)
     for moment, anchor, middle in zip(widths, anchors, middles, strict=True):
@@ -82,15 +82,21 @@ def _moments(scene: Scene) -> dict[int, list[Mark]]:
 
 
 def _that_fit(
-    moments: dict[int, list[Mark]], captions: dict[int, str], inches: float
+    moments: dict[int, list[Mark]], captions: dict[int, str], time: Clock, inches: float
 ) -> dict[int, float]:
-    """The widths of the captions that there is room for. Milestones go before events."""
+    """The widths of the captions that there is room for.
+
+    Milestones go before events, and a kind of event is named again only where it crowds nothing.
+    """
     widths: dict[int, float] = {}
+    named: set[str] = set()
     for moment in sorted(moments, key=lambda step: all(mark.is_event for mark in moments[step])):
+        kinds = {mark.kind for mark in moments[moment]}
         width = text_width(captions[moment], _CAPTION_SIZE) + 0.2
-        if sum(widths.values()) + width > inches:
-            break
-        widths[moment] = width
+        gaps = inches * abs(time.place(np.array(list(widths))) - time.place(moment))
+        if sum(widths.values()) + width <= inches and not (kinds <= named and gaps.min() < width):
+            widths[moment] = width
+            named |= kinds
     return dict(sorted(widths.items()))
 
 
