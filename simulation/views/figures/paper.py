@@ -21,6 +21,9 @@ from .paper_bars import (
 )
 from .states import MARKERS
 
+_DASHES = {"..": (0, (1, 0.7)), "//": (0, (3, 1))}
+"""For a line in a state whose fill has this hatching."""
+
 
 @drawing()
 def stylised_sheets(table: pd.DataFrame) -> Figure:
@@ -61,6 +64,7 @@ def solutions_by_threshold(table: pd.DataFrame) -> Figure:
             for number, (_, line) in enumerate(rows.groupby("solution")):
                 style: dict[str, Any] = {
                     "color": state.colour,
+                    "ls": _DASHES.get(state.hatch, "-"),
                     "label": "" if number else state.name,
                 }
                 axes.plot(line.max_leverage, line[column], lw=3, **style)
