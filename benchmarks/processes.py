@@ -17,19 +17,21 @@ def _command(*words: object) -> Callable[[], object]:
 
 
 def start() -> Iterator[Figure]:
+    baseline = _command(sys.executable, "-c", "import mesa")
     with tempfile.TemporaryDirectory() as folder:
-        arguments = "svb-2021q4", "--no-plots", "--out", folder, "--overwrite"
-        baseline = _command(sys.executable, "-c", "import mesa")
-        ours, theirs = seconds(_command(BANKRUN, "run", *arguments), baseline, repeats=9)
-    detail = f"{ours:.2f} s against {theirs:.2f} s"
-    yield Figure("bankrun run --no-plots over import mesa", ours / theirs, detail, at_most=1.5)
+        command = BANKRUN, "run", "svb-2021q4", "--out", folder, "--overwrite"
+        works = baseline, _command(*command), _command(*command, "--no-plots")
+        theirs, whole, bare = seconds(*works, repeats=9)
+    for work, ours, target in ("with its figure and replay", whole, 3), ("--no-plots", bare, 1.5):
+        detail = f"{ours:.2f} s against {theirs:.2f} s"
+        yield Figure(f"bankrun run {work}, over import mesa", ours / theirs, detail, at_most=target)
 
 
 def sweep() -> Iterator[Figure]:
     times, tables = [], []
     for jobs in 1, 2:
         with tempfile.TemporaryDirectory() as folder:
-            grid = "svb-2021q4", "--vary", "banks.0.max_leverage=4:8:200", "--no-plots"
+            grid = "svb-2021q4", "--vary", "banks.0.max_leverage=4:8:100000", "--no-plots"
             times += seconds(_command(BANKRUN, "sweep", *grid, "--jobs", jobs, "--out", folder))
             tables.append(Path(folder, "results.csv").read_bytes())
     require(tables[0] == tables[1], "results.csv")

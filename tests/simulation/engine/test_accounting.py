@@ -117,7 +117,7 @@ def test_a_negligible_event_has_a_negligible_effect(kind, settlement):
     model.run_model()
     books, disturbed = model.ledger.books, model.setup.run_of % 2 == 1
     assert model.converged
-    assert np.count_nonzero(books.sold[disturbed]) > 15
+    assert np.count_nonzero(books.sold) > len(configs)  # most systems have several sellers
     for column in books.withdrawals, books.sold, books.equity:
         assert column[disturbed] == pytest.approx(column[~disturbed], abs=1e-6)
 

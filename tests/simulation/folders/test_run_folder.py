@@ -143,6 +143,22 @@ def test_a_run_folder_of_format_1_opens_whole_and_can_be_run_again():
     assert again.final.withdrawals.tolist() == pytest.approx(opened.final.withdrawals.tolist())
 
 
+def test_what_format_1_lacks_is_worked_out_as_a_new_run_has_it():
+    opened, again = load_run(SAVED / "run-format-1"), run(SAVED / "run-format-1")
+    assert opened.summary.keys() == again.summary.keys()
+    assert opened.summary["events"] == again.summary["events"]
+    pd.testing.assert_frame_equal(opened.prices.head(2), again.prices.head(2))
+    assert load_run(opened.save("copy", plots=False)).summary == opened.summary
+
+
+def test_a_run_folder_of_format_2_opens_whole_and_can_be_run_again():
+    opened, again = load_run(SAVED / "run-format-2"), run(SAVED / "run-format-2")
+    assert set(opened.prices.market) == {"bonds", "loans"}
+    assert opened.replay().startswith("<!doctype html>")
+    assert opened.summary["events"] == again.summary["events"]
+    assert opened.final.equity.tolist() == pytest.approx(again.final.equity.tolist())
+
+
 def test_a_sweep_folder_of_format_1_opens_and_resumes():
     shutil.copytree(SAVED / "sweep-format-1", "old")
     assert Sweep("old").results.withdrawals.tolist() == pytest.approx([25.9987, 113.9089], abs=1e-4)
