@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .result import Result as Result
     from .studies.designation import assess_htm as assess_htm
+    from .studies.rescue.report import rescue as rescue
     from .studies.screening.backtest import backtest as backtest
     from .studies.screening.importing import import_banks as import_banks
     from .studies.screening.screen import screen as screen
@@ -61,6 +62,7 @@ _HOMES = {
     "plot_screen_over_time": ".views.figures.screen_over_time",
     "plot_sweep": ".studies.sweeps.figure",
     "read_filings": ".data.reading",
+    "rescue": ".studies.rescue.report",
     "run": ".api",
     "screen": ".studies.screening.screen",
     "solve_config": ".check.statics",

@@ -214,12 +214,16 @@ class Setup:
 
     @cached_property
     def populations(self) -> tuple[Population, ...]:
-        """Each bank's depositors, with their thresholds drawn and their networks built."""
-        return tuple(
-            bank.depositors.populate(bank.uninsured, bank.max_leverage, config.seed, bank.name)
-            for config in self.configs
-            for bank in config.banks
-        )
+        """Each bank's depositors, with their thresholds drawn and their networks built.
+
+        Runs that hold the very same bank, with one seed, share its draw.
+        """
+        keys = [(id(bank), config.seed) for config in self.configs for bank in config.banks]
+        drawn = {
+            key: bank.depositors.populate(bank.uninsured, bank.max_leverage, key[1], bank.name)
+            for key, bank in dict(zip(keys, self.banks, strict=True)).items()
+        }
+        return tuple(drawn[key] for key in keys)
 
     @cached_property
     def headcount(self) -> int:

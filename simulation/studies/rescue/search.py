@@ -46,7 +46,7 @@ def search(
     rows, largest = np.arange(len(questions)), np.array([trials.largest(q) for q in questions])
     sizes = np.outer(largest, _scan(int(np.clip(4 * width, 8, 64))))
     works = suffice(rows, sizes)
-    first, found = works.argmax(axis=1), works.any(axis=1)
+    first, found = works.argmax(axis=1), [own.any() for own in works]
     low, high = sizes[rows, np.maximum(first - 1, 0)], sizes[rows, first]
     relapses = [own[~ok & (own > least)] for own, ok, least in zip(sizes, works, high, strict=True)]
 

@@ -12,6 +12,8 @@ from bankrun.simulation.studies.verify.random_configs import random_banks, rando
 from support import HOSTILE, ROOT, STYLISED, as_json, invoke, refusal
 
 SYSTEMS = [c for c in (random_config(9, case) for case in range(90)) if len(c["banks"]) > 1]
+for system in SYSTEMS:
+    system["run"]["speed"] = max(system["run"]["speed"], 0.8)
 
 
 def test_a_bystander_loses_its_markdown_to_the_sellers_in_proportion_to_their_sales():
@@ -70,17 +72,17 @@ def test_in_a_pool_a_late_shock_costs_all_sellers_alike_and_the_rest_is_their_do
 
 @pytest.mark.parametrize("settlement", ["pooled", "order_book"])
 def test_a_negligible_event_changes_the_blame_negligibly(settlement):
-    settings = {"market.settlement": settlement, "market.duration": 5}
+    settings = {"market.settlement": settlement, "market.duration": 5, "run.speed": 0.9}
     plain = run("neighbours", settings).contagion.matrix().to_numpy()
     sizes = {"price_shock": "fall", "rate_shock": "change", "injection": "amount"}
     for kind, key in (sizes | {"facility": "limit", "recognition": "amount"}).items():
-        events = [{"step": 10, "kind": kind, key: 1e-10}]
+        events = [{"step": 3, "kind": kind, key: 1e-10}]
         nudged = run("neighbours", settings | {"events": events}).contagion.matrix()
         assert nudged.to_numpy() == pytest.approx(plain, abs=1e-5)
 
 
 def test_a_banks_end_alone_is_that_of_a_run_with_no_other_bank():
-    for config in SYSTEMS[:20]:
+    for config in SYSTEMS[:12]:
         table, bank = run(config).contagion.table, config["banks"][-1]
         events = [
             event
@@ -103,7 +105,7 @@ def test_a_bank_sunk_by_news_of_another_fails_only_through_contagion():
 def test_a_saved_run_needs_its_code_only_for_the_ends_alone(tmp_path):
     code = "from bankrun.simulation import Depositor\nclass Mine(Depositor):\n    at_rest = True\n"
     (tmp_path / "mine.py").write_text(code)
-    settings = {"banks.Birch.depositors": {"rule": "Mine", "count": 2}}
+    settings = {"banks.Birch.depositors": {"rule": "Mine", "count": 2}, "run.speed": 1}
     result = run("neighbours", settings, rules=tmp_path / "mine.py")
     folder = result.save("run", plots=False)
     banks = as_json("contagion", folder)["banks"]

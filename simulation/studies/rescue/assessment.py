@@ -1,0 +1,138 @@
+"""What would save each bank that misses the aim, and what would break each that meets it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...api import run
+from ...config import Config
+from ...errors import InputError, require_known
+from ...record.record import Record
+from .search import Answer, confirmed_search
+from .trials import POLICIES, SHOCKS, Question, Trials, meets, with_event
+
+MOST_SEARCHED = 12
+OTHER_SEEDS = 10
+_BANKS_EFFORT = 3_000
+"""The banks that are searched unasked, times the effort of a trial."""
+_END = ["withdrawals", "paid", "stage", "solvent", "remarked", "equity"]
+
+Data = dict[str, Any]
+
+
+class Assessment:
+    """Each answer is for acting at step 0, on one bank, with the others left to themselves."""
+
+    def __init__(self, config: Config, aim: str) -> None:
+        self.config, self.aim = config, aim
+        self.trials = Trials(config, aim)
+        self.unaided = run(config)
+        if not self.unaided.converged:
+            raise InputError(
+                f"{config.rulebook.source}: run.max_steps: the run has not stopped after "
+                f"{config.run.max_steps:,} steps, so who needs saving is not known. Raise it."
+            )
+        self.solve = self.unaided.check != "mismatch"
+        """False if a rule claims to follow theory, and is seen not to."""
+        self._safe = self._meets(self.unaided)
+        self._names = np.array([bank.name for bank in config.banks], object)
+
+    def summary(self, names: Sequence[str] | None) -> Data:
+        """What `bankrun rescue --json` prints, for these banks or for a shortlist."""
+        chosen = self._shortlist() if names is None else self._places(names)
+        rates = all(market.duration is not None for market in self.config.curves.values())
+        shocks = [kind for kind in SHOCKS if rates or kind != "rate_shock"]
+        questions = [
+            Question(kind, bank)
+            for bank in chosen
+            for kind in (shocks if self._safe[bank] else POLICIES)
+        ]
+        found = confirmed_search(self.trials, questions, solve=self.solve)
+        answers: dict[int, dict[Question, Answer]] = {bank: {} for bank in chosen}
+        for question, answer in zip(questions, found, strict=True):
+            answers[question.bank][question] = answer
+        listed = set(chosen) | set(np.flatnonzero(self._safe).tolist() if names is None else ())
+        ends = _ends(self.unaided)
+        return {
+            "name": self.config.name,
+            "unit": self.config.unit,
+            "aim": self.aim,
+            "start": self.config.run.start,
+            "seed": self.config.seed if _draws_lots(self.config) else None,
+            "rules": sorted(
+                {r.name for _, as_, r in self.config.named_code() if as_ != "function"}
+            ),
+            "banks": [self._bank(i, ends[i], answers.get(i, {})) for i in sorted(listed)],
+            "not_searched": np.delete(self._names, sorted(listed)).tolist(),
+        }
+
+    def _shortlist(self) -> list[int]:
+        """Those that miss the aim come first, and then the greatest sellers and the largest."""
+        most = int(np.clip(_BANKS_EFFORT / self.trials.effort, 1, MOST_SEARCHED))
+        final = self.unaided.final
+        return np.lexsort((-final.liabilities, -final.sold, self._safe))[:most].tolist()
+
+    def _places(self, names: Sequence[str]) -> list[int]:
+        places = {name: place for place, name in enumerate(self._names)}
+        for name in names:
+            require_known("--bank", "bank", name, places)
+        return [places[name] for name in dict.fromkeys(names)]
+
+    def _bank(self, bank: int, end: Data, answers: dict[Question, Answer]) -> Data:
+        found = {"name": self._names[bank], "meets_aim": bool(self._safe[bank]), "unaided": end}
+        sizes = {question.kind: answer.size for question, answer in answers.items()}
+        if self._safe[bank]:
+            found |= dict.fromkeys(POLICIES, 0.0) | {"headroom": sizes or None}
+        else:
+            found |= sizes | {"rescues": {q.kind: self._rescue(q, a) for q, a in answers.items()}}
+        doubted = [q.kind for q, answer in answers.items() if answer.size and not answer.confirmed]
+        return found | {"unconfirmed": doubted}
+
+    def _rescue(self, question: Question, answer: Answer) -> Data:
+        """The whole run with the least rescue or, if there is none, with the greatest."""
+        size = self.trials.largest(question) if answer.size is None else answer.size
+        result = run(with_event(self.config, question, size))
+        [event] = (e for e in result.summary["events"] if e["index"] == len(self.config.events))
+        end = _ends(result)[question.bank]
+        found = {"size": size, "outlay": event["outlay"], "exposure": event["exposure"]}
+        found |= {"end": end, "check": result.check}
+        if answer.size is None:
+            return found
+        safe, others = self._meets(result), self._names != self._names[question.bank]
+        return found | {
+            "also_saves": self._names[others & safe & ~self._safe].tolist(),
+            "also_sinks": self._names[others & ~safe & self._safe].tolist(),
+            "too_much": answer.too_much,
+            "other_seeds": self._with_other_seeds(question, size),
+        }
+
+    def _with_other_seeds(self, question: Question, size: float) -> Data | None:
+        if not _draws_lots(self.config):
+            return None
+        seeds = [(self.config.seed + 1 + other) % 2**64 for other in range(OTHER_SEEDS)]
+        works = [self.trials.suffice([(question, size)], solve=self.solve, seed=s) for s in seeds]
+        return {"tried": len(seeds), "works": int(np.sum(works))}
+
+    def _meets(self, record: Record) -> np.ndarray:
+        final = record.final
+        return meets(self.aim, *(final[key].to_numpy() for key in ("stage", "solvent", "remarked")))
+
+
+def _ends(record: Record) -> list[Any]:
+    return record.final.loc[:, _END].to_dict("records")
+
+
+def _draws_lots(config: Config) -> bool:
+    """Whether another seed could give another run."""
+
+    def drawn(values: object) -> bool:
+        return not (values is None or isinstance(values, list))
+
+    return config.has_rules or any(
+        drawn(people.thresholds)
+        or people.awake < 1
+        or (people.network and people.network.kind != "edge_list")
+        or (drawn(people.sizes) and (people.thresholds or people.network))
+        for people in (bank.depositors for bank in config.banks)
+    )

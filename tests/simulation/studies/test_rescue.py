@@ -1,0 +1,188 @@
+"""What it would take to save a bank, or to break one."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bankrun.simulation import Depositor, InputError, load_config, rescue, run
+from bankrun.simulation.engine.batches import lean
+from bankrun.simulation.studies.rescue import assessment
+from bankrun.simulation.studies.rescue.least import least, least_by_step
+from bankrun.simulation.studies.verify.random_configs import random_config
+from bankrun.simulation.views.words.rescue import amount
+from support import (
+    HOSTILE,
+    STYLISED,
+    as_json,
+    invoke,
+    one_bank,
+    reference_cases,
+    refusal,
+    split_case,
+)
+
+KEYS = {"injection": "amount", "guarantee": "share", "facility": "limit", "rumour": "amount"}
+KEYS |= {"price_shock": "fall", "rate_shock": "change"}
+FAST = {"run.speed": 1}
+
+
+def end_after(config, kind, size, step=0, bank=None):
+    config = load_config(config)
+    event = {"step": step, "kind": kind, KEYS[kind]: size} | ({"bank": bank} if bank else {})
+    return run(config, {f"events.{len(config.events)}": event}).final
+
+
+def survivors(final):
+    return list(final.index[(final.stage < 4) & final.solvent])
+
+
+@pytest.mark.parametrize(
+    ("name", "aim", "expected"),
+    [
+        ("svb-2022q1", "survive", 4.6558),
+        ("svb-2022q1", "keep-htm", 4.9292),
+        ("svb-2022q4", "survive", 14.4184),
+        ("svb-2022q4", "keep-htm", 14.9440),
+        ("svb-2021q4-panic", "keep-htm", 6.8630),
+    ],
+)
+def test_svbs_least_capital_is_that_of_an_independent_solver(name, aim, expected):
+    [bank] = as_json("rescue", name, "--aim", aim, "--set", "run.speed=1")["banks"]
+    assert (round(bank["injection"], 4), bank["unconfirmed"]) == (expected, [])
+
+
+def test_the_least_capital_agrees_with_the_reference():
+    for case in reference_cases("least_capital"):
+        bank, market = split_case(case["input"])
+        for start in "calm", "panic":
+            config = load_config(one_bank(bank, start=start) | {"market": market})
+            for aim in "survive", "keep-htm":
+                found = least(config, "injection", aim=aim)
+                assert found == pytest.approx(case[aim][start], rel=1.01e-4), (case, aim, start)
+
+
+def test_each_rescue_works_and_a_little_less_does_not_and_more_may_not():
+    config = load_config("svb-2021q4-panic", FAST)
+    found = rescue(config, aim="keep-htm", steps=0)
+    [bank] = found.summary["banks"]
+    for policy in "injection", "guarantee", "facility":
+        assert not end_after(config, policy, bank[policy]).remarked.item()
+        assert end_after(config, policy, 0.999 * bank[policy]).remarked.item()
+    too_much = bank["rescues"]["facility"]["too_much"]
+    assert too_much > bank["facility"]
+    assert not survivors(end_after(config, "facility", too_much))
+    assert "More is not always better" in repr(found)
+    costs = found.table.loc["SVB"]
+    assert costs.outlay["guarantee"] == 0
+    assert costs.exposure["guarantee"] == pytest.approx(164 * bank["guarantee"])
+    assert costs.outlay["injection"] == costs.exposure["injection"] == bank["injection"]
+
+
+def test_the_command_says_why_no_line_works_and_saves_the_cost_of_delay():
+    settings = "--set", f"banks.0.name={HOSTILE}", "--steps", 3
+    said = invoke("rescue", "svb-2022q1", *settings, "--out", "out").stdout
+    assert "against all its securities, it ends illiquid" in said
+    assert "ask for $172.0bn, and it can pay $141.0bn" in said  # cash 22, securities 119
+    assert pd.read_csv("out/rescue.csv").least.isna().tolist() == [False, False, True]
+    delay = pd.read_csv("out/delay.csv", index_col="step")
+    assert delay.injection_keep_htm.last_valid_index() == 3  # as configs/rescue.yaml has it
+    assert "already exists" in refusal("rescue", "svb-2022q1", "--out", "out")
+
+
+def test_the_cost_of_capital_jumps_at_the_cliff():
+    config = load_config("neighbours", FAST)
+    cliff = run(config).summary["banks"][0]["milestones"]["htm_remarked"]
+    first, last, late = least_by_step(config, "injection", [0, cliff, cliff + 1])
+    assert last == pytest.approx(first, rel=1e-3)
+    assert late > 5 * first
+    assert "Aspen" in survivors(end_after(config, "injection", late, cliff + 1, "Aspen"))
+    assert "Aspen" not in survivors(
+        end_after(config, "injection", 0.999 * late, cliff + 1, "Aspen")
+    )
+
+
+def test_a_survivor_gets_its_headroom():
+    config = load_config("svb-2021q4", FAST | {"market.duration": 6})
+    found = rescue(config)
+    room = found.headroom.loc["SVB"]
+    for kind, size in room.items():
+        assert not survivors(end_after(config, kind, size))
+        assert survivors(end_after(config, kind, 0.999 * size))
+    assert 1 - math.exp(-6 * room.rate_shock) == pytest.approx(room.price_shock, rel=1e-4)
+    assert found.summary["banks"][0]["injection"] == 0
+    with pytest.raises(InputError, match="No bank needs saving"):
+        found.plot()
+    assert "give each market a duration" in repr(rescue("svb-2021q4", FAST))
+
+
+def test_among_several_banks_it_says_who_else_a_rescue_saves(monkeypatch):
+    config = load_config("neighbours", FAST)
+    found = rescue(config, steps=0)
+    aspen, birch, cedar = found.summary["banks"]
+    assert "Birch" in survivors(end_after(config, "injection", aspen["injection"], bank="Aspen"))
+    assert aspen["rescues"]["injection"]["also_saves"] == ["Birch"]
+    assert birch["rescues"]["injection"]["also_saves"] == []
+    assert cedar["meets_aim"]
+    assert found.story[0].startswith("Rescuing Aspen does most")
+
+    monkeypatch.setattr(assessment, "MOST_SEARCHED", 1)
+    short = rescue(config).summary
+    assert [bank["name"] for bank in short["banks"]] == ["Aspen", "Cedar"]
+    assert short["not_searched"] == ["Birch"]
+
+
+class Hasty(Depositor):
+    """Claims to follow theory, but overshoots it."""
+
+    follows_theory = True
+    at_rest = True
+
+    def step(self):
+        if self.worried:
+            self.withdraw(self.balance)
+
+
+def test_where_a_rule_departs_from_theory_the_agents_have_the_last_word():
+    bank = STYLISED | {"cash": 1, "nonmarketable": 14}
+    config = load_config(one_bank(bank, depositors={"count": 1, "rule": Hasty}))
+    [found] = rescue(config).summary["banks"]
+    for policy in "injection", "guarantee":
+        assert survivors(end_after(config, policy, found[policy]))
+        assert not survivors(end_after(config, policy, 0.999 * found[policy]))
+
+
+def test_an_answer_that_rests_on_chance_is_tried_with_other_seeds():
+    thresholds = {"distribution": "uniform", "low": 6.5, "high": 8}
+    people = {"count": 5, "thresholds": thresholds, "order": "most_cautious_first"}
+    config = load_config("svb-2022q4", FAST | {"banks.0.depositors": people})
+    found = rescue(config, steps=0)
+    [bank] = found.summary["banks"]
+    others = [load_config(config, {"seed": seed}) for seed in range(1, 11)]
+    works = sum(len(survivors(end_after(c, "injection", bank["injection"]))) for c in others)
+    assert 0 < works < 10
+    assert bank["rescues"]["injection"]["other_seeds"] == {"tried": 10, "works": works}
+    assert "for seed 0" in repr(found)
+
+
+def test_one_depositor_for_many_alike_leaves_the_books_as_they_were():
+    for case in range(8):
+        config = load_config(random_config(4, case), FAST)
+        full, few = (run(own).final[["withdrawals", "sold"]] for own in (config, lean(config)))
+        assert np.allclose(full, few, rtol=0, atol=1e-7)
+
+
+def test_a_printed_amount_is_rounded_up():
+    assert amount("injection", 14.9440001, "USD bn") == "$14.95bn"
+    assert amount("facility", 120_000.0, "1.00 crowns") == "120,000 1.00 crowns"
+    assert amount("guarantee", 0.07, "") == "7%"
+
+
+def test_what_cannot_be_searched_is_refused():
+    assert "Did you mean 'Birch'?" in refusal("rescue", "neighbours", "--bank", "birch")
+    assert "run.max_steps" in refusal("rescue", "svb-2022q1", "--set", "run.max_steps=2")
+    crowd = "banks.0.depositors={count: 9000000, awake: 0.5}"
+    assert "lower depositors.count" in refusal("rescue", "svb-2022q1", "--set", crowd)
+    with pytest.raises(InputError, match="Did you mean 'keep-htm'"):
+        rescue("svb-2022q1", aim="keep_htm")
