@@ -54,7 +54,7 @@ def require_possible_events(
     """An event that waits on a milestone is taken at its worst: first, or never."""
     by_name = {bank.name: bank for bank in banks}
     lowest: dict[str, float] = {}
-    prices = {name: market.price for name, market in markets.items()}
+    prices = {name: (market.price, market.price) for name, market in markets.items()}
     for index, event in sorted(enumerate(events), key=lambda item: _order(item[1])):
         path = "events", index
         lasts = event.steps if isinstance(event, Suspension) else 0
@@ -95,8 +95,9 @@ def _follow_prices(
     path: tuple[str | int, ...],
     event: PriceShock | RateShock,
     markets: Mapping[str, CurveConfig],
-    prices: dict[str, float],
+    prices: dict[str, tuple[float, float]],
 ) -> None:
+    """`prices` holds the least and the most that each market's opening price may have become."""
     if isinstance(event, PriceShock) and event.market is not None:
         _require_known((*path, "market"), "market", event.market, markets)
     for (name, market), factor in zip(markets.items(), price_factors(event, markets), strict=True):
@@ -107,8 +108,13 @@ def _follow_prices(
                 f"a rate shock moves each price by its duration. Set {where}.duration, in years, "
                 "such as 5, or 0 for securities that rates do not move.",
             )
-        prices[name] *= max(factor, 1.0) if event.when else factor
-        if factor > 1 and (top := prices[name] * (market.table or [(0, 1)])[0][1]) > 1 + 1e-12:
+        least, most = prices[name]
+        least, most = least * min(factor, 1.0), most * (max(factor, 1.0) if event.when else factor)
+        prices[name] = least, most
+        if least < 1e-100 and factor < 1:
+            message = "with the shocks before it, this leaves no price at all. Use smaller ones."
+            raise FieldError(path, message)
+        if factor > 1 and (top := most * (market.table or [(0, 1)])[0][1]) > 1 + 1e-12:
             raise FieldError(
                 (*path, "change"),
                 f"takes a price to {top:.4g}, but the model has none above 1, the book value. "

@@ -260,4 +260,4 @@ def _offered_by(module: ModuleType) -> list[Code]:
 def _bundled() -> dict[str, Code]:
     """The bundled rules come in as a user's do, and only for a config that names a rule."""
     module = import_module("...rules", __name__)
-    return {code.__name__: code for code in _offered_by(module)}
+    return {name: getattr(module, name) for name in module.__all__}

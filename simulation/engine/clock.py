@@ -65,7 +65,8 @@ class Clock:
 
     def lull(self, step: int, next_event: float, reopens: np.ndarray) -> int:
         """The steps that can be skipped, as nothing moves until an event or a reopening."""
-        if not (self.still and np.count_nonzero(self.live)):
+        certain = not self.patience or self.patience.all_at_rest
+        if not (self.still and certain and np.count_nonzero(self.live)):
             return 0
         limit = min(next_event, self.max_steps[self.live].min())
         return int(reopens[reopens > step].min(initial=limit)) - 1 - step

@@ -36,8 +36,8 @@ _COLLECT_ABOVE = 200_000
 class BankRunModel(mesa.Model):
     """Step it by hand, or call `run_model`. It takes the arguments of `build_model`.
 
-    One that is not `attended` is only run for its result. Unless it has rules of a user's own, it
-    keeps no DataCollector, holds depositors as crowds, and leaps over lulls.
+    One that is not `attended` is only run for its result, so it leaps over lulls. Unless it has
+    rules that might look, it also keeps no DataCollector, and holds depositors as crowds.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class BankRunModel(mesa.Model):
         **settings: Any,
     ) -> None:
         self.setup = setup = setup_from(setup, depositor, rules, settings)
-        self.attended = attended or setup.config.has_rules
+        self.attended, self._leaps = attended or setup.config.has_rules, not attended
         individual = [own for c in setup.configs for own in individuals(c, attended=self.attended)]
         code = setup.config.require_code()
         if setup.headcount > _COLLECT_ABOVE:
@@ -96,7 +96,7 @@ class BankRunModel(mesa.Model):
         while self.running and not until():
             self.step()
             lull = self.clock.lull(self.steps, self.schedule.next_step, self.ledger.reopens)
-            if lull and not self.attended:
+            if lull and self._leaps:
                 if self.history:
                     self.history.record_lull(range(self.steps + 1, self.steps + 1 + lull))
                 self.steps += lull

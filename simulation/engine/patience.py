@@ -24,6 +24,8 @@ class Patience:
         self._lots_drawn = False
         self.waited = 0
         """Quiet steps in a row."""
+        self.all_at_rest = False
+        """Whether every rule says that it will not act until others do."""
         self.ran_out = False
         """Whether the wait ended although somebody might yet have moved."""
 
@@ -32,13 +34,14 @@ class Patience:
         dice, self._dice = self._dice, self._read_dice()
         if eventful or not quiet:
             self.waited, self._lots_drawn = 0, False
-        self.ran_out = False
+        self.ran_out = self.all_at_rest = False
         if not quiet:
             return False
         self.waited += 1
         self._lots_drawn |= dice != self._dice
         answers = [(agent.at_rest, agent) for agent in self._agents]
-        if any(answer is False for answer, _ in answers):
+        self.all_at_rest = all(answer for answer, _ in answers)
+        if any(answer is not None and not answer for answer, _ in answers):
             self.waited = 0
             return False
         unsure = [agent for answer, agent in answers if answer is None and _has_means(agent)]

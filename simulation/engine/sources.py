@@ -13,7 +13,7 @@ from .depositor import Depositor
 
 def setup_from(
     source: Setup | ConfigSource | None,
-    depositor: type[Depositor] | None,
+    depositor: type[Depositor] | str | None,
     rules: Rules,
     settings: Mapping[str, Any],
 ) -> Setup:
@@ -32,6 +32,8 @@ def setup_from(
         source = source.config
     if source is None and named is None:
         raise TypeError("name a config, as in config='svb-2021q4'")
+    if isinstance(depositor, str):  # a name, as in a config
+        overrides["banks.*.depositors.rule"], depositor = depositor, None
     if depositor is Depositor:
         overrides["run.crowd"], depositor = False, None
     config = load_config(named if source is None else source, overrides, rules=[rules, depositor])

@@ -1,8 +1,10 @@
 """The rules that any config can name. Each is written as a user would write it."""
 
+from bankrun.simulation import Bank, Depositor
+
 from .cash_buffer import CashBuffer
 from .noisy_signal import NoisySignal
 from .playback import Playback
 from .sudden_exit import SuddenExit
 
-__all__ = ["CashBuffer", "NoisySignal", "Playback", "SuddenExit"]
+__all__ = ["Bank", "CashBuffer", "Depositor", "NoisySignal", "Playback", "SuddenExit"]

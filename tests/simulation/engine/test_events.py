@@ -161,6 +161,18 @@ def test_a_lull_is_leapt_over(monkeypatch, event):
     assert len(taken) < 300 < 999_000 < result.summary["steps"]
 
 
+def test_a_lull_is_leapt_over_if_every_rule_says_that_it_is_at_rest():
+    late = {"run.max_steps": 1_000_000, "events.0": RUMOUR | {"step": 999_000, "amount": 1}}
+    result = run(one_bank(speed=1), late | {"banks.0.rule": "CashBuffer"})
+    assert (result.check, len(result.steps) < 100) == ("match", True)
+
+
+def test_shocks_that_leave_no_price_are_refused():
+    rises = [{"step": 0, "kind": "rate_shock", "change": 0.9}] * 3
+    with pytest.raises(InputError, match=r"events\.2: with the shocks before it"):
+        load_config(one_bank(events=rises), {"market.duration": 100})
+
+
 def test_leaping_leaves_the_same_record_as_stepping():
     events = [RUMOUR | {"step": 90}, {"step": 92, "kind": "suspension", "steps": 30}]
     config = one_bank(events=events, speed=1)
