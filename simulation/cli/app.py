@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable
 from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -19,7 +18,7 @@ from .terminal import complain, warn
 
 app = typer.Typer(
     cls=Group,
-    help="Simulate bank runs, and check them against the exact clearing solutions.",
+    help="Simulate bank runs, and check them against theory where it has an answer.",
     epilog="Start with: bankrun run svb-2021q4",
     no_args_is_help=True,
     add_completion=False,
@@ -91,7 +90,7 @@ _GROUPS = {
     "Research": ("sweep", "verify", "reproduce"),
 }
 for _group, _modules in _GROUPS.items():
-    for _module in filter(lambda name: find_spec(f".{name}", __package__), _modules):
+    for _module in _modules:
         _command = _without_tracebacks(import_module(f".{_module}", __package__).command)
         app.command(_module.rstrip("_"), cls=Command, rich_help_panel=_group)(_command)
 

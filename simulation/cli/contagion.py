@@ -48,7 +48,7 @@ def command(
     rules: RuleFiles = None,
     as_json: Json = False,
 ) -> None:
-    """Show who hurt whom in a run of several banks, and who would have survived alone."""
+    """Show who hurt whom, and who would have survived alone."""
     from ..contagion.who_hurt_whom import RERUNS, Contagion
     from ..folders.staging import staged
     from ..tables.csv_files import write_csv

@@ -24,7 +24,7 @@ def command(
     ] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only serve.")] = False,
 ) -> None:
-    """Move sliders in a browser, and watch the run and the theory follow."""
+    """Move sliders in a browser, and watch the run follow."""
     opening = configure(config, settings, rules)
 
     from ..config import bundled_configs, load_config

@@ -51,7 +51,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Find the largest HtM book that is safe from a price shock, and judge the actual one.
+    """Find the largest HtM book that is safe from a price shock.
 
     The plot and its data are saved, though with --json only if --out is given.
     """

@@ -46,7 +46,7 @@ def command(
     bank: Bank = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write the lessons as a site for any browser, or a page of sliders for any config."""
+    """Write the lessons as a site, or sliders for any config."""
     from ..config.overrides import parse_overrides
     from ..folders.staging import new_folder
     from ..lessons.glossary import BUNDLED

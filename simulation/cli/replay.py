@@ -36,7 +36,7 @@ def command(
     overwrite: Overwrite = False,
     bare: Bare = False,
 ) -> None:
-    """Rebuild a saved run's replay, or export it as a GIF or as slides."""
+    """Rebuild a saved run's replay, or export a GIF or slides."""
     from ..folders.run_folder import read_record
     from ..folders.staging import staged, staged_file
 

@@ -15,7 +15,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Compute and draw every results figure of the paper, and check its claims."""
+    """Draw the paper's figures, and check its claims."""
     import pandas as pd
 
     from ..folders.staging import new_folder, staged

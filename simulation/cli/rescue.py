@@ -55,7 +55,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Find the least capital, guarantee or credit line that saves a bank, or else its headroom.
+    """Find the cheapest rescue, or what would break a bank.
 
     The tables and the figure are saved, though with --json only if --out is given.
     """

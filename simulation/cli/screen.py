@@ -79,7 +79,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Rank the banks in filings by critical leverage or a plain ratio."""
+    """Rank real banks by how much doubt they could stand."""
     from ..data.filings import records
     from ..data.reading import read_filings
     from ..folders.staging import new_folder, require_free

@@ -60,7 +60,7 @@ def command(
     bare: Bare = False,
     as_json: Json = False,
 ) -> None:
-    """Run a config over a grid of values, and draw the bifurcation or phase diagram."""
+    """Run a config over a grid of values, and draw the result."""
     from ..folders.staging import new_folder
     from ..studies.sweeps.plan import parse_vary
     from ..studies.sweeps.running import sweep

@@ -21,7 +21,7 @@ def command(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Hold the agents to the theory on random banks and systems. Misses are saved as configs."""
+    """Hold the agents to the theory on random configs."""
     from ..config import load_config
     from ..folders.staging import new_folder, require_free, staged
     from ..studies.verify.verification import verify
