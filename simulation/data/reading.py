@@ -183,6 +183,8 @@ def _nothing_in(source: str, outcomes: Sequence[_Outcome]) -> InputError:
 def _reject_repeats(rows: pd.DataFrame) -> pd.DataFrame:
     """Keep the first usable row for each bank and date."""
     usable = rows.loc[rows.reason.isna()]
+    if not usable.assign(key=bank_keys(usable)).duplicated(["key", "date"]).any():
+        return rows
     groups = usable.index.to_series().groupby([bank_keys(usable), usable.date], dropna=False)
     firsts = groups.transform("first")
     firsts = firsts.loc[firsts != firsts.index]

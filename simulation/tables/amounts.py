@@ -35,35 +35,45 @@ def read_amounts(
 
     Fields in `shares` may be written as percentages. `whole` says that the format has no decimals.
     """
+    present = [name for name in names if name in table]
     usable = table.reasons.isna().to_numpy()  # a row already rejected has no say in the mark
-    columns = [np.where(usable, table[name].to_numpy(object), np.array(None)) for name in names]
-    cells = pd.Series(np.concatenate(columns), dtype=object)
-    is_text = cells.map(type).eq(str)
-    values = cells.mask(is_text).astype(float)
-    text = cells.loc[is_text]
-    digits = text.str.isdecimal().astype(bool)
-    values.update(text.loc[digits].astype(float))
+    cells = np.array([table[name].to_numpy(object) for name in present], object)
+    cells = np.where(usable, cells.reshape(len(present), len(usable)), np.array(None))
+    values = np.vectorize(_plain_number, [float])(cells)
+    given = pd.notna(cells)
 
-    text = _respell(text.loc[~digits], table)
-    may_be_share = np.isin(names, shares)[text.index // len(table.rows)]
-    percent = text.str.endswith("%").astype(bool) & may_be_share
-    text = text.mask(percent, text.loc[percent].str.rstrip("% "))
-    numbers, mark = _to_floats(text, table, names, whole=whole)
-    values.update(numbers.mask(percent, numbers / 100))
+    mark = ""
+    if (places := np.flatnonzero(given & np.isnan(values))).size:
+        text = _respell(pd.Series(cells.flat[places], places, dtype=object), table)
+        may_be_share = np.isin(present, shares)[places // len(usable)]
+        percent = text.str.endswith("%").astype(bool) & may_be_share
+        text = text.mask(percent, text.loc[percent].str.rstrip("% "))
+        numbers, mark = _to_floats(text, table, present, whole=whole)
+        values.flat[places] = numbers.mask(percent, numbers / 100).to_numpy()
+        given.flat[places] = ~text.isin(NOT_GIVEN).to_numpy()
 
-    given = cells.notna() & ~text.isin(NOT_GIVEN).reindex(cells.index, fill_value=False)
-    faulty = given & ~(values.abs() < _LARGEST)
-    shape = len(names), len(table.rows)
-    for name, where in zip(names, faulty.to_numpy().reshape(shape), strict=True):
-        table.reject_cells(pd.Series(where), name, f"which is not a number{mark}")
-    return pd.DataFrame(values.mask(faulty).to_numpy().reshape(shape).T + 0.0, columns=list(names))
+    faulty = given & ~(np.abs(values) < _LARGEST)
+    for name, where in zip(present, faulty, strict=True):
+        if where.any():
+            table.reject_cells(pd.Series(where), name, f"which is not a number{mark}")
+    values[faulty] = np.nan
+    return pd.DataFrame(values.T + 0.0, columns=present).reindex(columns=list(names))
 
 
 def require(table: Table, amounts: pd.DataFrame, names: Sequence[str]) -> None:
     """Reject the rows in which one of these amounts is not given, or is below zero."""
     for name in names:
-        table.reject_cells(amounts.loc[:, name].isna(), name, "which gives no amount")
-        table.reject_cells(amounts.loc[:, name] < 0, name, "which is below zero")
+        column = amounts.loc[:, name]
+        if not (column.to_numpy() >= 0).all():
+            table.reject_cells(column.isna(), name, "which gives no amount")
+            table.reject_cells(column < 0, name, "which is below zero")
+
+
+def _plain_number(cell: str | float | None) -> float:
+    """A cell's value if it can be read in only one way at a glance, or else NaN."""
+    if isinstance(cell, str):
+        return float(cell) if cell.isdecimal() else np.nan
+    return np.nan if cell is None else cell
 
 
 def _respell(text: pd.Series, table: Table) -> pd.Series:

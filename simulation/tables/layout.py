@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ..errors import InputError
 
@@ -62,8 +62,11 @@ class Layout:
 
 def heading_key(heading: object) -> str:
     """A heading's letters and digits, without a unit: " Non-marketable ($bn)" is nonmarketable."""
-    if not isinstance(heading, str):
-        return ""
+    return _key(heading) if isinstance(heading, str) else ""
+
+
+@lru_cache(maxsize=4096)  # each cell near the top is tried against each layout
+def _key(heading: str) -> str:
     text = without_unit(unicodedata.normalize("NFKC", heading)).casefold()
     return _NOT_PART_OF_A_NAME.sub("", text)
 

@@ -65,12 +65,12 @@ class Table:
 
     def reject(self, where: pd.Series, reason: str | pd.Series) -> None:
         """Mark rows as unusable. A row keeps the first reason that it is given."""
-        if where.any():
+        if where.to_numpy().any():
             self.reasons.loc[where & self.reasons.isna()] = reason
 
     def reject_cells(self, where: pd.Series, name: str, fault: str) -> None:
         """Mark rows as unusable for what one field holds, and quote it."""
-        if not where.any():
+        if not where.to_numpy().any():
             return
         cells = self[name].loc[where]
         reasons = [

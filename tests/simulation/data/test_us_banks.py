@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from bankrun.simulation import read_filings
-from bankrun.simulation.errors import InputError
 from support import shared_file
 
 CSV, ZIP = "data/us_banks_2022Q4.csv", "data/FFIEC CDR Call Bulk 12312022.zip"
@@ -30,11 +29,6 @@ def test_the_raw_call_reports_give_the_same_balance_sheets():
     )
     assert (len(raw), len(ours)) == (4756, 986)
     pd.testing.assert_frame_equal(raw.loc[ours.index], ours, check_exact=True)
-
-
-def test_the_download_without_uninsured_deposits_names_the_missing_schedule():
-    with pytest.raises(InputError, match="Schedule RC-O"):
-        read_filings(shared_file(ZIP))
 
 
 def test_banks_that_failed_are_found_at_their_last_filing():

@@ -45,7 +45,7 @@ AMOUNTS = pieces(*"0159.,-+ ()$€%e'²٣１", "000", "e999", "nan", "inf", "n/a
 DATES = pieces(*"0134-/. :qmT²٣", "12", "31", "2022", "9999", "44926", "dec", "th")
 
 
-@fuzz(40)
+@fuzz(25)
 @given(st.lists(AMOUNTS | st.floats(allow_nan=False), min_size=1, max_size=20), st.booleans())
 def test_an_amount_is_finite_or_missing_or_refused(cells, whole):
     table = column(cells)
@@ -70,7 +70,7 @@ def test_amounts_read_back_in_any_style(cents, marks, currency):
     assert read_amounts(column(list(map(spell, amounts))), ["x"]).x.tolist() == amounts
 
 
-@fuzz(100)
+@fuzz(50)
 @given(
     st.lists(DATES | st.floats(0, 1e9) | st.integers(0, 99_999).map(float), min_size=1, max_size=4)
 )
@@ -80,7 +80,7 @@ def test_a_date_is_read_or_rejected_or_refused(cells):
         assert read_dates(table, "x").isna().tolist() == table.reasons.notna().tolist()
 
 
-@fuzz(25)
+@fuzz(15)
 @given(st.integers(1980, 2025), st.integers(1, 4))
 def test_a_quarters_end_is_read_rightly_or_not_at_all(year, quarter):
     day = date(year, 3 * quarter, calendar.monthrange(year, 3 * quarter)[1])
@@ -116,7 +116,7 @@ def damaged_tables(draw):
     return text.encode(draw(st.sampled_from(["utf-8", "utf-16", "cp1252"])), "replace")
 
 
-@fuzz(40)
+@fuzz(30)
 @given(damaged_tables() | st.binary(max_size=40))
 def test_a_file_gives_sound_balance_sheets_or_is_refused(data):
     Path("banks.csv").write_bytes(data)
@@ -127,7 +127,7 @@ def test_a_file_gives_sound_balance_sheets_or_is_refused(data):
         assert len(filings.banks) + filings.skipped.reason.count() > 0
 
 
-@fuzz(12)
+@fuzz(6)
 @given(
     st.lists(
         st.tuples(

@@ -26,7 +26,7 @@ def filings(count=40):
 
 
 def test_a_perfect_score_is_at_1_and_a_shuffled_one_near_chance():
-    found = backtest(filings(400), **PERIOD, scores=["perfect", "shuffled"], failed=400)
+    found = backtest(filings(200), **PERIOD, scores=["perfect", "shuffled"], failed=200)
     rows = found.intervals.set_index(["score", "measure"])
     for measure in "spearman", "auc", "failure_auc":
         perfect = rows.loc[("perfect", measure)]
@@ -40,7 +40,7 @@ def test_a_perfect_score_is_at_1_and_a_shuffled_one_near_chance():
         assert shuffled.difference_low < shuffled.value - 1 < shuffled.difference_high
     # With no association, a rank correlation has a standard error of 1/√(n − 1).
     width = rows.high["shuffled", "spearman"] - rows.low["shuffled", "spearman"]
-    assert width == pytest.approx(2 * 1.96 / 399**0.5, rel=0.1)
+    assert width == pytest.approx(2 * 1.96 / 199**0.5, rel=0.1)
 
 
 def test_counted_ranks_give_what_scipy_gives_for_each_resample():

@@ -82,22 +82,18 @@ def test_import_lists_the_candidates_for_an_ambiguous_name():
     assert "--bank" in refusal("import", "banks.csv")
 
 
-@pytest.mark.parametrize(
-    ("losses", "cert", "rank", "critical"),
-    [
-        ("recognised", 24735, 3, 610.63),
-        ("recognised", 59017, 5, 14.14),
-        ("recognised", 57053, 12, 11.02),
-        ("hidden", 24735, 26, 6.59),
-    ],
-)
-def test_the_large_us_banks_rank_as_an_independent_calculation_has_them(
-    losses, cert, rank, critical
-):
-    file = shared_file("data/us_banks_2022Q4.csv")
-    banks = as_json("screen", file, "--min-assets", 50, "--losses", losses, "--no-plots")["banks"]
-    assert (len(banks), banks[rank - 1]["cert"]) == (50, cert)
-    assert banks[rank - 1]["critical_leverage"] == pytest.approx(critical, abs=0.005)
+def test_the_large_us_banks_rank_as_an_independent_calculation_has_them():
+    filed = pd.read_csv(shared_file("data/us_banks_2022Q4.csv")).query("ASSET >= 50e6")
+    ranked, hidden = (
+        screen(filed, losses=losses)
+        .set_index("cert")
+        .loc[:, ["rank", "critical_leverage"]]
+        .round(2)
+        for losses in ("recognised", "hidden")
+    )
+    failed = ranked.loc[[24735, 59017, 57053]].to_numpy().tolist()
+    assert (len(ranked), failed) == (50, [[3, 610.63], [5, 14.14], [12, 11.02]])
+    assert hidden.loc[24735].tolist() == [26, 6.59]
 
 
 def test_the_bundled_banks_are_as_filed():
