@@ -164,7 +164,7 @@ def _save(
 
 
 def _print(found: Backtest) -> None:
-    from ..views.words.backtest import cautions, findings, judged, why_left_out, with_interval
+    from ..views.words.backtest import findings, judged, why_left_out, with_interval
 
     say(f"{found.headline}.", style="bold")
     for measure, table in judged(found.intervals):
@@ -183,5 +183,5 @@ def _print(found: Backtest) -> None:
         statistic = f"{measure.statistic} (chance: {measure.chance:g})"
         print_table([measure.question, statistic, "Lead on the best ratio"], rows, numeric={1, 2})
     say("In brackets are 95% bootstrap intervals. A perfect score is 1.", "")
-    say(*findings(found.intervals), *cautions(found.intervals, found.banks), "", *found.notes)
+    say(*findings(found.intervals, found.banks), "", *found.notes)
     say(*why_left_out(found.left_out))

@@ -179,11 +179,12 @@ def _print_ranking(banks: pd.DataFrame) -> None:
         ]
         for bank in records(banks)
     ]
-    headers = ["Rank", "Bank", *map(str.capitalize, MEASURE_NAMES.values()), "Assets"]
+    headers = ["Rank", "Bank", "Critical", "Marked", "Uninsured", "× equity", "Assets"]
     print_table(headers, rows, numeric={0, 2, 3, 4, 5, 6})
     keys = {
-        f"Ranked by {MEASURE_NAMES[banks.rank_by.iloc[0]]}. Assets are in USD bn. The three plain "
-        "ratios have all securities at market value, and the share is of deposits.": True,
+        f"Ranked by {MEASURE_NAMES[banks.rank_by.iloc[0]]}. Critical and Marked are leverages. "
+        "Uninsured deposits are a share of all deposits, and a multiple of equity. The plain "
+        "ratios have all securities at market value. Assets are in USD bn.": True,
         "insolvent: fails whatever the threshold.": banks.critical_leverage.isna().any(),
         "1.00: survives a full run.": banks.critical_leverage.eq(1).any(),
         "~: estimated.": banks.uninsured_estimated.any(),

@@ -17,7 +17,7 @@ from ...data.svb import Losses
 from ...errors import InputError
 from ...fields import Number, Whole
 from ...tables.table import counted, quote
-from ...views.words.backtest import MEASURES, cautions, findings, headline, why_left_out
+from ...views.words.backtest import MEASURES, findings, headline, why_left_out
 from .aftermath import OUTCOMES, aftermath, read_period
 from .assumptions import PAPER_SLOPE, Assumptions, balance_sheets
 from .measures import PLAIN_RATIOS, deposits, fragility, plain_ratios
@@ -76,8 +76,7 @@ class Backtest:
 
     def __repr__(self) -> str:
         words = (
-            *findings(self.intervals),
-            *cautions(self.intervals, self.banks),
+            *findings(self.intervals, self.banks),
             *why_left_out(self.left_out),
         )
         return "\n".join([f"{self.headline}.", self.scores.round(2).to_string(), *words])

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..style import BLUE, INK, MUTED
-from ..words.backtest import FEW, Measure, judged
+from ..words.backtest import Measure, is_thin, judged
 from .canvas import drawing, new_figure
 from .dressing import HALO, dress, label, remark
 
@@ -43,7 +43,7 @@ def plot_backtest(intervals: pd.DataFrame, banks: pd.DataFrame, headline: str) -
 def _draw_values(axes: Axes, measure: Measure, rows: pd.DataFrame, outcome: pd.Series) -> None:
     dress(axes, measure.question, f"{measure.statistic} (chance is {measure.chance:g})")
     cases = f"{outcome.sum():,} of " if measure.is_auc else ""
-    doubt = ": too few to trust" if measure.is_auc and outcome.value_counts().min() < FEW else ""
+    doubt = ": too few to trust" if is_thin(measure, outcome) else ""
     _subtitle(axes, f"{cases}{outcome.count():,} banks{doubt}")
     _draw_intervals(axes, rows.loc[:, ["value", "low", "high"]], measure.chance, "z.2f")
     lowest = min(rows.low.min(), measure.chance - 0.2)

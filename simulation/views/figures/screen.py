@@ -66,16 +66,16 @@ def plot_screen(table: pd.DataFrame) -> Figure:
     shown = banks.assign(name=distinct_names(banks)).nlargest(MOST_BANKS, "total_assets")
     shown = shown.sort_values("rank", kind="stable")
     caption = (
-        "Critical leverage is how much doubt a bank could stand, not how likely doubt is. It fails "
-        "if depositors accept less leverage than this. At 1 it survives a full run; at ∞ it has no "
-        "equity. Each bank sells alone. A rank is not a forecast."
+        "Critical leverage is how much doubt a bank could stand, not how likely doubt is. A bank "
+        "fails if depositors accept less leverage than this. At 1 it survives a full run; at ∞ it "
+        "has no equity. Each bank sells alone. A rank is not a forecast."
     )
     figure = new_figure(12.5, 1.4 + 0.19 * max(len(shown), 13), headline(banks), caption)
     has_ratios = "rank_by" in banks  # a table saved by release 0.1 has none
     widths = (3, 1.1, 2) if has_ratios else (3, 2)
     grid = figure.add_gridspec(1, len(widths), width_ratios=widths, wspace=0.03)
     by = MEASURE_NAMES[banks.rank_by.iloc[0] if has_ratios else "critical_leverage"]
-    title = f"By {by}" if len(shown) == len(banks) else f"The {len(shown)} largest, by {by}"
+    title = f"Ranked by {by}" if len(shown) == len(banks) else f"The {len(shown)} largest, by {by}"
     _draw_ranking(figure.add_subplot(grid[0]), shown, title)
     if has_ratios:
         _draw_uninsured(figure.add_subplot(grid[1]), shown)

@@ -66,7 +66,7 @@ def _headline(rows: pd.DataFrame, names: pd.Series) -> str:
         keys = rows.key[(rows.level == peak.level) & (rows.date == peak.date)]
         first = [shorten(str(names[key]), 28) for key in keys]
         who = listing(first) if len(first) <= 2 else f"{len(first)} banks"
-        return f"First to fail whatever the threshold, at {day}: {who}"
+        return f"First to have no equity in the model, at {day}: {who}"
     return f"Critical leverage peaks at {leverage(peak.level, '')}, for {name} at {day}"
 
 

@@ -8,8 +8,7 @@ import pandas as pd
 from ...tables.table import counted, quote, some_of
 from ...text import printable
 
-FEW = 10
-"""With fewer cases than this, the bootstrap has too little to draw on."""
+_FEW = 10
 _MOST_REASONS = 6
 
 
@@ -53,10 +52,12 @@ def judged(intervals: pd.DataFrame) -> Iterator[tuple[Measure, pd.DataFrame]]:
             yield measure, rows
 
 
-def findings(intervals: pd.DataFrame) -> list[str]:
+def findings(intervals: pd.DataFrame, banks: pd.DataFrame) -> list[str]:
     """For each question, the scores whose intervals clear chance, and the best plain ratio."""
     lines = []
     for measure, rows in judged(intervals):
+        if is_thin(measure, banks.loc[:, measure.outcome]):
+            continue
         above_chance = list(rows.score.loc[rows.low > measure.chance])
         ahead = list(rows.score.loc[rows.difference_low > 0])
         line = f"{measure.question}: {some_of(above_chance) or 'no score'} beat chance."
@@ -65,7 +66,12 @@ def findings(intervals: pd.DataFrame) -> list[str]:
                 f" Clearly ahead of {baseline}, the best plain ratio: {some_of(ahead) or 'none'}."
             )
         lines.append(printable(line))
-    return lines
+    return [*lines, *cautions(intervals, banks)]
+
+
+def is_thin(measure: Measure, outcome: pd.Series) -> bool:
+    """Whether too few banks had an outcome, or lacked it, for the bootstrap to draw on."""
+    return measure.is_auc and outcome.value_counts().min() < _FEW
 
 
 def cautions(intervals: pd.DataFrame, banks: pd.DataFrame) -> list[str]:
@@ -75,7 +81,8 @@ def cautions(intervals: pd.DataFrame, banks: pd.DataFrame) -> list[str]:
         outcome = banks.loc[:, measure.outcome]
         if measure not in scored:
             lines.append(f"{measure.question}: not scored, since {_why_not(outcome)}.")
-        elif measure.is_auc and (rare := int(outcome.value_counts().min())) < FEW:
+        elif is_thin(measure, outcome):
+            rare = int(outcome.value_counts().min())
             lines.append(
                 f"{measure.question}: this rests on {counted(rare, 'bank')}, "
                 "so its intervals are too narrow to trust."

@@ -28,11 +28,11 @@ def headline(banks: pd.DataFrame) -> str:
     doomed = int(banks.critical_leverage.isna().sum())
     safe = int(banks.critical_leverage.eq(1).sum())
     fates = (
-        (doomed, "fail{s} in any case"),
-        (len(banks) - doomed - safe, "fail{s} at a low threshold"),
-        (safe, "survive{s} a full run"),
+        (doomed, "would fail in any case"),
+        (len(banks) - doomed - safe, "would fail at a low threshold"),
+        (safe, "would survive a full run"),
     )
-    parts = [f"{count:,} {fate.format(s='s' * (count == 1))}" for count, fate in fates if count]
+    parts = [f"{count:,} {fate}" for count, fate in fates if count]
     day = "" if banks.date.isna().all() else f" at {banks.date.max():%Y-%m-%d}"
     return f"Of {counted(len(banks), 'bank')}{day}, {', '.join(parts)}"
 
@@ -43,11 +43,11 @@ def threshold_warnings(banks: pd.DataFrame, running: np.ndarray) -> list[str]:
         return []
     thresholds = banks.max_leverage.unique()
     at = f"a threshold of {thresholds[0]:g}" if len(thresholds) == 1 else "the table's thresholds"
-    noun = "bank" if banks.date.nunique() < 2 else "filing"
+    noun = "banks" if banks.date.nunique() < 2 else "filings"
     return [
-        f"At {at}, {running.mean():.0%} of the banks ({running.sum():,} of "
-        f"{counted(len(banks), noun)}) would be running already, as their leverage is above it. "
-        "If they were not, their depositors accept more: raise --max-leverage."
+        f"At {at}, {running.mean():.0%} of the {noun} ({running.sum():,} of {len(banks):,}) would "
+        "be running already, as their leverage is above it. "
+        "If they were not being run on, their depositors accept more: raise --max-leverage."
     ]
 
 
