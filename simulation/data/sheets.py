@@ -70,7 +70,7 @@ class Choices:
     def widened(self, layout: Layout) -> Layout:
         """A layout with the columns that a table of any shape may have."""
         kept = {field: (name,) for field, name in self.kept.items()}
-        return layout.plus(dict.fromkeys(PARAMETERS, ()) | kept)
+        return layout.plus(dict.fromkeys(PARAMETERS, ()) | {"unit": ("units",)} | kept)
 
 
 def read_figures(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -67,17 +67,17 @@ def _unit_of_the_rest(
                 "Leave out --unit, or correct the headings."
             )
         return usual, "as its headings say"
-    titled = sorted({_unit(table, unit_words(f"({words})")) for words in _titled(table)})
+    titled = sorted(_titled(table))
     if asked is not None:
         overruled = " and ".join(unit for unit in titled if unit != asked)
-        return asked, "as asked" + f", though its title says {overruled}" * bool(overruled)
+        return asked, "as asked" + f", though the table says {overruled}" * bool(overruled)
     if len(titled) > 1:
         raise InputError(
-            f"{table.source}: its title speaks of {' and '.join(titled)}. Say which with --unit, "
+            f"{table.source}: it speaks of {' and '.join(titled)}. Say which with --unit, "
             "or put each column's unit in its heading, as in 'cash ($m)'."
         )
     if titled:
-        return titled[0], f"as its title says (the same as --unit {titled[0]})"
+        return titled[0], f"as the table says (the same as --unit {titled[0]})"
     if others := sorted(set(units.values()) - {usual}):
         raise InputError(
             f"{table.source}: its headings say {_grouped(units)}, but name no unit for "
@@ -86,8 +86,22 @@ def _unit_of_the_rest(
     return usual, ""
 
 
-def _titled(table: Table) -> Iterable[str]:
-    return _IN_A_TITLE.findall(table.title.casefold())
+def _titled(table: Table) -> set[str]:
+    """The units named above the header, or in a column of their own."""
+
+    def named(text: str) -> set[str]:
+        found = _IN_A_TITLE.findall(text.casefold())
+        return {_unit(table, unit_words(f"({words})")) for words in found}
+
+    stated = {unit for cell in table["unit"].dropna().unique() for unit in named(f"({cell})")}
+    if len(stated) > 1:
+        raise InputError(
+            f"{table.source}: its column unit says {' and '.join(sorted(stated))}. "
+            "Convert the rows to one unit, or give each unit a file or sheet of its own."
+        )
+    if "unit" in table and not stated:
+        table.notes.append("The column unit names no scale, such as millions, and was not used.")
+    return stated | named(table.title)
 
 
 def _unit(table: Table, words: Sequence[str]) -> str:
