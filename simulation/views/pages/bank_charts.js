@@ -146,7 +146,7 @@ function drawLeverage(plot, shot) {
     plot.dot(time.points(values)[at], { fill: stroke, radius: 0.33 })
   }
   if (!settled[0]) also(threatened, STYLE.orange, "If the queue were paid")
-  if (bank.hidesLosses) {
+  if (bank.hidesLosses && books.hidden_loss.slice(0, at + 1).some(Boolean)) {
     const value = marked[at] === null ? "no equity" : brief(marked[at])
     also(marked, STYLE.pink, `With the hidden loss${books.hidden_loss[at] ? `: ${value}` : ""}`)
   }
