@@ -12,68 +12,14 @@ const { paid: PAID, queued: QUEUE, unpaid: UNPAID, hidden: HIDDEN } = STYLE
 
 const withUnit = (label, { unit }) => (unit ? `${label} (${unit})` : label)
 const seen = ({ known }, values) => values.slice(0, known + 1).filter((value) => value !== null)
-const pinnedValues = ({ ghost }, series) => (ghost ? series(ghost.bank.books).filter((v) => v !== null) : [])
-
-// Where each step lies along a time axis. A long quiet stretch is cut short, to leave the room to
-// the action, and the settlement that ends a panic is drawn wide enough to be seen.
-function timeScale(steps, endsInSettlement) {
-  const gaps = steps.slice(1).map((step, i) => step - steps[i])
-  const longest = 4 * (gaps.toSorted((a, b) => a - b)[gaps.length >> 1] ?? 1)
-  const widths = gaps.map((gap) => Math.min(gap, longest))
-  if (endsInSettlement) widths[widths.length - 1] = Math.max(longest, 0.12 * total(widths))
-  const places = [0]
-  for (const width of widths) places.push(places.at(-1) + width)
-  const before = (step) => steps.findLastIndex((each) => each <= step)
-  return {
-    end: places.at(-1) || 1,
-    place: (step, i = before(step)) => places[i] + (step > steps[i] ? ((step - steps[i]) * widths[i]) / gaps[i] : 0),
-    isCut: (step, i = before(step)) => step > steps[i] && gaps[i] > 2 * longest,
-    cuts: gaps.flatMap((gap, i) => (gap > 2 * longest ? [places[i] + widths[i] / 2] : [])),
-  }
-}
-
-// Axes over the steps, with a line at each mark.
-function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
-  const steps = [...new Set([...film.steps, ...(ghost?.film.steps ?? [])])].sort((a, b) => a - b)
-  const { end, place, isCut, cuts } = timeScale(steps, bank.books.settled.at(-1) && bank.books.settled.at(-3) === 0)
-  const [, gap = 1] = ticks([0, end], plot.width / (4.5 * plot.em), 1)
-  const round = [...new Set(steps.map((step) => step - (step % gap)))].filter((step) => !isCut(step))
-  const tick = (step) => [place(step), significant(step, 6)]
-  const xTicks = [...[0, ...(revealed ? [steps.at(-1)] : [])].map(tick), ...cuts.map((cut) => [cut, " "]), ...round.map(tick)]
-  plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })
-  const slash = 0.035 * (y[1] - y[0])
-  for (const x of cuts.flatMap((cut) => [cut - 0.01 * end, cut + 0.01 * end])) {
-    plot.line([[x - 0.008 * end, y[0] - 0.3 * slash], [x + 0.008 * end, y[0] + slash]], { stroke: STYLE.ink, width: 1 })
-  }
-  for (const { step, isEvent } of bank.marks.filter((mark) => mark.step <= film.steps[at])) {
-    plot.line(zip([place(step), place(step)], y), { stroke: isEvent ? STYLE.blue : "#b8bfc7", width: 1, dash: "2 2" })
-  }
-  const timed = (steps, values) => steps.map((step, i) => [place(step), values[i]])
-  const points = (values, last = at) => timed(film.steps.slice(0, last + 1), values)
-  const band = (low, high, style, where = () => true) => {
-    const places = upTo(at).filter(where)
-    const rows = places.map((i) => [place(film.steps[i]), low(i), high(i)])
-    // A single step would have no width, so it is drawn as a bar.
-    if (rows.length === 1) rows.unshift([rows[0][0] - 0.03 * end, ...rows[0].slice(1)])
-    if (places.some((i) => high(i) > low(i))) plot.area(rows, style)
-  }
-  return { end, points, band, timed }
-}
-
-// The pinned run, what lies ahead of this one, its past, and the cursor.
-function trace(plot, { bank, at, known, ghost }, time, series, key) {
-  if (ghost) plot.line(time.timed(ghost.film.steps, series(ghost.bank.books)), ghost.look)
-  const points = time.points(series(bank.books), known)
-  plot.line(points.slice(at), AHEAD)
-  plot.line(points.slice(0, at + 1), { ...RUN, key })
-  plot.dot(points[at], { fill: STYLE.blue })
-}
+const pinnedValues = ({ ghost }, series) =>
+  ghost ? series(ghost.bank.books).filter((v) => v !== null) : []
 
 function drawSheet(plot, shot) {
   const { film, bank, at } = shot
   const heights = bank.states.map((_, i) => total(bank.stacks[1].map((block) => block.amounts[i])))
   const top = 1.02 * Math.max(bank.opening, ...seen(shot, heights)) || 1
-  const xTicks = [[0, "Assets"], [1, "Claims"]]
+  const xTicks = zip([0, 1], ["Assets", "Claims"])
   plot.axes({ x: [-0.52, 1.5], y: [0, top], yLabel: withUnit("Value", film), xTicks, grid: false })
   const column = plot.x(0.96) - plot.x(0)
   bank.stacks.forEach((stack, x) => {
@@ -86,15 +32,20 @@ function drawSheet(plot, shot) {
       const fits = (lines) =>
         plot.y(bottom) - plot.y(bottom + amount) >= plot.em * (1.2 * lines.length - 0.3) &&
         lines.every((line) => plot.measure(line) <= column)
-      const broken = name.replace("Nonm", "Non-\nm").replace(/ (?=\w+$)/, "\n").split("\n")
+      const broken = name
+        .replace("Nonm", "Non-\nm")
+        .replace(/ (?=\w+$)/, "\n")
+        .split("\n")
       const wordings = [[name, value], [...broken, value], [`${name} ${value}`]].filter(fits)
       const style = look.hatch ? {} : { ink, halo: false }
-      const written = wordings.some((lines) => plot.label(lines.join("\n"), [[x, bottom + amount / 2]], style))
+      const written = wordings.some((lines) =>
+        plot.label(lines.join("\n"), [[x, bottom + amount / 2]], style),
+      )
       if (!written) plot.keys.set(`${name} ${value}`, look)
       bottom += amount
     }
   })
-  plot.line([[-0.5, bank.opening], [1.5, bank.opening]], { ...LEVEL, stroke: STYLE.muted, key: "Opening size" })
+  plot.across(bank.opening, [-0.5, 1.5], { ...LEVEL, stroke: STYLE.muted, key: "Opening size" })
 }
 
 function drawWithdrawals(plot, shot) {
@@ -102,22 +53,46 @@ function drawWithdrawals(plot, shot) {
   const { withdrawals, paid, unpaid, settled } = bank.books
   const series = (books) => books.withdrawals
   const levels = revealed ? bank.levels : []
-  const most = Math.max(...levels.map(({ level }) => level), ...withdrawals, ...pinnedValues(shot, series))
+  const most = Math.max(
+    ...levels.map(({ level }) => level),
+    ...withdrawals,
+    ...pinnedValues(shot, series),
+  )
   // The scale is all that could leave, so that runs compare, unless that leaves nothing to see.
   const zoomed = revealed && most > 0 && most < 0.1 * bank.uninsured
   const top = 1.15 * (zoomed ? most : Math.max(most, bank.uninsured) || 1)
   const time = overTime(plot, shot, [0, top], withUnit("Total", film))
-  time.band(() => 0, (i) => withdrawals[i], QUEUE, (i) => !settled[Math.max(i - 1, 0)])
-  time.band(() => 0, (i) => paid[i], PAID, (i) => settled[i])
-  time.band((i) => paid[i], (i) => paid[i] + unpaid[i], UNPAID, (i) => settled[i])
+  time.band(
+    () => 0,
+    (i) => withdrawals[i],
+    QUEUE,
+    (i) => !settled[Math.max(i - 1, 0)],
+  )
+  time.band(
+    () => 0,
+    (i) => paid[i],
+    PAID,
+    (i) => settled[i],
+  )
+  time.band(
+    (i) => paid[i],
+    (i) => paid[i] + unpaid[i],
+    UNPAID,
+    (i) => settled[i],
+  )
   trace(plot, shot, time, series, "Requested")
   const crowded = levels.some(({ level }) => level > 0.85 * bank.uninsured)
   const ceiling = zoomed || crowded ? [] : [{ level: bank.uninsured, label: "all uninsured" }]
   for (const { level, label } of [...levels, ...ceiling]) {
-    plot.line([[0, level], [time.end, level]], label === "all uninsured" ? { ...LEVEL, stroke: "#b8bfc7" } : LEVEL)
+    plot.across(
+      level,
+      [0, time.end],
+      label === "all uninsured" ? { ...LEVEL, stroke: "#b8bfc7" } : LEVEL,
+    )
     const places = [0.7, -0.7].map((lines) => [0.96 * time.end, level, lines])
     const text = `${label} ${brief(level)}`
-    if (!plot.label(text, places, { align: "end" })) plot.keys.set(text, { ...LEVEL, kind: "dashes" })
+    if (!plot.label(text, places, { align: "end" }))
+      plot.keys.set(text, { ...LEVEL, kind: "dashes" })
   }
 }
 
@@ -126,19 +101,33 @@ function drawLeverage(plot, shot) {
   const { books } = bank
   const { lowest_threshold: low, highest_threshold: high, leverage, settled } = books
   const series = (books) => books.leverage
-  const threatened = books.leverage_if_paid.map((value, i) => (settled[i] && (settled[i - 1] ?? 1) ? null : value))
+  const threatened = books.leverage_if_paid.map((value, i) =>
+    settled[i] && (settled[i - 1] ?? 1) ? null : value,
+  )
   const marked = bank.hidesLosses ? books.marked_leverage : []
   const values = [leverage, threatened, marked, low, high].flatMap((each) => seen(shot, each))
   values.push(...pinnedValues(shot, series))
   // Leverage runs off to infinity on the way to insolvency, which would flatten all else.
-  const ends = [Math.min(...values), Math.min(Math.max(...values), 4 * Math.max(leverage[0], low[0]))]
+  const ends = [
+    Math.min(...values),
+    Math.min(Math.max(...values), 4 * Math.max(leverage[0], low[0])),
+  ]
   const margin = 0.1 * Math.max(ends[1] - ends[0], 0.05 * ends[1])
   const [bottom, top] = [ends[0] - margin, ends[1] + margin]
   const time = overTime(plot, shot, [bottom, top], "Leverage")
-  time.band((i) => low[i], (i) => high[i], { fill: "#dfe3e8", opacity: 0.8, key: "Thresholds" })
+  time.band(
+    (i) => low[i],
+    (i) => high[i],
+    { fill: "#dfe3e8", opacity: 0.8, key: "Thresholds" },
+  )
   const insolvent = { fill: "#aab1b9", hatch: "x", key: "Insolvent" }
   const failing = books.solvent.includes(0) ? books.solvent.indexOf(0) : Infinity
-  time.band(() => bottom, (i) => (books.solvent[i] ? bottom : top), insolvent, (i) => i >= failing)
+  time.band(
+    () => bottom,
+    (i) => (books.solvent[i] ? bottom : top),
+    insolvent,
+    (i) => i >= failing,
+  )
   const thresholdKey = high[at] > low[at] ? "Lowest" : "Threshold"
   plot.line([...time.points(low), [time.end, low[at]]], { ...LEVEL, key: thresholdKey })
   const also = (values, stroke, key) => {
@@ -152,7 +141,9 @@ function drawLeverage(plot, shot) {
   }
   trace(plot, shot, time, series)
   if (leverage[at] === null) return
-  const franchise = books.franchise_value[at] ? ` + franchise ${brief(books.franchise_value[at])}` : ""
+  const franchise = books.franchise_value[at]
+    ? ` + franchise ${brief(books.franchise_value[at])}`
+    : ""
   const unpaid = books.unpaid[at] ? ` − unpaid ${brief(books.unpaid[at])}` : ""
   const sum = (first, rest) => (rest ? `(${first}${rest})` : first)
   const assets = sum(`assets ${brief(books.assets[at])}`, unpaid + franchise)
@@ -164,18 +155,27 @@ function drawClearing(plot, { film, bank, at, revealed, ghost }) {
   const reach = Math.max(bank.uninsured, ghost?.bank.uninsured ?? 0) || 1
   const range = [-0.05 * reach, 1.07 * reach]
   const asked = bank.books.withdrawals
-  plot.axes({ x: range, y: range, xLabel: withUnit("Requested", film), yLabel: withUnit("Wanted", film) })
-  plot.line([[0, 0], [reach, reach]], { stroke: STYLE.muted, width: 1 })
+  plot.axes({
+    x: range,
+    y: range,
+    xLabel: withUnit("Requested", film),
+    yLabel: withUnit("Wanted", film),
+  })
+  plot.line(zip([0, reach], [0, reach]), { stroke: STYLE.muted, width: 1 })
   if (ghost) plot.line(zip(...ghost.bank.diagrams[ghost.bank.phases.at(-1)].curve), ghost.look)
   if (jump) {
-    plot.line([[jump[0], jump[1]], [jump[0], jump[2]]], { stroke: STYLE.red, dash: "2 3", key: "HtM re-marked" })
+    plot.upright(jump[0], jump.slice(1), { stroke: STYLE.red, dash: "2 3", key: "HtM re-marked" })
   }
   plot.line(zip(...curve), { stroke: STYLE.ink, width: 3 })
-  const corners = upTo(at).flatMap((i) => [[asked[i], asked[i]], [asked[i], bank.wanted[i]]])
+  const corners = upTo(at).flatMap((i) => [
+    [asked[i], asked[i]],
+    [asked[i], bank.wanted[i]],
+  ])
   plot.line(corners, { stroke: STYLE.orange, name: "run" })
   if (revealed) {
     for (const w of stable) plot.dot([w, w], { fill: STYLE.ink, key: "Equilibrium" })
-    for (const w of tipping) plot.dot([w, w], { fill: "white", stroke: STYLE.ink, key: "Tipping point" })
+    for (const w of tipping)
+      plot.dot([w, w], { fill: "white", stroke: STYLE.ink, key: "Tipping point" })
   }
   plot.dot([asked[at], asked[at]], { stroke: STYLE.orange, width: 3, radius: 0.7 })
   plot.note = note
@@ -183,81 +183,47 @@ function drawClearing(plot, { film, bank, at, revealed, ghost }) {
 
 function drawLosses(plot, shot) {
   const { film, bank } = shot
-  const upToCause = (books, count) => (i) => total(STYLE.losses.slice(0, count).map(({ column }) => books[column][i]))
+  const upToCause = (books, count) => (i) =>
+    total(STYLE.losses.slice(0, count).map(({ column }) => books[column][i]))
   const lost = (books) => books.paid.map((_, i) => upToCause(books, Infinity)(i))
   const most = Math.max(...seen(shot, lost(bank.books)), ...pinnedValues(shot, lost))
   const visible = most > 1e-9 * bank.opening
   const time = overTime(plot, shot, [0, visible ? 1.1 * most : 1], withUnit("Total", film))
   STYLE.losses.forEach(({ column, name: key, colour: fill }, depth) => {
     if (!upTo(shot.at).some((i) => bank.books[column][i] > 1e-9 * bank.opening)) return
-    time.band(upToCause(bank.books, depth), upToCause(bank.books, depth + 1), { fill, key, hatch: " ./x"[depth] })
+    time.band(upToCause(bank.books, depth), upToCause(bank.books, depth + 1), {
+      fill,
+      key,
+      hatch: " ./x"[depth],
+    })
   })
   if (visible) trace(plot, shot, time, lost)
-  else plot.label(shot.revealed ? "No equity is lost" : "None so far", [[time.end / 2, 0.5]], { ink: STYLE.muted })
+  else
+    plot.label(shot.revealed ? "No equity is lost" : "None so far", [[time.end / 2, 0.5]], {
+      ink: STYLE.muted,
+    })
 }
 
 function drawHidden(plot, shot) {
   const { film, bank, at } = shot
   const { equity, hidden_loss: hidden } = bank.books
   const left = equity.map((value, i) => value - hidden[i])
-  const values = [0, ...seen(shot, equity), ...seen(shot, left), ...pinnedValues(shot, (books) => books.equity)]
+  const values = [
+    0,
+    ...seen(shot, equity),
+    ...seen(shot, left),
+    ...pinnedValues(shot, (books) => books.equity),
+  ]
   const [low, high] = [Math.min(...values), Math.max(...values)]
   const margin = 0.08 * (high - low || 1)
   const time = overTime(plot, shot, [low - margin, high + margin], withUnit("Equity", film))
-  time.band((i) => left[i], (i) => equity[i], { ...HIDDEN, key: "Hidden" })
-  plot.line([[0, 0], [time.end, 0]], { stroke: STYLE.ink, width: 1 })
+  time.band(
+    (i) => left[i],
+    (i) => equity[i],
+    { ...HIDDEN, key: "Hidden" },
+  )
+  plot.across(0, [0, time.end], { stroke: STYLE.ink, width: 1 })
   trace(plot, shot, time, (books) => books.equity, "Reported")
-  if (hidden[at]) plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
-}
-
-const [CALM, LEFT_UNPAID] = ["calm", "unpaid"].map((name) => STYLE.depositors.findIndex(({ id }) => id === name))
-
-// Each depositor is a jar, filled with what they still have in the bank.
-function drawDepositors(plot, { bank, at }) {
-  const { width, height, em } = plot
-  if (!bank.depositors) return plot.label("Not recorded in\na system this large", [[width / 2, height / 2]])
-  const { counts, sizes, edges, places: network } = bank.depositors
-  const least = Math.min(Math.ceil(Math.sqrt((counts.length * width) / height)), counts.length)
-  const columns = upTo(least >> 1).map((more) => least + more).find((each) => counts.length % each === 0) ?? least
-  const rows = Math.ceil(counts.length / columns)
-  const cell = [width / columns, Math.min(height / rows, 7 * em)]
-  const crowding = network ? 0.55 : 0.78
-  const jar = [Math.min(cell[0], cell[1]) * crowding, cell[1] * crowding]
-  const inGrid = (_, i) => [((i % columns) + 0.5) * cell[0], (Math.floor(i / columns) + 0.5) * cell[1]]
-  const inDisc = ([x, y]) => [(width + x * (width - jar[0])) / 2, (height + y * (height - jar[1])) / 2]
-  const places = network?.map(inDisc) ?? counts.map(inGrid)
-  plot.line(edges.flatMap(([from, to]) => [places[from], places[to], null]), { stroke: "#c3c9cf", width: 1, name: "links" })
-
-  // Jars of one look are drawn as one line, so that 400 of them cost a handful of nodes.
-  const layers = new Map()
-  const add = (look, [left, right], low, high) => {
-    if (!layers.has(look)) layers.set(look, [])
-    if (low > high) layers.get(look).push([left, low], [right, low], [right, high], [left, high], [left, low], null)
-  }
-  const glass = { fill: "white", stroke: "#8a94a0", width: 1, kind: "box" }
-  const looks = STYLE.depositors.map(({ colour, hatch }) => ({ fill: colour, hatch, width: 0, kind: "box" }))
-  const waitingLook = { ...(bank.books.settled[at] ? UNPAID : QUEUE), key: undefined, width: 0, kind: "box" }
-  const heads = looks.map(() => 0)
-  const largest = Math.max(...sizes)
-  places.forEach(([x, y], group) => {
-    const read = (name) => parseInt(bank.depositors[name][at][group] ?? bank.depositors[name][at].at(-1), 36)
-    const [state, gone, waiting] = [read("states"), read("gone") / 35, read("waiting") / 35]
-    const scale = Math.max(Math.sqrt(sizes[group] / largest), 0.45) || 1
-    const sides = [x - (scale * jar[0]) / 2, x + (scale * jar[0]) / 2]
-    const level = (share) => y + scale * jar[1] * (0.5 - share)
-    add(glass, sides, level(0), level(1))
-    // What somebody in the queue, or left unpaid, has not asked for is still calmly in the bank.
-    add(looks[waiting || state === LEFT_UNPAID ? CALM : state], sides, level(0), level(1 - gone))
-    add(waitingLook, sides, level(1 - gone), level(1 - gone + waiting))
-    heads[state] += counts[group]
-  })
-  for (const [look, outlines] of layers) plot.line(outlines, look)
-  STYLE.depositors.forEach(({ name, id }, state) => {
-    const queueing = id === "withdrawing" && !bank.books.settled[at]
-    const look = queueing || id === "unpaid" ? waitingLook : id === "out" ? glass : looks[state]
-    if (heads[state]) plot.keys.set(`${queueing ? "In the queue" : name} ${brief(heads[state])}`, look)
-  })
-  const each = counts.at(-1) > 1 ? `About ${brief(counts.at(-1))} to a jar` : "A jar each"
-  const taken = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
-  plot.note = `${each}. ${taken}% is paid out.`
+  if (hidden[at])
+    plot.note = `${brief(left[at])} = equity ${brief(equity[at])} − hidden ${brief(hidden[at])}`
 }

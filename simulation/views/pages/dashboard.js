@@ -43,7 +43,11 @@ async function work() {
 async function ask(request) {
   asking = { since: performance.now(), controller: new AbortController() }
   try {
-    const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) }
+    const post = {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(request),
+    }
     const response = await fetch("run", { ...post, signal: asking.controller.signal })
     return await response.json()
   } catch {
@@ -68,7 +72,10 @@ function show(request, reply, { step, pin, hide = byId("predict").checked }) {
 
 function showSettings() {
   const { request, reply } = good
-  const own = request.file !== null || request.sheet ? [new Option(`${request.config} (yours)`, "", true, true)] : []
+  const own =
+    request.file !== null || request.sheet
+      ? [new Option(`${request.config} (yours)`, "", true, true)]
+      : []
   const option = (name) => new Option(name, name, false, !own.length && name === request.config)
   byId("config").replaceChildren(...own, ...DATA.configs.map(option))
   byId(reply.start).checked = byId(reply.settlement).checked = true
@@ -79,7 +86,10 @@ function showSettings() {
   byId("pinned").textContent = player.pinned ? `Pinned: ${player.pinned.headline}` : ""
   // Safari refuses a page that rewrites its address many times a second.
   clearTimeout(addressing)
-  addressing = setTimeout(() => history.replaceState(null, "", toAddress(request, byId("predict").checked)), 100)
+  addressing = setTimeout(
+    () => history.replaceState(null, "", toAddress(request, byId("predict").checked)),
+    100,
+  )
 }
 
 function showIntervention() {
@@ -96,13 +106,19 @@ function tell(text) {
 }
 
 async function fillInLeast(aim) {
-  const question = () => ({ name: byId("kind").value, step: player.step + 1, bank: player.bank.id, aim })
+  const question = () => ({
+    name: byId("kind").value,
+    step: player.step + 1,
+    bank: player.bank.id,
+    aim,
+  })
   const [request, least] = [good.request, question()]
   player.pause()
   byId("timing").value = ""
   tell("Searching…")
   const { value, words, error } = await ask({ ...request, least })
-  if (request !== good.request || JSON.stringify(least) !== JSON.stringify(question())) return tell("")
+  if (request !== good.request || JSON.stringify(least) !== JSON.stringify(question()))
+    return tell("")
   tell(words ?? error)
   if (value) byId("amount").value = value
 }
@@ -111,7 +127,10 @@ async function fillInLeast(aim) {
 function turn(knob, value) {
   const bank = player.bank.id
   const isReplaced = (each) => each.bank === bank && `${each.knob}.`.startsWith(`${knob}.`)
-  change({ bank, changes: [...wanted.changes.filter((each) => !isReplaced(each)), { knob, bank, value }] })
+  change({
+    bank,
+    changes: [...wanted.changes.filter((each) => !isReplaced(each)), { knob, bank, value }],
+  })
 }
 
 function explain(control) {
@@ -121,7 +140,12 @@ function explain(control) {
 
 function newKnob({ name, label, help, options }) {
   const box = element(options ? "select" : "input", { id: `${name}-value` })
-  const knob = element("div", { className: "knob" }, element("label", { htmlFor: box.id }, label), box)
+  const knob = element(
+    "div",
+    { className: "knob" },
+    element("label", { htmlFor: box.id }, label),
+    box,
+  )
   knob.dataset.help = help
   if (options) {
     box.append(...options.map((option) => new Option(option || "Standard", option)))
@@ -170,11 +194,18 @@ async function openAddress() {
 
 async function openFile(file) {
   if (file.size > MAX_FILE_BYTES) {
-    return complain(`${file.name}: larger than the limit of 200 kB. Open it with: bankrun dashboard FILE.`)
+    return complain(
+      `${file.name}: larger than the limit of 200 kB. Open it with: bankrun dashboard FILE.`,
+    )
   }
   // The bytes go as they are, for the server to decode as it would any config file.
   const bytes = new Uint8Array(await file.arrayBuffer())
-  open(fresh({ config: file.name, file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) }))
+  open(
+    fresh({
+      config: file.name,
+      file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
+    }),
+  )
 }
 
 byId("kind").append(...DATA.reply.interventions.map(({ name, label }) => new Option(label, name)))
@@ -191,7 +222,8 @@ byId("file").onchange = async ({ target }) => {
   target.value = "" // so that the same file can be opened again once it is mended
 }
 byId("own").onclick = () => {
-  for (const [key, value] of Object.entries(good.reply.sheet)) byId("sheet").elements[key].value = value
+  for (const [key, value] of Object.entries(good.reply.sheet))
+    byId("sheet").elements[key].value = value
   byId("sheet-message").textContent = ""
   byId("dialog").showModal()
 }
@@ -212,7 +244,8 @@ byId("predict").onchange = ({ target }) => {
   showSettings()
 }
 byId("kind").onchange = showIntervention
-for (const button of byId("least").querySelectorAll("button")) button.onclick = () => fillInLeast(button.value)
+for (const button of byId("least").querySelectorAll("button"))
+  button.onclick = () => fillInLeast(button.value)
 byId("pin").onclick = () => {
   player.pin(player.pinned ? null : player.film)
   showSettings()
@@ -221,15 +254,26 @@ byId("intervene").onclick = async () => {
   const { bank, film } = player
   const milestone = byId("timing").value
   const step = milestone ? 0 : player.step
-  const added = { name: byId("kind").value, step: milestone || step + 1, bank: bank.id, value: byId("amount").value }
+  const added = {
+    name: byId("kind").value,
+    step: milestone || step + 1,
+    bank: bank.id,
+    value: byId("amount").value,
+  }
   const pin = wanted.interventions.length ? (player.pinned ?? film) : film
   player.pause()
-  const { error } = await change({ bank: bank.id, interventions: [...wanted.interventions, added] }, { step, pin })
+  const { error } = await change(
+    { bank: bank.id, interventions: [...wanted.interventions, added] },
+    { step, pin },
+  )
   if (!error) player.play()
 }
 byId("undo").onclick = () => {
   const { interventions } = wanted
-  const view = { step: interventions.at(-1).step - 1 || 0, pin: interventions.length > 1 ? undefined : null }
+  const view = {
+    step: interventions.at(-1).step - 1 || 0,
+    pin: interventions.length > 1 ? undefined : null,
+  }
   player.pause()
   change({ interventions: interventions.slice(0, -1) }, view)
 }

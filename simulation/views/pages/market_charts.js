@@ -17,10 +17,17 @@ function drawPrices(plot, shot) {
   const prices = film.markets.flatMap(({ price }) => seen(shot, price))
   prices.push(...(ghost?.film.markets.flatMap(({ price }) => price) ?? []))
   const time = overTime(plot, shot, priceRange(prices), "Price (par = 1)")
-  for (const { price } of ghost?.film.markets ?? []) plot.line(time.timed(ghost.film.steps, price), ghost.look)
+  for (const { price } of ghost?.film.markets ?? [])
+    plot.line(time.timed(ghost.film.steps, price), ghost.look)
   film.markets.forEach(({ name, price }, index) => {
     const [stroke, dash] = [STYLE.series[index], [undefined, "8 3", "2 3"][index % 3]]
-    plot.line(time.points(price), { stroke, dash, width: 3, key: `${name} ${price[at].toFixed(3)}`, name: "run" })
+    plot.line(time.points(price), {
+      stroke,
+      dash,
+      width: 3,
+      key: `${name} ${price[at].toFixed(3)}`,
+      name: "run",
+    })
     plot.dot(time.points(price)[at], { fill: stroke })
   })
 }
@@ -32,13 +39,26 @@ function drawPrice(plot, shot) {
   const [market] = film.markets
   const pinned = ghost?.film.markets?.[0]
   const demand = (place) => market.demand[1].map((price) => price * market.shift[place])
-  const prices = [...seen(shot, market.price), ...market.demand[1], ...demand(shot.known), ...demand(at), ...(pinned?.price ?? [])]
+  const prices = [
+    ...seen(shot, market.price),
+    ...market.demand[1],
+    ...demand(shot.known),
+    ...demand(at),
+    ...(pinned?.price ?? []),
+  ]
   const end = Math.max(market.demand[0].at(-1), ...(pinned?.sold ?? []))
   const y = priceRange(prices)
-  plot.axes({ x: [-0.04 * end, 1.04 * end], y, xLabel: withUnit("Sold", film), yLabel: "Price (par = 1)" })
+  plot.axes({
+    x: [-0.04 * end, 1.04 * end],
+    y,
+    xLabel: withUnit("Sold", film),
+    yLabel: "Price (par = 1)",
+  })
   plot.line(zip(market.demand[0], demand(at)), { stroke: STYLE.muted, width: 1.5, key: "Demand" })
-  if (market.shift[at] !== 1) plot.line(zip(...market.demand), { stroke: "#c3c9cf", width: 1.5, key: "Before the shock" })
-  if (bank.afs !== null) plot.line(zip([bank.afs, bank.afs], y), { stroke: STYLE.red, dash: "2 3", key: "AfS gone" })
+  if (market.shift[at] !== 1)
+    plot.line(zip(...market.demand), { stroke: "#c3c9cf", width: 1.5, key: "Before the shock" })
+  if (bank.afs !== null)
+    plot.upright(bank.afs, y, { stroke: STYLE.red, dash: "2 3", key: "AfS gone" })
   if (pinned) plot.line(zip(pinned.sold, pinned.price), ghost.look)
   const run = zip(market.sold, market.price).slice(0, at + 1)
   plot.line(run, RUN)
@@ -59,7 +79,10 @@ function drawBanks(plot, { film, bank: chosen, at }) {
     plot.label(words, [[0, top, 0.5]], { align: "start", bold, halo: false })
     plot.label(percent, [[width, top, 0.5]], { align: "end", halo: false })
   })
-  const some = film.bankCount > film.banks.length ? `, at ${film.banks.length} of ${brief(film.bankCount)} banks` : ""
+  const some =
+    film.bankCount > film.banks.length
+      ? `, at ${film.banks.length} of ${brief(film.bankCount)} banks`
+      : ""
   plot.note = `Uninsured deposits requested${some}.`
 }
 
@@ -70,7 +93,10 @@ function drawNode(plot, bank, at, [x, y], side, room) {
   const text = plot.fit(bank.label, room)
   const half = plot.measure(text) / 2
   const inside = clamp(x, half, plot.width - half)
-  plot.label(text, [[inside, y, 1.2 * side], [inside, y, -1.2 * side]])
+  plot.label(text, [
+    [inside, y, 1.2 * side],
+    [inside, y, -1.2 * side],
+  ])
 }
 
 function drawHarm(plot, { film, at, known }) {
@@ -78,24 +104,41 @@ function drawHarm(plot, { film, at, known }) {
   const count = film.banks.length
   const angles = film.banks.map((_, index) => Math.PI * (0.5 + (2 * index + (count === 2)) / count))
   const [across, down] = [Math.min(width / 2 - 2.2 * em, 0.7 * height), height / 2 - 2.2 * em]
-  const places = angles.map((angle) => [width / 2 + across * Math.cos(angle), height / 2 - down * Math.sin(angle)])
+  const places = angles.map((angle) => [
+    width / 2 + across * Math.cos(angle),
+    height / 2 - down * Math.sin(angle),
+  ])
   const greatest = Math.max(...film.harm[known].flat(), ...film.harm[at].flat())
   const arrows = film.harm[at].flatMap((row, from) => row.map((loss, to) => ({ from, to, loss })))
-  film.banks.forEach((bank, i) => drawNode(plot, bank, at, places[i], Math.sin(angles[i]) > 0.01 ? 1 : -1, 0.4 * width))
-  arrows.sort((a, b) => b.loss - a.loss).forEach(({ from, to, loss }, rank) => {
-    if (!(loss > 0.01 * greatest) || rank >= MOST_ARROWS) return
-    const [dx, dy] = [0, 1].map((axis) => places[to][axis] - places[from][axis])
-    const [length, weight] = [Math.hypot(dx, dy), loss / greatest]
-    // A point on the way, kept to one side so that an arrow and its return stay apart.
-    const point = (along, aside = 0) => [
-      places[from][0] + (along * dx - (aside + 0.4 * em) * dy) / length,
-      places[from][1] + (along * dy + (aside + 0.4 * em) * dx) / length,
-    ]
-    const [tip, head] = [length - 1.1 * em, (0.5 + 0.5 * weight) * em]
-    plot.line([point(1.1 * em), point(tip - head)], { stroke: STYLE.muted, width: 1 + 4 * weight, name: "arrow" })
-    plot.line([point(tip), point(tip - head, head / 2), point(tip - head, -head / 2)], { fill: STYLE.muted })
-    if (rank < 4) plot.label(significant(loss, 2), [0.4, 0.6].map((share) => point(share * length, 0.9 * em)))
-  })
+  film.banks.forEach((bank, i) =>
+    drawNode(plot, bank, at, places[i], Math.sin(angles[i]) > 0.01 ? 1 : -1, 0.4 * width),
+  )
+  arrows
+    .sort((a, b) => b.loss - a.loss)
+    .forEach(({ from, to, loss }, rank) => {
+      if (!(loss > 0.01 * greatest) || rank >= MOST_ARROWS) return
+      const [dx, dy] = [0, 1].map((axis) => places[to][axis] - places[from][axis])
+      const [length, weight] = [Math.hypot(dx, dy), loss / greatest]
+      // A point on the way, kept to one side so that an arrow and its return stay apart.
+      const point = (along, aside = 0) => [
+        places[from][0] + (along * dx - (aside + 0.4 * em) * dy) / length,
+        places[from][1] + (along * dy + (aside + 0.4 * em) * dx) / length,
+      ]
+      const [tip, head] = [length - 1.1 * em, (0.5 + 0.5 * weight) * em]
+      plot.line([point(1.1 * em), point(tip - head)], {
+        stroke: STYLE.muted,
+        width: 1 + 4 * weight,
+        name: "arrow",
+      })
+      plot.line([point(tip), point(tip - head, head / 2), point(tip - head, -head / 2)], {
+        fill: STYLE.muted,
+      })
+      if (rank < 4)
+        plot.label(
+          significant(loss, 2),
+          [0.4, 0.6].map((share) => point(share * length, 0.9 * em)),
+        )
+    })
   const some = arrows[MOST_ARROWS]?.loss > 0.01 * greatest ? `: the ${MOST_ARROWS} largest` : ""
   plot.note = `${withUnit("Equity lost", film)}${some}.`
 }
@@ -107,21 +150,34 @@ function drawHoldings(plot, { film, at }) {
   const [banks, markets] = [column(film.banks, 0.33 * width), column(film.markets, 0.62 * width)]
   const largest = Math.max(...film.holdings.flat())
   film.banks.forEach((bank, index) => {
-    const look = bank.books.sold[at] ? { stroke: STYLE.orange, key: "Has sold" } : { stroke: "#aab1b9", dash: "6 3", key: "Holds" }
+    const look = bank.books.sold[at]
+      ? { stroke: STYLE.orange, key: "Has sold" }
+      : { stroke: "#aab1b9", dash: "6 3", key: "Holds" }
     film.holdings[index].forEach((amount, market) => {
-      if (amount) plot.line([banks[index], markets[market]], { ...look, width: 1 + (5 * amount) / largest, name: "holding" })
+      if (amount)
+        plot.line([banks[index], markets[market]], {
+          ...look,
+          width: 1 + (5 * amount) / largest,
+          name: "holding",
+        })
     })
   })
   film.banks.forEach((bank, index) => {
     const [x, y] = banks[index]
     plot.dot([x, y], { ...stateLook(bank, at), radius: 0.8, key: stateOf(bank, at).name })
-    plot.label(plot.fit(bank.label, x - 1.2 * em), [[x - 1.1 * em, y]], { align: "end", halo: false })
+    plot.label(plot.fit(bank.label, x - 1.2 * em), [[x - 1.1 * em, y]], {
+      align: "end",
+      halo: false,
+    })
   })
   film.markets.forEach(({ name, price }, index) => {
     const [x, y] = markets[index]
     const label = plot.fit(name, width - x - em)
     plot.box(x - 0.6 * em, x + 0.6 * em, y - 0.6 * em, y + 0.6 * em, { fill: STYLE.series[index] })
     const roomy = height / markets.length > 2.5 * em
-    plot.label(roomy ? `${label}\n${price[at].toFixed(3)}` : label, [[x + 0.9 * em, y]], { align: "start", halo: false })
+    plot.label(roomy ? `${label}\n${price[at].toFixed(3)}` : label, [[x + 0.9 * em, y]], {
+      align: "start",
+      halo: false,
+    })
   })
 }

@@ -15,7 +15,15 @@ from .film import MOST_STEPS, film
 
 MAX_BYTES = 2_900_000
 
-_SCRIPTS = ("plot.js", "bank_charts.js", "market_charts.js", "panel.js", "player.js")
+_SCRIPTS = (
+    "plot.js",
+    "time_axis.js",
+    "bank_charts.js",
+    "jars.js",
+    "market_charts.js",
+    "panel.js",
+    "player.js",
+)
 
 
 def replay_html(record: Record, bank: str | None = None) -> str:

@@ -61,25 +61,39 @@ const CHARTS = {
 function keyEntry([label, { kind = "box", fill = "white", stroke, hatch }]) {
   const swatch = element("i", { className: kind })
   swatch.dataset.hatch = hatch?.[0] ?? ""
-  Object.assign(swatch.style, { backgroundColor: fill, color: kind === "dot" && stroke === "white" ? fill : (stroke ?? fill) })
+  Object.assign(swatch.style, {
+    backgroundColor: fill,
+    color: kind === "dot" && stroke === "white" ? fill : (stroke ?? fill),
+  })
   return element("span", { className: "key" }, swatch, label)
 }
 
 class Panel {
   constructor(name) {
-    if (!CHARTS[name]) throw new Error(`There is no chart "${name}". Choose from: ${Object.keys(CHARTS)}.`)
+    if (!CHARTS[name])
+      throw new Error(`There is no chart "${name}". Choose from: ${Object.keys(CHARTS)}.`)
     const { title, help } = CHARTS[name]
     const onclick = () => {
       heading.ariaPressed = this.figure.classList.toggle("enlarged")
       this.figure.scrollIntoView({ block: "nearest" })
     }
-    const heading = element("button", { type: "button", title: `${help} Click to enlarge or shrink.`, onclick }, title)
+    const heading = element(
+      "button",
+      { type: "button", title: `${help} Click to enlarge or shrink.`, onclick },
+      title,
+    )
     this.name = name
     this.keys = element("span", { className: "keys" })
     this.note = element("small")
     this.box = element("div", { className: "plot" })
     const caption = element("figcaption", {}, heading, this.keys, this.note)
-    this.figure = element("figure", { className: name }, caption, element("p", { className: "help" }, help), this.box)
+    this.figure = element(
+      "figure",
+      { className: name },
+      caption,
+      element("p", { className: "help" }, help),
+      this.box,
+    )
   }
 
   // The key comes from the drawing, and if it takes a line more or less, the plot is drawn to fit.

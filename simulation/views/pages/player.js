@@ -14,7 +14,10 @@ const READINGS = {
   paid: ["Paid", "All that the bank has paid out"],
   sold: ["Sold", "The securities that the bank has sold, at par"],
   equity: ["Equity", "Assets less what the bank owes"],
-  leverage: ["Leverage", "Assets for each unit of equity, with unpaid requests taken off the assets"],
+  leverage: [
+    "Leverage",
+    "Assets for each unit of equity, with unpaid requests taken off the assets",
+  ],
   price: ["Price", "What the bank's securities are worth, where par is 1"],
 }
 const KEYS = { Home: "first", ArrowLeft: "back", " ": "play", ArrowRight: "forward", End: "last" }
@@ -46,7 +49,10 @@ class Player {
   #panels = []
   #parts = {}
 
-  constructor(host, { charts, hideOutcome = false, header = true, controls = true, keys = host } = {}) {
+  constructor(
+    host,
+    { charts, hideOutcome = false, header = true, controls = true, keys = host } = {},
+  ) {
     this.host = host
     this.charts = charts
     this.#hidden = hideOutcome
@@ -81,11 +87,14 @@ class Player {
   // Show a film at a step. By default the cursor stays at its step, or at the end.
   load(film, { step } = {}) {
     step ??= !this.film ? 0 : this.atEnd ? Infinity : this.step
-    const followed = this.film?.focus === film.focus && film.banks.find(({ id }) => id === this.bank.id)
+    const followed =
+      this.film?.focus === film.focus && film.banks.find(({ id }) => id === this.bank.id)
     this.film = film
     this.#furthest = 0
     let travelled = -film.pace[0]
-    this.#positions = film.pace.map((pace) => (travelled += pace)).map((position) => position / (travelled || 1))
+    this.#positions = film.pace
+      .map((pace) => (travelled += pace))
+      .map((position) => position / (travelled || 1))
     this.#parts.banks.replaceChildren(...film.banks.map(({ name, id }) => new Option(name, id)))
     this.#parts.banks.hidden = film.banks.length === 1
     this.#choosePanels()
@@ -97,7 +106,11 @@ class Player {
     this.bank = this.film.banks.find(({ id }) => id === name) ?? this.bank
     this.#parts.banks.value = this.bank.id
     const button = ({ step, label, isEvent }) => {
-      const properties = { type: "button", className: isEvent ? "event" : "", onclick: () => this.go(step) }
+      const properties = {
+        type: "button",
+        className: isEvent ? "event" : "",
+        onclick: () => this.go(step),
+      }
       return element("button", properties, `${step}: ${label}`)
     }
     this.#parts.marks.replaceChildren(...this.bank.marks.map(button))
@@ -120,11 +133,14 @@ class Player {
     if (this.atEnd) this.#move(0)
     const advance = (wait) => {
       this.#parts.play.textContent = "Pause"
-      this.#timer = setTimeout(() => {
-        this.#move(this.at + 1)
-        if (this.atEnd || !this.#timer) this.pause()
-        else advance(this.film.pace[this.at])
-      }, (STEP_MILLISECONDS * wait) / this.#parts.speed.value)
+      this.#timer = setTimeout(
+        () => {
+          this.#move(this.at + 1)
+          if (this.atEnd || !this.#timer) this.pause()
+          else advance(this.film.pace[this.at])
+        },
+        (STEP_MILLISECONDS * wait) / this.#parts.speed.value,
+      )
     }
     advance(0.3)
   }
@@ -154,7 +170,10 @@ class Player {
   }
 
   #placeOf(step) {
-    return Math.max(this.film.steps.findLastIndex((each) => each <= step), 0)
+    return Math.max(
+      this.film.steps.findLastIndex((each) => each <= step),
+      0,
+    )
   }
 
   #jump(place) {
@@ -180,14 +199,17 @@ class Player {
   #build() {
     const part = (name, tag, properties = {}, ...children) =>
       (this.#parts[name] = element(tag, { className: name, ...properties }, ...children))
-    const button = (name, title, onclick, ...children) => part(name, "button", { type: "button", title, onclick }, ...children)
+    const button = (name, title, onclick, ...children) =>
+      part(name, "button", { type: "button", title, onclick }, ...children)
     const [first, back, forward, last] = Object.entries(ICONS).map(([name, [title, d]]) => {
       const icon = shape("svg", { viewBox: "0 0 16 16" }, shape("path", { d }))
       return Object.assign(button(name, title, this.#actions[name], icon), { ariaLabel: title })
     })
     const explain = ({ target }) => (target.ariaPressed = this.root.classList.toggle("explained"))
     const scrub = ({ target }) => {
-      const distances = this.#positions.map((position) => Math.abs(position - target.value / SCRUB_POSITIONS))
+      const distances = this.#positions.map((position) =>
+        Math.abs(position - target.value / SCRUB_POSITIONS),
+      )
       this.#jump(distances.indexOf(Math.min(...distances)))
     }
     const speeds = SPEEDS.map((speed) => new Option(`${speed}×`, speed, speed === 1, speed === 1))
@@ -201,33 +223,82 @@ class Player {
       "in which most happens. Its colours are the bank's states, and a triangle is an event. " +
       "A chart's title enlarges it."
     return [
-      part("heading", "div", {},
+      part(
+        "heading",
+        "div",
+        {},
         part("headline", "div", { role: "heading", ariaLevel: 2 }),
         part("check", "span"),
-        button("reveal", "Keep the ending back until the run is played", () => (this.hideOutcome = !this.#hidden))),
-      part("deck", "div", {},
-        part("transport", "div", {},
-          first, back, button("play", "Play or pause (space)", this.#actions.play, "Play"), forward, last,
-          part("speed", "select", { title: "Speed of play", ariaLabel: "Speed of play" }, ...speeds),
-          Object.assign(button("explain", "Explain the controls and charts", explain, "?"), { ariaLabel: "Help", ariaPressed: false }),
+        button(
+          "reveal",
+          "Keep the ending back until the run is played",
+          () => (this.hideOutcome = !this.#hidden),
+        ),
+      ),
+      part(
+        "deck",
+        "div",
+        {},
+        part(
+          "transport",
+          "div",
+          {},
+          first,
+          back,
+          button("play", "Play or pause (space)", this.#actions.play, "Play"),
+          forward,
+          last,
+          part(
+            "speed",
+            "select",
+            { title: "Speed of play", ariaLabel: "Speed of play" },
+            ...speeds,
+          ),
+          Object.assign(button("explain", "Explain the controls and charts", explain, "?"), {
+            ariaLabel: "Help",
+            ariaPressed: false,
+          }),
           part("counter", "span"),
-          part("timeline", "div", {},
+          part(
+            "timeline",
+            "div",
+            {},
             part("track", "div"),
-            part("scrub", "input", { type: "range", max: SCRUB_POSITIONS, ariaLabel: "Step", oninput: scrub }))),
+            part("scrub", "input", {
+              type: "range",
+              max: SCRUB_POSITIONS,
+              ariaLabel: "Step",
+              oninput: scrub,
+            }),
+          ),
+        ),
         part("help", "p", {}, help),
-        part("sentence", "p", { ariaLive: "polite" })),
-      part("readings", "div", {},
-        part("banks", "select", { title: "The bank to follow", ariaLabel: "Bank", onchange: ({ target }) => this.follow(target.value) }),
-        part("state", "span"), ...readings,
-        part("marks", "nav", { ariaLabel: "Milestones and events" })),
+        part("sentence", "p", { ariaLive: "polite" }),
+      ),
+      part(
+        "readings",
+        "div",
+        {},
+        part("banks", "select", {
+          title: "The bank to follow",
+          ariaLabel: "Bank",
+          onchange: ({ target }) => this.follow(target.value),
+        }),
+        part("state", "span"),
+        ...readings,
+        part("marks", "nav", { ariaLabel: "Milestones and events" }),
+      ),
       part("charts", "div"),
     ]
   }
 
   #choosePanels() {
-    const names = (this.charts ?? Object.keys(CHARTS).filter((name) => this.film.charts.includes(name)))
+    const names =
+      this.charts ?? Object.keys(CHARTS).filter((name) => this.film.charts.includes(name))
     if (String(names) === String(this.#panels.map(({ name }) => name))) return
-    this.#panels = names.map((name) => this.#panels.find((panel) => panel.name === name) ?? new Panel(name))
+    this.#panels = names.map(
+      (name) => this.#panels.find((panel) => panel.name === name) ?? new Panel(name),
+    )
     this.#parts.charts.replaceChildren(...this.#panels.map(({ figure }) => figure))
     this.#parts.charts.dataset.count = names.length
     this.resizes.disconnect()
@@ -239,7 +310,11 @@ class Player {
     const { headline, check, reveal, counter, sentence, state, marks } = this.#parts
     const hidden = this.#hidden
     headline.textContent = hidden ? film.question : film.headline
-    Object.assign(check, { hidden, textContent: `Check: ${film.check.replace("_", " ")}`, title: film.verdict })
+    Object.assign(check, {
+      hidden,
+      textContent: `Check: ${film.check.replace("_", " ")}`,
+      title: film.verdict,
+    })
     check.dataset.check = film.check
     reveal.textContent = hidden ? "Show outcome" : "Hide outcome"
     const count = hidden ? "" : ` of ${format(film.steps.at(-1))}`
@@ -248,7 +323,8 @@ class Player {
     const { name, colour, ink } = stateOf(bank, at)
     state.textContent = name
     Object.assign(state.style, { background: colour, color: ink })
-    for (const column in READINGS) this.#parts[column].textContent = exact(bank.books[column][at], column)
+    for (const column in READINGS)
+      this.#parts[column].textContent = exact(bank.books[column][at], column)
     bank.marks.forEach(({ step }, index) => {
       marks.children[index].classList.toggle("reached", step <= this.step)
       marks.children[index].style.visibility = step > film.steps[this.#known] ? "hidden" : ""
@@ -258,18 +334,31 @@ class Player {
   #drawTimeline() {
     const { film, bank, at } = this
     const edge = (place) => 50 * ((this.#positions[place - 1] ?? 0) + (this.#positions[place] ?? 1))
-    const changes = upTo(this.#known).filter((place) => bank.states[place] !== bank.states[place - 1])
+    const changes = upTo(this.#known).filter(
+      (place) => bank.states[place] !== bank.states[place - 1],
+    )
     const spells = changes.map((place, index) => {
       const spell = element("i", { title: stateOf(bank, place).name })
       const right = 100 - edge(changes[index + 1] ?? this.#known + 1)
       spell.dataset.hatch = stateOf(bank, place).hatch[0] ?? ""
-      Object.assign(spell.style, { left: `${edge(place)}%`, right: `${right}%`, backgroundColor: stateOf(bank, place).colour })
+      Object.assign(spell.style, {
+        left: `${edge(place)}%`,
+        right: `${right}%`,
+        backgroundColor: stateOf(bank, place).colour,
+      })
       return spell
     })
-    const events = bank.marks.filter(({ step, isEvent }) => isEvent && step <= film.steps[this.#known])
-    const flags = events.map(({ step }) => element("b", { style: `left: ${100 * this.#positions[this.#placeOf(step)]}%` }))
+    const events = bank.marks.filter(
+      ({ step, isEvent }) => isEvent && step <= film.steps[this.#known],
+    )
+    const flags = events.map(({ step }) =>
+      element("b", { style: `left: ${100 * this.#positions[this.#placeOf(step)]}%` }),
+    )
     this.#parts.track.replaceChildren(...spells, ...flags)
-    Object.assign(this.#parts.scrub, { value: SCRUB_POSITIONS * this.#positions[at], ariaValueText: `Step ${this.step}` })
+    Object.assign(this.#parts.scrub, {
+      value: SCRUB_POSITIONS * this.#positions[at],
+      ariaValueText: `Step ${this.step}`,
+    })
   }
 
   #drawCharts() {
@@ -277,6 +366,7 @@ class Player {
     if (!film) return
     const twin = pinned?.banks.find(({ id }) => id === bank.id) ?? pinned?.banks[pinned.focus]
     const ghost = pinned ? { film: pinned, bank: twin, look: this.#ghostLook } : null
-    for (const panel of this.#panels) panel.draw({ film, bank, at, ghost, known: this.#known, revealed: !this.#hidden })
+    for (const panel of this.#panels)
+      panel.draw({ film, bank, at, ghost, known: this.#known, revealed: !this.#hidden })
   }
 }

@@ -42,7 +42,12 @@ function ticks([low, high], count, least = 0) {
   return upTo(Math.floor(high / gap) - first).map((index) => (first + index) * gap)
 }
 
-const HATCHES = { "/": "M-2 2l4-4M0 8l8-8M6 10l4-4", "\\": "M-2 6l4 4M0 0l8 8M6-2l4 4", x: "M0 8l8-8M0 0l8 8", ".": "M3 4h2" }
+const HATCHES = {
+  "/": "M-2 2l4-4M0 8l8-8M6 10l4-4",
+  "\\": "M-2 6l4 4M0 0l8 8M6-2l4 4",
+  x: "M0 8l8-8M0 0l8 8",
+  ".": "M3 4h2",
+}
 const ruler = document.createElement("canvas").getContext("2d")
 let plotsMade = 0
 
@@ -59,10 +64,21 @@ class Plot {
     Object.assign(this, { width: box.clientWidth, height: box.clientHeight, fontFamily })
     this.em = parseFloat(fontSize)
     const patterns = Object.values(HATCHES).map((d, index) => {
-      const tile = { id: `${this.#id}-${index}`, width: 8, height: 8, patternUnits: "userSpaceOnUse" }
+      const tile = {
+        id: `${this.#id}-${index}`,
+        width: 8,
+        height: 8,
+        patternUnits: "userSpaceOnUse",
+      }
       return shape("pattern", tile, shape("path", { d, stroke: "white", "stroke-width": 1.5 }))
     })
-    this.svg = shape("svg", { role: "img" }, shape("defs", {}, ...patterns), this.#marks, this.#words)
+    this.svg = shape(
+      "svg",
+      { role: "img" },
+      shape("defs", {}, ...patterns),
+      this.#marks,
+      this.#words,
+    )
     this.scale([0, this.width], [this.height, 0])
   }
 
@@ -82,24 +98,36 @@ class Plot {
     const widest = Math.max(0, ...levels.map((level) => this.measure(significant(level, 6))))
     this.scale(x, y, { left: widest + 2 * em, right: 0.6 * em, top: 0.7 * em, bottom })
     const { frame } = this
-    const write = (text, x, y, more) => this.#words.append(shape("text", { x, y, class: "tick", ...more }, text))
+    const write = (text, x, y, more) =>
+      this.#words.append(shape("text", { x, y, class: "tick", ...more }, text))
     for (const level of levels) {
-      if (grid) this.line([[x[0], level], [x[1], level]], { stroke: STYLE.faint, width: 1 })
+      if (grid) this.across(level, x, { stroke: STYLE.faint, width: 1 })
       write(significant(level, 6), frame.left - 0.3 * em, this.y(level), { "text-anchor": "end" })
     }
-    xTicks ??= ticks(x, (frame.right - frame.left) / (4 * em)).map((value) => [value, significant(value, 6)])
+    xTicks ??= ticks(x, (frame.right - frame.left) / (4 * em)).map((value) => [
+      value,
+      significant(value, 6),
+    ])
     const written = []
     for (const [value, text] of xTicks) {
       const half = this.measure(text) / 2
       const middle = Math.min(this.x(value), this.width - half)
-      if (written.some(([other, reach]) => Math.abs(middle - other) < half + reach + 0.3 * em)) continue
+      if (written.some(([other, reach]) => Math.abs(middle - other) < half + reach + 0.3 * em))
+        continue
       written.push([middle, half])
       write(text, middle, frame.bottom + 0.8 * em)
     }
-    this.line([[x[0], y[0]], [x[1], y[0]]], { stroke: STYLE.muted, width: 1 })
+    this.across(y[0], x, { stroke: STYLE.muted, width: 1 })
     const middle = (frame.top + frame.bottom) / 2
-    if (xLabel) write(this.fit(xLabel, frame.right - frame.left), (frame.left + frame.right) / 2, this.height - 0.7 * em)
-    write(this.fit(yLabel, 2 * middle), 0, 0, { transform: `translate(${0.65 * em} ${middle}) rotate(-90)` })
+    if (xLabel)
+      write(
+        this.fit(xLabel, frame.right - frame.left),
+        (frame.left + frame.right) / 2,
+        this.height - 0.7 * em,
+      )
+    write(this.fit(yLabel, 2 * middle), 0, 0, {
+      transform: `translate(${0.65 * em} ${middle}) rotate(-90)`,
+    })
     const window = { x: frame.left, y: 0, width: this.width, height: frame.bottom + 0.5 * em }
     this.svg.append(shape("clipPath", { id: this.#id }, shape("rect", window)))
     this.#marks.setAttribute("clip-path", `url(#${this.#id})`)
@@ -108,18 +136,37 @@ class Plot {
   // A point with a null in it breaks the line.
   line(points, style) {
     const gap = (point) => !point || point.includes(null)
-    const moves = points.map((point, i) => (gap(point) ? "" : `${gap(points[i - 1]) ? "M" : "L"}${this.#place(point)}`))
-    this.#draw("path", { d: moves.join("") }, { kind: style.dash ? "dashes" : "line", width: 2, ...style })
+    const moves = points.map((point, i) =>
+      gap(point) ? "" : `${gap(points[i - 1]) ? "M" : "L"}${this.#place(point)}`,
+    )
+    this.#draw(
+      "path",
+      { d: moves.join("") },
+      { kind: style.dash ? "dashes" : "line", width: 2, ...style },
+    )
+  }
+
+  across(y, [from, to], style) {
+    this.line(zip([from, to], [y, y]), style)
+  }
+
+  upright(x, [from, to], style) {
+    this.line(zip([x, x], [from, to]), style)
   }
 
   // The space between two lines, from rows of [x, low, high].
   area(rows, style) {
-    const outline = [...rows.map(([x, low]) => [x, low]), ...rows.map(([x, , high]) => [x, high]).reverse()]
-    if (rows.length) this.#draw("path", { d: `M${outline.map((point) => this.#place(point)).join("L")}Z` }, style)
+    const outline = [
+      ...rows.map(([x, low]) => [x, low]),
+      ...rows.map(([x, , high]) => [x, high]).reverse(),
+    ]
+    if (rows.length)
+      this.#draw("path", { d: `M${outline.map((point) => this.#place(point)).join("L")}Z` }, style)
   }
 
   box(left, right, bottom, top, style) {
-    this.area([[left, bottom, top], [right, bottom, top]], style)
+    const rows = [left, right].map((x) => [x, bottom, top])
+    this.area(rows, style)
   }
 
   dot([x, y], { radius = 0.4, ...style }) {
@@ -138,13 +185,35 @@ class Plot {
       const left = this.x(x) - width * { start: 0, middle: 0.5, end: 1 }[align]
       const top = this.y(y) - height / 2 - linesUp * 1.2 * this.em
       const room = { left, top, right: left + width, bottom: top + height }
-      const outside = left < frame.left - 1 || room.right > this.width + 1 || top < -1 || room.bottom > frame.bottom + 1
-      const meets = (other) => left < other.right && other.left < room.right && top < other.bottom - 1 && other.top < room.bottom - 1
+      const outside =
+        left < frame.left - 1 ||
+        room.right > this.width + 1 ||
+        top < -1 ||
+        room.bottom > frame.bottom + 1
+      const meets = (other) =>
+        left < other.right &&
+        other.left < room.right &&
+        top < other.bottom - 1 &&
+        other.top < room.bottom - 1
       if (outside || this.#taken.some(meets)) continue
       this.#taken.push(room)
-      if (halo) this.#words.append(shape("rect", { x: left - 2, y: top + 1, width: width + 4, height: height - 2, rx: 3, class: "halo" }))
+      if (halo)
+        this.#words.append(
+          shape("rect", {
+            x: left - 2,
+            y: top + 1,
+            width: width + 4,
+            height: height - 2,
+            rx: 3,
+            class: "halo",
+          }),
+        )
       const look = { x: left + width / 2, fill: ink, "font-weight": bold ? 700 : undefined }
-      this.#words.append(...lines.map((line, row) => shape("text", { ...look, y: top + 1.2 * this.em * (row + 0.5) }, line)))
+      this.#words.append(
+        ...lines.map((line, row) =>
+          shape("text", { ...look, y: top + 1.2 * this.em * (row + 0.5) }, line),
+        ),
+      )
       return true
     }
     return false
@@ -153,7 +222,12 @@ class Plot {
   // No label will be written within this many ems of a point.
   keepClear([x, y], radius) {
     const [across, down, reach] = [this.x(x), this.y(y), radius * this.em]
-    this.#taken.push({ left: across - reach, right: across + reach, top: down - reach, bottom: down + reach })
+    this.#taken.push({
+      left: across - reach,
+      right: across + reach,
+      top: down - reach,
+      bottom: down + reach,
+    })
   }
 
   measure(text, bold) {
@@ -175,10 +249,20 @@ class Plot {
 
   #draw(tag, geometry, style) {
     const { fill = "none", stroke, width, dash, opacity, hatch, key, name } = style
-    const look = { fill, stroke, opacity, "stroke-width": width, "stroke-dasharray": dash, class: name }
+    const look = {
+      fill,
+      stroke,
+      opacity,
+      "stroke-width": width,
+      "stroke-dasharray": dash,
+      class: name,
+    }
     this.#marks.append(shape(tag, { ...geometry, ...look }))
     const pattern = Object.keys(HATCHES).indexOf(hatch?.[0])
-    if (pattern >= 0) this.#marks.append(shape(tag, { ...geometry, fill: `url(#${this.#id}-${pattern})`, opacity: 0.7 }))
+    if (pattern >= 0)
+      this.#marks.append(
+        shape(tag, { ...geometry, fill: `url(#${this.#id}-${pattern})`, opacity: 0.7 }),
+      )
     if (key) this.keys.set(key, style)
   }
 }
