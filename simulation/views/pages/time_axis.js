@@ -31,20 +31,10 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   const tick = (step) => [place(step), significant(step, 6)]
   const xTicks = [
     ...[0, ...(revealed ? [steps.at(-1)] : [])].map(tick),
-    ...cuts.map((cut) => [cut, " "]),
+    ...cuts.map((cut) => [cut, "//"]),
     ...round.map(tick),
   ]
   plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel: "Step", yLabel, xTicks })
-  const slash = 0.035 * (y[1] - y[0])
-  for (const x of cuts.flatMap((cut) => [cut - 0.01 * end, cut + 0.01 * end])) {
-    plot.line(
-      [
-        [x - 0.008 * end, y[0] - 0.3 * slash],
-        [x + 0.008 * end, y[0] + slash],
-      ],
-      { stroke: STYLE.ink, width: 1 },
-    )
-  }
   for (const { step, isEvent } of bank.marks.filter((mark) => mark.step <= film.steps[at])) {
     plot.upright(place(step), y, {
       stroke: isEvent ? STYLE.blue : "#b8bfc7",
