@@ -51,11 +51,11 @@ def delay_figure(delay: Delay, unit: str) -> Figure:
 
 def _draw_costs(axes: Axes, costs: pd.Series, keeping: pd.Series | None, aim: str) -> None:
     steps, hopeless = costs.index.to_numpy(), costs.isna().to_numpy()
-    line: dict[str, Any] = {"markersize": 4.5, "drawstyle": "steps-mid", "zorder": 4}
-    axes.plot(steps, costs, "o-", color=BLUE, label=f"To {AIMS[aim]}", **line)
+    line: dict[str, Any] = {"drawstyle": "steps-mid", "zorder": 4}
+    axes.plot(steps, costs, "o-", color=BLUE, markersize=6.5, label=f"To {AIMS[aim]}", **line)
     if keeping is not None:
         label = f"To {AIMS['keep-htm']}"
-        axes.plot(keeping, "^-", color=STAGE_COLOURS[1], lw=1, label=label, **line)
+        axes.plot(keeping, "^-", color=STAGE_COLOURS[1], lw=1, markersize=4, label=label, **line)
     edges = np.concatenate([[steps[0] - 0.5], (steps[1:] + steps[:-1]) / 2, [steps[-1] + 0.5]])
     axes.set_xlim(edges[0], edges[-1])
     if hopeless.any():

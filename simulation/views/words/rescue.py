@@ -97,7 +97,7 @@ def delay_story(delay: Delay, unit: str) -> list[str]:
     if not (rise := _rise(delay)):
         return []
     holds, step, cost, state = rise
-    price = "no amount works" if math.isnan(cost) else f"it takes {money(cost, unit)}"
+    price = "no amount works" if math.isnan(cost) else f"it takes {_about(cost, unit)}"
     waiting = f"Waiting until step {holds} takes no more capital. " * bool(holds)
     return [f"{waiting}At step {step}{state and f', once {state}'}, {price}."]
 
@@ -106,10 +106,15 @@ def delay_headline(delay: Delay, unit: str) -> str:
     if not (rise := _rise(delay)):
         return f"The cost of delay at {delay.bank}"
     holds, step, cost, state = rise
-    first = money(delay.table["injection"].iloc[0], unit)
-    then = "none will do" if math.isnan(cost) else money(cost, unit)
+    first = _about(delay.table["injection"].iloc[0], unit)
+    then = "none will do" if math.isnan(cost) else _about(cost, unit)
     when = f"once {state}" if state else f"at step {step}"
     return f"{delay.bank} needs {first} of capital up to step {holds}, and {then} {when}"
+
+
+def _about(cost: float, unit: str) -> str:
+    """A cost of delay is not known to the dollar."""
+    return money(float(f"{cost:.4g}"), unit)
 
 
 def _rise(delay: Delay) -> tuple[int, int, float, str] | None:
@@ -173,6 +178,8 @@ def _whom_to_rescue(bank: Data, unit: str) -> str:
 
 def _why_not(kind: str, rescue: Data, unit: str) -> str:
     end, most = rescue["end"], money(rescue["exposure"], unit)
+    if kind == "facility" and not rescue["size"]:
+        return "No credit line works: it has no securities to pledge."
     tried = {
         "injection": f"No amount of new capital works: even with {most}",
         "guarantee": "No guarantee works: even with every deposit covered",
@@ -189,7 +196,7 @@ def _why_not(kind: str, rescue: Data, unit: str) -> str:
             kind != "injection"
         )
     else:
-        cause = "Nothing that it gets at step 0 spares it that"
+        cause = "The config's own events or rules bring that about"
     return f"{tried}, it {_fate(end)}. {cause}."
 
 
