@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import PurePath
 
 import pandas as pd
@@ -191,7 +192,8 @@ def _dates(table: Table) -> pd.Series:
     if "date" in table or part is None:
         return read_dates(table, "date" if "date" in table else "year")
     if "year" in table:
-        years = table["year"].ffill()  # the paper writes each year once
+        # The paper writes each year once.
+        years = accumulate(table["year"], lambda above, year: above if year is None else year)
         joined = [_join(year, cell) for year, cell in zip(years, table[part], strict=True)]
         table.cells[part] = pd.Series(joined, dtype=object)
     return read_dates(table, part)

@@ -21,7 +21,7 @@ def filings(count=40):
         **{"insured": 70 - lost, "uninsured": 30 + lost, "deposits": 100.0},
         **{"brokered": 0.0, "borrowing": 0.0, "perfect": lost, "shuffled": rng.permutation(lost)},
     )
-    after = before.assign(date="2023Q1", deposits=100 - lost, borrowing=lost, perfect=None)
+    after = before.assign(date="2023Q1", deposits=100 - lost, borrowing=lost, perfect=np.nan)
     return pd.concat([before, after], ignore_index=True)
 
 
