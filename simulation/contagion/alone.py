@@ -11,8 +11,9 @@ import pandas as pd
 
 from ..config import Config
 from ..config.banks import BankConfig
+from ..config.batches import batches, lean
 from ..config.events import Event, PriceShock
-from ..engine.batches import batches, lean
+from ..engine.model import BankRunModel
 
 _COLUMNS = ["withdrawals", "sold", "stage", "solvent", "equity"]
 
@@ -32,7 +33,8 @@ def each_alone(config: Config) -> list[Config]:
 def ends(configs: Iterable[Config]) -> pd.DataFrame:
     """The closing books of lone banks, by name. One that never stops is left out."""
     names, rows = [], [np.empty((0, len(_COLUMNS)))]
-    for model in batches(configs):
+    for setup in batches(configs):
+        model = BankRunModel(setup, attended=False)
         model.run_model()
         books, stopped = model.ledger.books, model.clock.converged
         names += [name for name, own in zip(model.setup.names, stopped, strict=True) if own]

@@ -115,14 +115,6 @@ class Scene:
         return shown_steps(self.record, len(self.steps))
 
     @cached_property
-    def horizon(self) -> int:
-        """Where time axes end: short of the long tail in which a run only gains decimals."""
-        end = max(self.steps[-1], 1)
-        if not self.record.converged or len(self.lively) < 2:
-            return end
-        return min(end, int(1.15 * self.lively[-2]) + 2)
-
-    @cached_property
     def states(self) -> np.ndarray:
         """Recorded steps by banks: places in `style.STATES`."""
         stage, solvent, settled = map(

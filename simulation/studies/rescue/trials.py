@@ -12,9 +12,9 @@ from ....model.balance_sheet import fails
 from ...check.cases import case_of
 from ...check.prediction import Predictor, queue_of
 from ...config import Config
+from ...config.batches import batches, lean, weight
 from ...config.events import Event
 from ...config.rule_files import own_code
-from ...engine.batches import batches, lean, weight
 from ...engine.model import BankRunModel
 from ...errors import InputError, require_known
 from ...fields import MAX_STEPS
@@ -96,8 +96,8 @@ class Trials:
         """
         config = self.config if seed is None else self.config.model_copy(update={"seed": seed})
         ends = [np.empty((2, 0), bool)]
-        for model in batches(with_event(config, *case) for case in cases):
-            ends.append(self._ends(model, solve, within))
+        for setup in batches(with_event(config, *case) for case in cases):
+            ends.append(self._ends(BankRunModel(setup, attended=False), solve, within))
         banks = [run * len(config.banks) + case[0].bank for run, case in enumerate(cases)]
         met, known = np.hstack(ends)[:, banks]
         return known & (met == np.array([question.kind in POLICIES for question, _ in cases], bool))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...config import Config, load_config
+from ...config.batches import BATCH_WEIGHT, weight
 from ...config.edge_files import swap_edge_files
 from ...config.parsing import parse
 from ...errors import InputError
@@ -17,10 +18,7 @@ from ...errors import InputError
 MAX_RUNS = 1_000_000
 MAX_ROWS = 20_000_000
 
-BATCH_DEPOSITORS = 200_000
-"""The most that advance together, unless they are all of one run."""
-
-_BATCH_BANKS = 1_000
+_BATCH_RUNS = 1_000
 _SAMPLE = 64
 
 
@@ -48,8 +46,7 @@ class Plan:
         """Runs that are handed out and written down in one go. No result depends on this."""
         if not self.static and (self.config.has_rules or any(".rule" in key for key in self.vary)):
             return 1
-        depositors = sum(bank.depositors.count for bank in self.config.banks)
-        return max(min(_BATCH_BANKS // len(self.config.banks), BATCH_DEPOSITORS // depositors), 1)
+        return max(min(int(BATCH_WEIGHT / weight(self.config)), _BATCH_RUNS), 1)
 
     def settings(self, run: int) -> dict[str, Any]:
         """The keys that a run overrides. Every cell of the grid gets the same seeds."""

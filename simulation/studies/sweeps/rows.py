@@ -11,12 +11,12 @@ import numpy as np
 from ....model import Outcome
 from ....model.balance_sheet import fails
 from ...check.theory import choose, extremes
-from ...config import Config
+from ...config.batches import batches_of_a_kind
 from ...config.rule_files import explain
 from ...config.schema import Setup
 from ...errors import InputError
 from ...text import printable, to_cell
-from .plan import BATCH_DEPOSITORS, Plan
+from .plan import Plan
 
 _OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 _SOLUTIONS = ("minimal", "maximal")
@@ -42,8 +42,8 @@ def run_batch(plan: Plan, first: int) -> str:
             configs[run] = plan.config_of(run)
         except InputError as error:
             found[run] = _problem(plan, str(error))
-    for group in alike(configs):
-        found |= _attempt(plan, group)
+    for numbers, setup in batches_of_a_kind(configs):
+        found.update(zip(numbers, _attempt(plan, setup), strict=True))
     return _lines(plan, {run: found[run] for run in runs})
 
 
@@ -83,34 +83,16 @@ def _problem(plan: Plan, message: str) -> list[Row]:
     return [{"bank": bank.name, "problem": problem} for bank in plan.config.banks]
 
 
-def alike(configs: dict[int, Config]) -> list[dict[int, Config]]:
-    """Runs that can advance together, each with just the arithmetic that it would have alone."""
-    groups: dict[object, list[dict[int, Config]]] = {}
-    room: dict[object, int] = {}
-    for run, config in configs.items():
-        curves = [(c.impact, c.table and (c.price, *c.table)) for c in config.curves.values()]
-        held = config.markets and repr(config.portfolios())
-        key = run if config.has_rules else (config.market.settlement, held, *curves)
-        size = sum(bank.depositors.count for bank in config.banks)
-        if room.get(key, 0) < size:
-            groups.setdefault(key, []).append({})
-            room[key] = BATCH_DEPOSITORS
-        groups[key][-1][run], room[key] = config, room[key] - size
-    return [group for kind in groups.values() for group in kind]
-
-
-def _attempt(plan: Plan, configs: dict[int, Config]) -> dict[int, list[Row]]:
-    """One run in a million must not cost the rest, so a group that fails is tried one by one."""
-    setup = Setup(tuple(configs.values()))
+def _attempt(plan: Plan, setup: Setup) -> list[list[Row]]:
+    """Each run's rows. So that one bad run costs no other, a failed batch is tried run by run."""
     try:
         rows = _rows(setup, static=plan.static)
     except Exception as error:
-        if len(configs) > 1:
-            return {run: _attempt(plan, {run: config})[run] for run, config in configs.items()}
+        if len(setup.configs) > 1:
+            return [_attempt(plan, config.setup())[0] for config in setup.configs]
         plain = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return dict.fromkeys(configs, _problem(plan, explain(error) or plain))
-    banks = map(setup.banks_of, range(len(configs)))
-    return {run: rows[own.start : own.stop] for run, own in zip(configs, banks, strict=True)}
+        return [_problem(plan, explain(error) or plain)]
+    return [rows[own.start : own.stop] for own in map(setup.banks_of, range(len(setup.configs)))]
 
 
 def _rows(setup: Setup, *, static: bool) -> list[Row]:

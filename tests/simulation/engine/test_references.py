@@ -4,16 +4,15 @@ import pytest
 
 from bankrun.simulation import BankRunModel, load_config, run
 from bankrun.simulation.check.theory import extremes
-from bankrun.simulation.config.schema import Setup
-from bankrun.simulation.studies.sweeps.rows import alike
+from bankrun.simulation.config.batches import batches_of_a_kind
 from support import one_bank, reference_cases, split_case
 
 
 def final_books(configs):
     """Each run's closing books. Those of a kind advance together, as they do in a sweep."""
     books = {}
-    for group in alike(dict(enumerate(map(load_config, configs)))):
-        model = BankRunModel(Setup(tuple(group.values())), attended=False)
+    for group, setup in batches_of_a_kind(dict(enumerate(map(load_config, configs)))):
+        model = BankRunModel(setup, attended=False)
         model.run_model()
         assert model.converged
         for place, number in enumerate(group):

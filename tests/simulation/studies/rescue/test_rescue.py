@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from bankrun.simulation import Depositor, InputError, load_config, rescue, run
-from bankrun.simulation.engine.batches import lean
+from bankrun.simulation.config.batches import lean
 from bankrun.simulation.studies.rescue import assessment
 from bankrun.simulation.studies.rescue.least import least, least_by_step
 from bankrun.simulation.studies.verify.random_configs import random_config

@@ -111,7 +111,7 @@ def test_runs_that_advance_together_end_as_they_would_alone(monkeypatch):
         vary = {"run.speed": [1, 0.6], "run.start": ["calm", "panic"], "run.max_steps": [15, 60]}
         done = sweep(config, vary, out=f"together-{case}")
         with monkeypatch.context() as patch:
-            patch.setattr(plan, "_BATCH_BANKS", 1)
+            patch.setattr(plan, "_BATCH_RUNS", 1)
             assert table(sweep(config, vary, out=f"apart-{case}").folder) == table(done.folder)
         rows = done.results[done.results.run == case]
         alone = run(config, {key: rows[key].tolist()[0] for key in vary})

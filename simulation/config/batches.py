@@ -1,12 +1,10 @@
 """Many variants of one config, advanced together, for when only their ends matter."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from ..config import Config
-from ..config.banks import BankConfig
-from ..config.depositors import DepositorsConfig
-from ..config.schema import Setup
-from .model import BankRunModel
+from .banks import BankConfig
+from .depositors import DepositorsConfig
+from .schema import Config, Setup
 
 BATCH_WEIGHT = 4_000
 """A batch takes the steps of its slowest run, so a larger one would gain nothing."""
@@ -30,19 +28,34 @@ def weight(config: Config) -> float:
     return sum(1 + bank.depositors.count / _DEPOSITORS_PER_BANK for bank in config.banks)
 
 
-def batches(configs: Iterable[Config]) -> Iterator[BankRunModel]:
-    """Models at step 0 that hold these runs, in order. A run with rules has one to itself."""
+def batches(configs: Iterable[Config]) -> Iterator[Setup]:
+    """Setups that hold these runs, in order. A run with rules has one to itself."""
     batch: list[Config] = []
     room = 0.0
     for config in configs:
         size, ruled = weight(config), config.has_rules
         if batch and (ruled or size > room):
-            yield BankRunModel(Setup(tuple(batch)), attended=False)
+            yield Setup(tuple(batch))
             batch = []
         room = 0.0 if ruled else (room if batch else BATCH_WEIGHT) - size
         batch.append(config)
     if batch:
-        yield BankRunModel(Setup(tuple(batch)), attended=False)
+        yield Setup(tuple(batch))
+
+
+def batches_of_a_kind(configs: Mapping[int, Config]) -> Iterator[tuple[list[int], Setup]]:
+    """Batches, and their runs' numbers, in which each run has just the arithmetic it has alone."""
+    kinds: dict[object, list[int]] = {}
+    for run, config in configs.items():
+        curves = [(c.impact, c.table and (c.price, *c.table)) for c in config.curves.values()]
+        held = config.markets and repr(config.portfolios())
+        kinds.setdefault((config.market.settlement, len(config.banks), held, *curves), []).append(
+            run
+        )
+    for runs in kinds.values():
+        numbers = iter(runs)
+        for setup in batches(configs[run] for run in runs):
+            yield [next(numbers) for _ in setup.configs], setup
 
 
 def _act_alike(bank: BankConfig) -> bool:
