@@ -139,10 +139,12 @@ def sale_for(need: Real, prices: Prices, afs: Real, saleable: Real, tolerance: R
 
     Rounding alone never starts a sale, and never re-marks the HtM book.
     """
-    most = prices.proceeds(saleable)
-    sold = np.where(need < most - tolerance, prices.quantity_for(need), saleable)
-    afs_suffices = need <= prices.proceeds(afs) + tolerance
-    return np.where(afs_suffices, np.minimum(sold, afs), sold) * (need > tolerance) + 0.0
+    sold, from_afs = prices.quantity_for(need), prices.proceeds(afs)
+    if np.count_nonzero(need >= from_afs - tolerance):
+        sold = np.where(need < prices.proceeds(saleable) - tolerance, sold, saleable)
+        sold = np.where(need <= from_afs + tolerance, np.minimum(sold, afs), sold)
+        return sold * (need > tolerance) + 0.0
+    return np.minimum(sold, afs) * (need > tolerance) + 0.0
 
 
 def after_selling(bank: BalanceSheet, sold: Real, proceeds: Real) -> BalanceSheet:
@@ -215,8 +217,8 @@ def meets_assumption(bank: BalanceSheet, impact: Impact) -> Real:
 def require_valid(bank: BalanceSheet, impact: Impact, securities: Real = None) -> None:
     """Raise ValueError unless this is a bank, in a market that can absorb the `securities`."""
     for field in fields(bank):
-        value = getattr(bank, field.name)
-        if not (np.min(value, initial=0) >= 0 and np.max(value, initial=0) < np.inf):
+        value = np.asarray(getattr(bank, field.name))
+        if not (value.min(initial=0) >= 0 and value.max(initial=0) < np.inf):
             raise ValueError(f"{field.name} must be a finite number, zero or more")
     opening = impact.price_after(0.0)
     closing = impact.price_after(bank.saleable if securities is None else securities)

@@ -1,6 +1,6 @@
 """The static solutions of a setup's opening books."""
 
-from dataclasses import asdict
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -37,13 +37,19 @@ def extremes(setup: Setup, queue: Queue | None = None) -> tuple[Outcome, Outcome
 
 def static_solutions(setup: Setup) -> list[dict[str, Any]]:
     """Each bank's minimal and maximal solution and, for a lone bank, all that `solve` finds."""
-    queue = opening_queue(setup)
-    minimal, maximal = map(outcomes, extremes(setup, queue))
-    banks = [
-        {"name": name, "minimal": least, "maximal": greatest}
-        for name, least, greatest in zip(setup.names, minimal, maximal, strict=True)
-    ]
-    if len(banks) == 1:
-        solution = asdict(solve(take(setup.sheets, 0), setup.config.curve_of(0), queue))
-        banks[0] |= solution | {"equilibria": list(solution["equilibria"])}
+    queue, config = opening_queue(setup), setup.config
+    banks: list[dict[str, Any]] = [{"name": name} for name in setup.names]
+    lone = solve(take(setup.sheets, 0), config.curve_of(0), queue) if len(banks) == 1 else None
+    if lone and not config.markets:  # a blend of curves is only tabulated
+        ends = [[_outcome(lone.minimal)], [_outcome(lone.maximal)]]
+    else:
+        ends = list(map(outcomes, extremes(setup, queue)))
+    for bank, least, greatest in zip(banks, *ends, strict=True):
+        bank |= {"minimal": least, "maximal": greatest}
+    if lone:
+        banks[0] |= vars(lone) | {"equilibria": [dict(vars(each)) for each in lone.equilibria]}
     return banks
+
+
+def _outcome(found: Outcome) -> dict[str, Any]:
+    return {field.name: getattr(found, field.name) for field in fields(Outcome)}

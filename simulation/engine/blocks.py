@@ -55,7 +55,7 @@ class Block:
     @property
     def held(self) -> np.ndarray:
         if self._held is None:
-            self._held = self.balances.sum(axis=1)
+            self._held = np.add.reduce(self.balances, axis=1)
         return self._held
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,13 +46,19 @@ class Groups:
         self.starts = np.arange(count) * len(accounts) // count
         self.sizes = np.diff(self.starts, append=len(accounts))
         self._nothing = np.zeros(count)
-        self._kept: dict[str, tuple[object, np.ndarray]] = {}
+        self._sources: tuple[np.ndarray, ...] = ()
+        self._lasting: tuple[np.ndarray, ...] = ()
 
     def glance(self) -> tuple[np.ndarray, ...]:
         """All that `columns` needs to know of this moment."""
-        unpaid, balances = self._accounts.unpaid, self._sum(self._accounts.balances)
-        lasting = map(self._lasting, ("thresholds", "deposits", "awake"))
-        return balances, self._nothing if unpaid is None else self._sum(unpaid), *lasting
+        accounts, block = self._accounts, self._accounts.block
+        unpaid = self._nothing if accounts.unpaid is None else self._sum(accounts.unpaid)
+        # These are replaced at times, but never changed in place.
+        sources = block.thresholds, block.deposits, block.awake
+        if not (self._sources and all(map(is_, sources, self._sources))):
+            own = accounts.thresholds, accounts.deposits, accounts.awake
+            self._sources, self._lasting = sources, tuple(map(self._sum, own))
+        return self._sum(accounts.balances), unpaid, *self._lasting
 
     def columns(self, glances: Sequence[tuple[np.ndarray, ...]]) -> Columns:
         """Arrays of moments by groups."""
@@ -61,7 +68,7 @@ class Groups:
             "threshold": thresholds / self.sizes,
             "balance": balance,
             "requested": np.maximum(deposits - balance, 0),
-            "guaranteed": self._lasting("opening") - deposits,
+            "guaranteed": self._sum(self._accounts.opening) - deposits,
             "unpaid": unpaid,
             "awake": awake.astype(int),
         }
@@ -72,13 +79,6 @@ class Groups:
         if values.dtype == bool and values.all():
             return self.sizes
         return np.add.reduceat(values, self.starts, dtype=float)
-
-    def _lasting(self, name: str) -> np.ndarray:
-        """The sums of an array that is replaced at times, but never changed in place."""
-        source = getattr(self._accounts.block, name)
-        if name not in self._kept or self._kept[name][0] is not source:
-            self._kept[name] = source, self._sum(getattr(self._accounts, name))
-        return self._kept[name][1]
 
 
 class History:

@@ -123,8 +123,12 @@ def _sell(
 ) -> Trade:
     afs, stock = p.afs - sold, p.saleable - sold
     sale = sale_for(wanted, prices, afs, stock, p.tolerance)
-    past_afs, within = sale > afs, sale < stock
-    if np.count_nonzero(within) < len(within):
-        wanted = np.where(within, wanted, prices.proceeds(stock))
+    past_afs, short = sale > afs, sale >= stock
     most = np.where(past_afs, p.saleable, p.afs)
-    return Trade(np.where(within, np.minimum(sold + sale, most), most), raised + wanted, past_afs)
+    total = np.minimum(sold + sale, most)
+    if np.count_nonzero(short):
+        total, wanted = (
+            np.where(short, most, total),
+            np.where(short, prices.proceeds(stock), wanted),
+        )
+    return Trade(total, raised + wanted, past_afs)

@@ -43,8 +43,8 @@ class Notice(NamedTuple):
     def of(self, banks: int | np.ndarray) -> "Notice":
         """One bank's notice, or a column of several."""
         if isinstance(banks, int):
-            return Notice(*[f.item(banks) if isinstance(f, np.ndarray) else f for f in self])
-        return Notice(*[f[banks, None] if isinstance(f, np.ndarray) else f for f in self])
+            return self._make([f.item(banks) if type(f) is np.ndarray else f for f in self])
+        return self._make([f[banks, None] if type(f) is np.ndarray else f for f in self])
 
     def worries(self, threshold: Real) -> Real:
         return excess_leverage(self.funding, self.capital, threshold) > self.tolerance * threshold
