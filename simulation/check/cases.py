@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ...model import Queue
+from ..engine.bank import told
 from ..engine.model import BankRunModel
 from ..engine.patience import still_worried
 from .prediction import triggers_at
@@ -50,7 +51,7 @@ def case_of(model: BankRunModel, run: int, queues: list[Queue], prices_rise: boo
     basis = "the maximal solution" if panic else basis
     if asleep and not all(model.banks[bank].accounts.awake.all() for bank in banks):
         basis += " for the deposits that were awake"
-    if any(bank.spare_cash for bank in model.cast.own_banks):
+    if any(told(bank.spare_cash) for bank in model.cast.own_banks):
         basis += " of a bank that keeps so much cash"
     if leaps and model.market.markets.private:
         basis += ", between it and one step's withdrawals past the last cause for worry"
@@ -70,7 +71,7 @@ def _of_rules(model: BankRunModel, *, panic: bool, leaps: bool) -> dict[str, obj
     banks = model.cast.own_banks
     ruled = {person.bank for person in model.cast.own_depositors if not person.follows_theory}
     cut_short = patience.ran_out and any(map(still_worried, ruled))
-    hoards = any(bank.spare_cash for bank in banks)
+    hoards = any(told(bank.spare_cash) for bank in banks)
     plain = model.market.markets.private and not (leaps or model.ledger.position.line.any())
     return {
         "the depositors follow a rule of your own": any(triggers_at(b) is None for b in ruled),

@@ -8,7 +8,7 @@ import numpy as np
 from ...model import Markets, Outcome, Queue, Stage, solve_system
 from ...model.balance_sheet import BalanceSheet, after_selling, outcome
 from ...model.system import order_book_bounds, rest_after_raising
-from ..engine.bank import Bank
+from ..engine.bank import Bank, told
 from ..engine.model import BankRunModel
 from .theory import choose
 
@@ -33,10 +33,10 @@ def queue_of(model: BankRunModel, bank: Bank) -> Queue:
 
 
 def triggers_at(bank: Bank) -> list[float] | None:
-    """What the bank's depositors name as their `trigger`, if all do."""
+    """What the bank's depositors name as their trigger, in `leaves_above`, if all do."""
     if not bank.depositors or bank.depositors[0].follows_theory:
         return None
-    triggers = [depositor.trigger for depositor in bank.depositors]
+    triggers = [told(depositor.leaves_above) for depositor in bank.depositors]
     return None if None in triggers else triggers
 
 
@@ -95,7 +95,7 @@ class Predictor:
         solution = "minimal" if settled else "maximal"
         spare = np.zeros(len(queue.gone))
         for bank in self._model.cast.own_banks:
-            spare[bank.index] = bank.spare_cash
+            spare[bank.index] = told(bank.spare_cash)
         if spare.any():
             return self._whole(_keeping(spare, self._sheets, self._ahead, solution, queue))
         return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from .parameters import parameters_of
 from .parsing import Path
-from .rules import Rulebook, parameters_of
+from .rules import Rulebook
 from .schema import Config
 
 _TAGS = ("kind", "distribution")

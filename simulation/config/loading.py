@@ -1,9 +1,11 @@
 """From a path, a bundled name or a dictionary to a checked config."""
 
+import json
 import logging
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +50,10 @@ def load_config(
         if rulebook.code:  # its sections have yet to be checked against this code
             data = as_data(source)
         rulebook.code = source.rulebook.code | rulebook.code
-    return _within_limits(_checked(label, folder, data, lines, overrides or {}, rulebook), label)
+    config = _checked(label, folder, data, lines, overrides or {}, rulebook)
+    if rulebook.code and Path(label) == folder / "config.yaml":
+        _note_edited_rules(rulebook, folder)
+    return _within_limits(config, label)
 
 
 def read_saved_config(folder: Path, rules: Rules = None) -> Config:
@@ -101,6 +106,15 @@ def _checked(
     if len(found) > _MOST_FAULTS:
         faults.append(f"There are {len(found) - _MOST_FAULTS:,} more faults.")
     raise InputError("\n".join(faults))
+
+
+def _note_edited_rules(rulebook: Rulebook, folder: Path) -> None:
+    for name in _RESULTS:
+        with suppress(InputError, ValueError, AttributeError):
+            saved = json.loads(read_saved_text(folder / name))
+            for rule in rulebook.edited_since(saved.get("rules")):
+                note = "%s: the code of '%s' has changed since this was saved, so the end may too."
+                logging.getLogger("bankrun").warning(note, folder, rule)
 
 
 def _within_limits(config: Config, label: str) -> Config:

@@ -9,8 +9,9 @@ from ...model.impact import Exponential, Impact, Linear, Tabulated
 from ...model.tabulation import tabulate
 from ..errors import InputError
 from ..fields import Amount, FieldError, Fraction, Number, Section
+from .parameters import Code, arguments
 from .rule_files import explain, own_code
-from .rules import Code, RuleConfig, arguments
+from .rules import RuleConfig
 
 MAX_MARKETS = 200
 MAX_TABLE_POINTS = 500
@@ -60,7 +61,7 @@ class CurveConfig(Section):
     def tabulated(self, code: Code, securities: float) -> Self:
         """This section with its table made from the function's `code`."""
         assert self.function
-        given, name = arguments(code, self.function), self.function.name
+        given, name = arguments(code, self.function.parameters), self.function.name
 
         def price(sold: float) -> float:
             with own_code():

@@ -1,17 +1,21 @@
 """Running a user's code: importing their file, and pointing at their line when it fails."""
 
+import ast
 import hashlib
+import inspect
 import linecache
 import sys
 import sysconfig
+import textwrap
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
 
 from ..errors import InputError
 from ..text import decode, read_bytes
+from .parameters import Code, own_classes
 
 _MAX_BYTES = 10_000_000
 _NOTE = "In your own code, at "
@@ -56,7 +60,7 @@ def own_code() -> Iterator[None]:
         yield
     except Exception as error:
         calls = traceback.walk_tb(error.__traceback__)
-        places = [(frame.f_code.co_filename, line) for frame, line in calls]
+        places = [(_file_of(frame), line) for frame, line in calls]
         theirs = [place for place in places if not _in_a_library(place[0])]
         if theirs and not explain(error):
             file, line = theirs[-1]
@@ -71,6 +75,26 @@ def explain(error: BaseException) -> str | None:
         if note.startswith(_NOTE):
             return f"{note.removeprefix(_NOTE)}\n{type(error).__name__}: {error}"
     return None
+
+
+def fingerprint(code: Code) -> str | None:
+    """Changes with a rule's methods or a function's body, but not with comments or layout."""
+    members = [code]
+    if isinstance(code, type):
+        members = [member for base in own_classes(code) for member in vars(base).values()]
+    unwrapped = (getattr(m, "fget", None) or getattr(m, "func", m) for m in members)
+    try:
+        sources = [inspect.getsource(f) for f in unwrapped if inspect.isfunction(f)]
+        text = "".join(ast.unparse(ast.parse(textwrap.dedent(source))) for source in sources)
+    except (OSError, SyntaxError):
+        return None
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _file_of(frame: FrameType) -> str:
+    """Code that was sent to a worker has lost its file's name, but its module has not."""
+    file = frame.f_code.co_filename
+    return frame.f_globals.get("__file__", file) if file == "<dynamic-code>" else file
 
 
 def _in_a_library(file: str) -> bool:

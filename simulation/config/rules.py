@@ -1,28 +1,22 @@
 """Rules and price functions of a user's own. A config only names them; the code comes apart."""
 
 import inspect
-import json
-import math
 import os
-import re
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from types import GenericAlias, ModuleType, NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from types import ModuleType
+from typing import Any, Literal
 
-import numpy as np
-from pydantic import ConfigDict, TypeAdapter, ValidationError, ValidationInfo, model_validator
+from pydantic import ConfigDict, ValidationInfo, model_validator
 
 from ..errors import InputError, suggest
-from ..fields import FieldError, Name, Section
-from .rule_files import import_rules
+from ..fields import Name, Section
+from .parameters import Code, as_data, checked
+from .rule_files import fingerprint, import_rules
 
-Code = Callable[..., Any]
-"""A subclass of Depositor or of Bank, or a function from the quantity sold to the price."""
 Rules = Code | ModuleType | str | os.PathLike[str] | Iterable[Any] | None
 """Such code, a module or a file of it, or a list of any of these."""
 Role = Literal["depositor", "bank", "function"]
@@ -32,9 +26,6 @@ _WANTED = {
     "bank": "a subclass of Bank",
     "function": "a function",
 }
-_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,30})(\.[0-9]+)?(e[-+]?[0-9]+)?")
-_LENIENT = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
-_NO_DEFAULT = inspect.Parameter.empty
 
 
 class RuleConfig(Section):
@@ -61,11 +52,11 @@ class RuleConfig(Section):
         if not isinstance(name, str):
             return data
         shadows = name in rulebook.code and name in _bundled()
-        own = _as_data("bundled", given.pop("bundled", None)) is False or shadows
+        own = as_data("bundled", given.pop("bundled", None)) is False or shadows
         head: dict[str, Any] = {"name": name, "bundled": False} if own else {"name": name}
         code = rulebook.find(name, head.get("bundled"))
-        given = {key: _as_data(key, value) for key, value in given.items()}
-        return head | (given if code is None else _checked(code, given))
+        given = {key: as_data(key, value) for key, value in given.items()}
+        return head | (given if code is None else checked(code, given))
 
     @model_validator(mode="wrap")
     @classmethod
@@ -87,6 +78,7 @@ class Rulebook:
     """The config's file, for messages."""
 
     _added: set[str] = field(default_factory=set)
+    _ambiguous: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, rules: Rules, source: str = "config") -> "Rulebook":
@@ -113,7 +105,8 @@ class Rulebook:
         if isinstance(rules, ModuleType):
             self.read(_offered_by(rules))
         elif callable(rules):
-            self.add(rules)
+            if (name := self.add(rules)).endswith("'"):
+                self._ambiguous.add(name.rstrip("'"))
         elif isinstance(rules, Mapping):
             self.code.update(rules)
         elif isinstance(rules, Iterable):
@@ -124,6 +117,16 @@ class Rulebook:
 
     def find(self, name: str, bundled: bool | None = None) -> Code | None:
         return self.code.get(name) or (None if bundled is False else _bundled().get(name))
+
+    def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
+        """A digest of each of these that is a user's own, and whose source can be found."""
+        digests = {name: fingerprint(self.code[name]) for name in names if name in self.code}
+        return {name: digest for name, digest in digests.items() if digest}
+
+    def edited_since(self, fingerprints: Any) -> list[str]:
+        """The rules whose code is not what a saved run or sweep noted."""
+        then = fingerprints if isinstance(fingerprints, dict) else {}
+        return [name for name, now in self.fingerprints(then).items() if now != then[name]]
 
     def names(self, role: Role) -> list[str]:
         """All that a config can name in this role."""
@@ -139,6 +142,11 @@ class Rulebook:
                 "holds code. Give its file with --rules FILE, or in Python with rules=. "
                 + (f"Or name another. {suggest(rule.name, known)}" if known else "")
             )
+        if rule.name in self._ambiguous:
+            raise InputError(
+                f"{self.source}: {place}: '{rule.name}' is defined twice in the rules that were "
+                "given. Rename one, or leave it out."
+            )
         if _role(code) != role:
             raise InputError(
                 f"{self.source}: {place}: '{rule.name}' is not {_WANTED[role]}. Name one that is."
@@ -146,104 +154,8 @@ class Rulebook:
         return code
 
 
-@cache
-def parameters_of(code: Code) -> dict[str, tuple[TypeAdapter[Any], Any]]:
-    """The check and the default of each: annotated class attributes, or further arguments."""
-    found = {}
-    for name, annotation, default in _declared(code):
-        if (
-            _is_data(annotation)
-            and not name.startswith("_")
-            and name not in RuleConfig.model_fields
-        ):
-            # Within a mapping, a fault is reported under the parameter's name.
-            mapping: Any = GenericAlias(dict, (str, annotation))
-            check = TypeAdapter(mapping, config=_LENIENT)
-            found[name] = check, default
-    return found
-
-
-def arguments(code: Code, rule: RuleConfig) -> dict[str, Any]:
-    """The parameters that differ from the code's defaults, as the types that it declares."""
-    declared, values = parameters_of(code), {}
-    for key, value in rule.parameters.items():
-        values |= declared[key][0].validate_python({key: value})
-    return {key: value for key, value in values.items() if value != declared[key][1]}
-
-
-def _checked(code: Code, given: dict[str, Any]) -> dict[str, Any]:
-    declared, values = parameters_of(code), {}
-    for key in given.keys() - declared.keys():
-        cure = suggest(str(key), declared) if declared else "Declare it, as in chance: float = 0.1."
-        raise FieldError((key,), f"unknown key for this rule. {cure}")
-    for key, (check, default) in declared.items():
-        try:
-            value = check.validate_python({key: given.get(key, default)})
-            values |= check.dump_python(value, mode="json")
-        except ValidationError:
-            if key in given:  # a default that no config could hold just stays in the code
-                raise
-    return values
-
-
-def _as_data(key: Any, value: Any) -> Any:
-    """A file's numbers and booleans arrive as text. Without the code, their spelling must tell."""
-    if isinstance(value, str) and value in {"true", "false"}:
-        return value == "true"
-    if isinstance(value, str) and _NUMBER.fullmatch(value):
-        number = json.loads(value)
-        return number if math.isfinite(number) and (str(number) == value or "e" in value) else value
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_as_data(key, item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(name): _as_data(key, item) for name, item in value.items()}
-    if (
-        value is None
-        or isinstance(value, str | int)
-        or (isinstance(value, float) and math.isfinite(value))
-    ):
-        return value
-    raise FieldError((key,), "is not plain data. Use finite numbers, text and lists.")
-
-
-def _declared(code: Code) -> Iterable[tuple[str, Any, Any]]:
-    if not isinstance(code, type):
-        for name, argument in list(inspect.signature(code).parameters.items())[1:]:
-            annotation, default = argument.annotation, argument.default
-            if annotation is _NO_DEFAULT:
-                annotation = type(default) if isinstance(default, bool | str) else float
-            if argument.kind in {argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY}:
-                yield name, _evaluated(annotation, code), default
-        return
-    ours = next((base.__mro__ for base in code.__mro__ if "role" in vars(base)), ())
-    for base in reversed(code.__mro__):
-        for name, annotation in ({} if base in ours else inspect.get_annotations(base)).items():
-            yield name, _evaluated(annotation, base), getattr(code, name, _NO_DEFAULT)
-
-
-def _evaluated(annotation: Any, owner: Code) -> Any:
-    """`from __future__ import annotations` leaves them as text, which is the user's own code."""
-    if not isinstance(annotation, str):
-        return annotation
-    try:
-        return eval(annotation, dict(getattr(sys.modules.get(owner.__module__), "__dict__", {})))
-    except Exception:
-        return object
-
-
-def _is_data(annotation: Any) -> bool:
-    origin, parts = get_origin(annotation), get_args(annotation)
-    if origin is Annotated:
-        return _is_data(parts[0])
-    if origin in {Union, UnionType, list, tuple, dict}:
-        return all(part is ... or _is_data(part) for part in parts)
-    return origin is Literal or annotation in (bool, int, float, str, NoneType)
-
-
 def _role(code: Code) -> str | None:
-    return getattr(code, "role", None) if isinstance(code, type) else "function"
+    return getattr(code, "_role", None) if isinstance(code, type) else "function"
 
 
 def _offered_by(module: ModuleType) -> list[Code]:
@@ -251,7 +163,7 @@ def _offered_by(module: ModuleType) -> list[Code]:
     return [
         code
         for code in vars(module).values()
-        if (isinstance(code, type) and _role(code) and "role" not in vars(code))
+        if (isinstance(code, type) and _role(code) and "_role" not in vars(code))
         or (inspect.isfunction(code) and code.__module__ == module.__name__)
     ]
 

@@ -19,8 +19,9 @@ from .consistency import require_distinct_banks, require_portfolios, require_pos
 from .depositors import Population
 from .events import Event
 from .markets import MAX_MARKETS, CurveConfig, MarketConfig, blend
+from .parameters import Code
 from .parsing import dump
-from .rules import Code, Role, Rulebook, RuleConfig
+from .rules import Role, Rulebook, RuleConfig
 
 MAX_BANKS = 10_000
 MAX_EVENTS = 1_000

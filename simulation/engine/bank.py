@@ -4,6 +4,7 @@ import math
 from typing import Any, ClassVar
 
 import mesa
+import numpy as np
 
 from ...model.arrays import Real
 from .accounts import Accounts
@@ -39,9 +40,16 @@ class Treasury:
 class Bank(Treasury, mesa.Agent):
     """A bank. Subclass it and override `step` to give it a rule of your own."""
 
-    role: ClassVar[str] = "bank"
+    _role: ClassVar[str] = "bank"
     follows_theory: ClassVar[bool] = False
     """Set this in a subclass to have its runs checked against the static solutions."""
+    spare_cash: Any = 0.0
+    """For that check: the cash that the rule keeps in hand by selling early."""
+    at_rest: Any = None
+    """After a quiet step: true if it will not act until others do, and false if it still will.
+
+    With None, the run waits and sees for `run.patience` steps.
+    """
 
     index: int
 
@@ -69,21 +77,13 @@ class Bank(Treasury, mesa.Agent):
     def suspended(self) -> bool:
         return self.model.steps < self.ledger.reopens.item(self.index)
 
-    @property
-    def at_rest(self) -> bool | None:
-        """After a quiet step: true if it will not act until others do, and false if it still will.
-
-        With None, the run waits and sees for `run.patience` steps.
-        """
-        return None
-
-    @property
-    def spare_cash(self) -> float:
-        """For the check of a rule that follows theory: the cash kept in hand by selling early."""
-        return 0.0
-
 
 def number(amount: Real, verb: str) -> Real:
-    if isinstance(amount, float) and math.isnan(amount):
+    if not isinstance(amount, np.ndarray) and math.isnan(amount):
         raise ValueError(f"cannot {verb} NaN; an insolvent bank's leverage is NaN")
     return amount
+
+
+def told(answer: Any) -> Any:
+    """What a rule says of itself, be it in an attribute, a property or a method."""
+    return answer() if callable(answer) else answer

@@ -1,12 +1,16 @@
 """Making the agents that a setup calls for, each with its rule."""
 
+import inspect
+import pickle
 from typing import Any, NamedTuple, TypeVar
 
 import mesa
 import numpy as np
 
-from ..config.rules import RuleConfig, arguments
+from ..config.parameters import arguments
+from ..config.rules import RuleConfig
 from ..config.schema import Setup
+from ..errors import InputError
 from .bank import Bank, Treasury
 from .crowd import Crowd
 from .depositor import Depositor
@@ -20,11 +24,16 @@ class Cast(NamedTuple):
     banks: list[Bank]
     depositors: list[Depositor | Crowd]
     """In the order in which they move."""
-    standard_banks: Any
-    """A `Treasury` for all the banks that keep `Bank.step`, which then runs once, on arrays."""
+    standard_banks: Treasury
+    has_rule: np.ndarray
+    """For each bank, whether it has a rule of its own."""
     own_banks: list[Bank]
     own_depositors: list[Depositor]
     """Those with a rule of their own."""
+
+    def step_standard_banks(self) -> None:
+        """`Bank.step` needs only a treasury, so one call on arrays serves all who keep it."""
+        Bank.step(self.standard_banks)  # pyright: ignore[reportArgumentType]
 
 
 def make_cast(
@@ -46,12 +55,14 @@ def make_cast(
     people = [depositor for bank in banks for depositor in bank.depositors]
     crowds = [Crowd(model, block) for block in floor.crowded]
     own_banks = [bank for bank in banks if type(bank) is not Bank and not _is_standard(bank)]
-    own = [bank.index for bank in own_banks]
-    standard = np.delete(np.arange(len(banks)), own) if own else slice(None)
+    has_rule = np.zeros(len(banks), bool)
+    has_rule[[bank.index for bank in own_banks]] = True
+    standard = np.flatnonzero(~has_rule) if own_banks else slice(None)
     return Cast(
         banks=banks,
         depositors=[*people, *crowds],
         standard_banks=Treasury(ledger, standard),
+        has_rule=has_rule,
         own_banks=own_banks,
         own_depositors=[person for person in people if type(person) is not Depositor],
     )
@@ -66,12 +77,25 @@ def _maker(standard: type[Agent], rule: RuleConfig | None, code: dict[str, Any])
     if rule is None:
         return standard
     kind = code[rule.name]
-    parameters = arguments(kind, rule)
+    parameters = arguments(kind, rule.parameters)
+    changeable = pickle.dumps({k: v for k, v in parameters.items() if isinstance(v, list | dict)})
+    _require_signature(kind, standard)
 
     def make(*place: Any) -> Agent:
         agent = kind.__new__(kind)
-        vars(agent).update(parameters)  # so that the rule's own __init__ can read them
+        # The rule's own __init__ can read them, and each agent has lists of its own to change.
+        vars(agent).update(parameters, **pickle.loads(changeable))
         agent.__init__(*place)
         return agent
 
     return make
+
+
+def _require_signature(kind: type, standard: type) -> None:
+    try:
+        inspect.signature(kind).bind(*inspect.signature(standard).parameters)
+    except TypeError:
+        raise InputError(
+            f"{kind.__name__}.__init__ does not take what a {standard.__name__} is made with. "
+            "Begin it with: def __init__(self, *args): super().__init__(*args)"
+        ) from None

@@ -1,6 +1,6 @@
 """The depositor as an agent. They read the books and their own state, never the static solution."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import mesa
 
@@ -11,9 +11,19 @@ from .floor import Floor
 class Depositor(mesa.Agent):
     """One uninsured depositor. Subclass it and override `step` to give it a rule of your own."""
 
-    role: ClassVar[str] = "depositor"
+    _role: ClassVar[str] = "depositor"
     follows_theory: ClassVar[bool] = False
     """Set this in a subclass to have its runs checked against the static solutions."""
+    leaves_above: Any = None
+    """Or name here the leverage above which, and only above which, they leave sooner or later.
+
+    Its runs are then checked against bounds.
+    """
+    at_rest: Any = None
+    """After a quiet step: true if they will not act until others do, and false if they still will.
+
+    With None, the run waits and sees for `run.patience` steps.
+    """
 
     def __init__(self, model: mesa.Model, bank: Bank, place: int) -> None:
         super().__init__(model)
@@ -23,7 +33,7 @@ class Depositor(mesa.Agent):
 
     def step(self) -> None:
         """Withdraw a share of the gap if leverage is above the threshold."""
-        bank, threshold = self.bank.index, self.threshold
+        bank, threshold = self.bank.index, self._drawn_threshold()
         if self.awake and self._floor.notices[bank].moves(threshold):
             self.withdraw(self._floor.request(bank, self.place, threshold))
 
@@ -37,7 +47,7 @@ class Depositor(mesa.Agent):
 
     @property
     def threshold(self) -> float:
-        return self._block.thresholds.item(self._row, 0 if self._block.alike else self.place)
+        return self._drawn_threshold()
 
     @property
     def balance(self) -> float:
@@ -67,18 +77,6 @@ class Depositor(mesa.Agent):
         places = grapevine.neighbours(self._row, self.place) if grapevine else []
         return [self.bank.depositors[place] for place in places]
 
-    @property
-    def at_rest(self) -> bool | None:
-        """After a quiet step: true if they will not act until others do, false if they still will.
-
-        With None, the run waits and sees for `run.patience` steps.
-        """
-        return None
-
-    @property
-    def trigger(self) -> float | None:
-        """The leverage above which this depositor, if awake, leaves sooner or later, and only then.
-
-        A rule that can name it has its runs checked against bounds.
-        """
-        return None
+    def _drawn_threshold(self) -> float:
+        """The standard rule shares out a gap by these, whatever a subclass makes of `threshold`."""
+        return self._block.thresholds.item(self._row, 0 if self._block.alike else self.place)

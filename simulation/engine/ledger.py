@@ -17,6 +17,7 @@ class Ledger:
         self.market = market
         self.settled = settled
         """For each bank, false while a panic's requests can still be cancelled."""
+        self.all_settled = bool(settled.all())
         self.position = Position.opening(sheets, market.marks)
         """As of the last clearing. In a panic, as it would be if the requests were met."""
         self.firm = self.position
@@ -25,6 +26,7 @@ class Ledger:
         """The step at which each bank's suspension ends."""
         self._withdrawals = self.position.withdrawals
         self._loans, self._orders = np.zeros((2, len(settled)))
+        self._last_word = 0 * self._loans, 0 * self._orders
         self._shocked = False
         self._drawn_up: tuple[Position, Books] | None = None
 
@@ -33,10 +35,6 @@ class Ledger:
         if not self._drawn_up or self._drawn_up[0] is not self.position:
             self._drawn_up = self.position, draw_up(self.position)
         return self._drawn_up[1]
-
-    @property
-    def all_settled(self) -> bool:
-        return self.firm is self.position or bool(self.settled.all())
 
     # A step: requests are posted, banks borrow and sell, and all of it clears.
 
@@ -64,35 +62,45 @@ class Ledger:
     def sell(self, banks: Banks, amount: Real) -> None:
         self._orders[banks] += np.maximum(amount, 0)
 
-    def clear(self) -> None:
-        """Make the loans and sales, and pay as much of the requests as the cash allows."""
+    def clear(self, undecided: np.ndarray) -> None:
+        """Make the loans and sales, and pay as much of the requests as the cash allows.
+
+        The `undecided` banks have not been asked since the last clearing.
+        """
         firm, w = self.firm, self._withdrawals
+        loans, orders = self._take_decisions(undecided)
         self._unwind()
         # No unit fetches more than 1, so an order for more is an order to sell everything.
-        orders = np.minimum(self._orders, firm.saleable - firm.sold) * (
-            self._orders > firm.tolerance
-        )
-        changes = {"withdrawals": w, "borrowed": firm.borrowed + self._loans}
-        if self._shocked or np.count_nonzero(orders):
-            changes |= self._trade(orders)
-        raised = changes.get("raised", firm.raised)
-        shortfall = w - (firm.funds + changes["borrowed"] + raised)
-        if (
-            self.market.pooled
-        ):  # cash that was paid out and then repriced away is a loan, if it can be
-            room = np.minimum(firm.raised - raised, firm.line - changes["borrowed"])
-            loan = np.maximum(np.minimum(shortfall, room), 0)
-            changes["borrowed"], shortfall = changes["borrowed"] + loan, shortfall - loan
-        self.position = firm.but(paid=w - shortfall * (shortfall > firm.tolerance), **changes)
-        self.firm = self.position.where(self.settled, firm)
-        self._loans.fill(0)
-        self._orders.fill(0)
-        self._shocked = False
+        orders = np.minimum(orders, firm.saleable - firm.sold) * (orders > firm.tolerance)
+        trade = self._trade(orders) if self._shocked or np.count_nonzero(orders) else {}
+        borrowed, raised = firm.borrowed + loans, trade.get("raised", firm.raised)
+        shortfall = w - (firm.funds + borrowed + raised)
+        if self.market.pooled:
+            # A bank that has sold everything loses cash as its pool's price falls, perhaps cash
+            # that it has paid out. Any credit that it has left makes that up.
+            lost, undrawn = firm.raised - raised, firm.line - borrowed
+            loan = np.maximum(np.minimum(shortfall, np.minimum(lost, undrawn)), 0)
+            borrowed, shortfall = borrowed + loan, shortfall - loan
+        paid = w - shortfall * (shortfall > firm.tolerance)
+        totals = {"withdrawals": w, "paid": paid, "borrowed": borrowed, "undecided": undecided}
+        self.position = firm.but(**totals, **trade)
+        self.firm, self._shocked = self.position.where(self.settled, firm), False
 
     def settle(self, banks: np.ndarray) -> None:
         """End the panic at the banks in this mask: the trades that it shows are made."""
         self.settled = self.settled | banks
+        self.all_settled = bool(self.settled.all())
         self.firm = self.position.where(self.settled, self.firm)
+
+    def _take_decisions(self, undecided: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """In a panic nothing is final, so a bank's last word stands until it is asked again."""
+        loans, orders = self._loans, self._orders
+        if not self.all_settled:
+            standing = undecided & ~self.settled
+            loans, orders = np.where(standing, self._last_word, (loans, orders))
+        self._last_word = loans, orders
+        self._loans, self._orders = np.zeros(len(loans)), np.zeros(len(loans))
+        return loans, orders
 
     def _unwind(self) -> None:
         if not self.all_settled:

@@ -88,7 +88,7 @@ class BankRunModel(mesa.Model):
             self._publish()
             for depositor in self.cast.depositors:
                 depositor.step()
-            self._trade(self.cast.own_banks)
+            self._trade(ask_rules=True)
             self._close(eventful, at_rest=self._settle_down(before, woke, eventful))
 
     def run_model(self, until: Callable[[], bool] = lambda: False) -> None:
@@ -106,11 +106,12 @@ class BankRunModel(mesa.Model):
         place = len(self.config.events)
         timed = dict(event) if "when" in event else {"step": self.steps + 1} | dict(event)
         config = load_config(self.config, {f"events.{place}": timed})
+        if self.schedule.has_come(0, config.events[place], self.milestones):
+            raise ValueError("that milestone has passed; leave out `when` to fire at the next step")
         if (step := config.events[place].step) is not None and step <= self.steps:
             raise ValueError(f"step {step} has passed; the next is {self.steps + 1}")
         vars(self.setup)["configs"] = (config,)  # all that was worked out from it still holds
         self.schedule.add(0, place, config.events[place])
-        self.schedule.set_off(self.steps, self.milestones)
         self.clock.resume()
         self.running = True
 
@@ -136,7 +137,7 @@ class BankRunModel(mesa.Model):
         """Step 0: any panic starts, and the first events fire."""
         self.floor.panic(~self.ledger.settled)
         self._fire_events()
-        self._trade([bank for bank in self.cast.own_banks if bank.accounts.requested.any()])
+        self._trade(ask_rules=not self.ledger.all_settled)
         self._close(eventful=True, at_rest=~self.clock.live)
         self._publish()
 
@@ -146,8 +147,7 @@ class BankRunModel(mesa.Model):
         runs: set[int] = set()
         for fired in self.schedule.fire(self.steps, self.clock.live):
             runs.update(fired)
-            # A bank's own rule decides once a step, except in a panic, where nothing is final.
-            self._trade([bank for bank in self.cast.own_banks if bank.accounts.panicking])
+            self._trade(ask_rules=False)
         self.origin.move(self.steps, (bank for run in runs for bank in self.setup.banks_of(run)))
         return bool(runs)
 
@@ -161,12 +161,13 @@ class BankRunModel(mesa.Model):
         is_open = (self.steps >= self.ledger.reopens) & self.clock.live_banks
         self.floor.post(publish(self.ledger, self.clock.speeds, is_open))
 
-    def _trade(self, own_banks: list[Bank]) -> None:
+    def _trade(self, *, ask_rules: bool) -> None:
+        """Standard banks meet requests at once. A rule decides once a step, whatever the events."""
         self.ledger.post(self.floor.requested())
-        Bank.step(self.cast.standard_banks)
-        for bank in own_banks:
+        self.cast.step_standard_banks()
+        for bank in self.cast.own_banks if ask_rules else ():
             bank.step()
-        self.ledger.clear()
+        self.ledger.clear(undecided=self.cast.has_rule & (not ask_rules))
 
     def _settle_down(self, before: Position, woke: np.ndarray, eventful: bool) -> np.ndarray:
         """A quiet panic is settled, as nobody else cancels. Returns the other quiet runs."""

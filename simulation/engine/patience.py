@@ -6,7 +6,7 @@ from typing import Any
 import mesa
 
 from ..config import Config
-from .bank import Bank
+from .bank import Bank, told
 from .blocks import DUST
 from .depositor import Depositor
 
@@ -33,26 +33,33 @@ class Patience:
         """Call this after each step. It says whether nobody is taken to move again."""
         dice, self._dice = self._dice, self._read_dice()
         if eventful or not quiet:
-            self.waited, self._lots_drawn = 0, False
-        self.ran_out = self.all_at_rest = False
+            self._start_again()
         if not quiet:
+            return False
+        answers = [(told(agent.at_rest), agent) for agent in self._agents]
+        self.all_at_rest = all(answer for answer, _ in answers)
+        if any(answer is not None and not answer for answer, _ in answers):
+            self._start_again()
             return False
         self.waited += 1
         self._lots_drawn |= dice != self._dice
-        answers = [(agent.at_rest, agent) for agent in self._agents]
-        self.all_at_rest = all(answer for answer, _ in answers)
-        if any(answer is not None and not answer for answer, _ in answers):
-            self.waited = 0
-            return False
+        self.ran_out = False
         unsure = [agent for answer, agent in answers if answer is None and _has_means(agent)]
-        tense = self._lots_drawn or (settled and any(map(_has_cause, unsure)))
-        if unsure and (settled or tense):
-            self.ran_out = self.waited >= (self._run.patience or (LONG if tense else SHORT))
-            if not self.ran_out and (tense or self._model.steps < self._run.max_steps):
-                return False
-        if not settled:  # the panic now settles, and the wait begins again
-            self.waited, self._lots_drawn = 0, False
-        return True
+        over = not unsure or self._has_waited_for(unsure, settled)
+        if over and not settled:  # the panic now settles, which is news to everyone
+            self._start_again()
+        return over
+
+    def _has_waited_for(self, agents: list[Bank | Depositor], settled: bool) -> bool:
+        """A panic waits only for lots, and the last step cuts short only a wait with no cause."""
+        if not (settled or self._lots_drawn):
+            return True
+        tense = self._lots_drawn or any(map(_has_cause, agents))
+        self.ran_out = self.waited >= (self._run.patience or (LONG if tense else SHORT))
+        return self.ran_out or (not tense and self._model.steps >= self._run.max_steps)
+
+    def _start_again(self) -> None:
+        self.waited, self._lots_drawn, self.ran_out, self.all_at_rest = 0, False, False, False
 
     def _read_dice(self) -> tuple[Any, ...]:
         return self._model.rng.bit_generator.state, self._model.random.getstate()

@@ -66,6 +66,8 @@ class Position:
     """The part of `cost` in each unsold unit, and in those pledged."""
     loss_remarking: Real
     loss_deadweight: Real
+    undecided: Real
+    """Whether the bank has yet to have its turn at these requests, as just after a rumour."""
 
     htm_recovery: Real
     franchise: Real
@@ -155,11 +157,10 @@ class Position:
     @property
     def illiquid(self) -> Real:
         """Whether requests go unpaid, or meeting them took the very last security."""
-        sold_out = self.sold >= self.saleable
+        sold_out, owing = self.sold >= self.saleable, (self.unpaid > 0) > self.undecided
         if not np.count_nonzero(sold_out):
-            return self.unpaid > 0
-        spent = sold_out & (self.sold > 0) & (self.borrowed >= self.line) & self.cash_gone
-        return (self.unpaid > 0) | spent
+            return owing
+        return owing | (sold_out & (self.sold > 0) & (self.borrowed >= self.line) & self.cash_gone)
 
 
 _FIELDS = tuple(field.name for field in fields(Position))

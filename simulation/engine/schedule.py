@@ -64,12 +64,17 @@ class Schedule:
         else:
             self._plan(Entry(event.step, event.step, run, place, event))
 
+    def has_come(self, run: int, event: Event, milestones: Milestones) -> bool:
+        """Whether the event waits on a milestone that has been reached."""
+        when = event.when
+        return bool(when and milestones.reached(when.reaches, self._banks(run, when.bank)))
+
     def set_off(self, step: int, milestones: Milestones) -> None:
         """Give a step to each event whose milestone has come."""
         waiting, self.waiting = self.waiting, []
         for entry in waiting:
             when = entry.event.when
-            if when and milestones.reached(when.reaches, self._banks(entry.run, when.bank)):
+            if when and self.has_come(entry.run, entry.event, milestones):
                 self._plan(entry._replace(step=step + when.delay, since=step + when.delay))
             else:
                 self.waiting.append(entry)

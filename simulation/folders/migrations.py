@@ -19,7 +19,7 @@ def from_format_1(
     prices.insert(1, "market", "market")
     market = {"name": "market", "price": summary["price"], "sold": float(prices["sold"].iloc[-1])}
     events = [event | {"index": index} for event, index in _sources(config, summary["events"])]
-    return summary | {"patience": None, "markets": [market], "events": events}, prices
+    return summary | {"rules": {}, "patience": None, "markets": [market], "events": events}, prices
 
 
 def _sources(config: Config, fired: list[dict[str, Any]]) -> list[tuple[dict[str, Any], int]]:

@@ -56,6 +56,7 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
         "basis": checked.bases[0],
         "error": checked.worst[0],
         "tolerance": TOLERANCE,
+        "rules": config.rulebook.fingerprints(rule.name for *_, rule in config.named_code()),
         "patience": _patience(model),
         "price": market.price,
         "markets": [{"name": name, "price": price, "sold": sold} for name, price, sold in ends],

@@ -13,6 +13,7 @@ class CashBuffer(Bank):
     buffer: Annotated[float, Field(ge=0, le=1e21)] = 10.0
 
     follows_theory = True
+    at_rest = True
 
     def step(self) -> None:
         super().step()
@@ -21,7 +22,3 @@ class CashBuffer(Bank):
     @property
     def spare_cash(self) -> float:
         return self.buffer
-
-    @property
-    def at_rest(self) -> bool:
-        return True

@@ -17,8 +17,10 @@ class NoisySignal(Depositor):
     noise: Annotated[float, Field(ge=0, le=2)] = 0.05
     pace: Annotated[float, Field(gt=0, le=1)] = 0.1
 
+    at_rest = True
+
     @property
-    def trigger(self) -> float:
+    def leaves_above(self) -> float:
         """Seeing leverage too high by some factor is like having a threshold too low by it."""
         return self.threshold / self.error
 
@@ -27,9 +29,5 @@ class NoisySignal(Depositor):
         return self.rng.lognormal(0, self.noise)
 
     def step(self) -> None:
-        if self.awake and self.sees_leverage_above(self.trigger):
+        if self.awake and self.sees_leverage_above(self.leaves_above):
             self.withdraw(self.pace * (self.balance + self.requested))
-
-    @property
-    def at_rest(self) -> bool:
-        return True

@@ -17,7 +17,7 @@ class SuddenExit(Depositor):
             self.withdraw(self.balance)
 
     @property
-    def trigger(self) -> float:
+    def leaves_above(self) -> float:
         return self.threshold
 
     @property

@@ -9,7 +9,8 @@ from typing import Any
 from ..config import Config
 from ..config.banks import BankConfig
 from ..config.events import RateShock, Rumour
-from ..config.rules import Code, Role, RuleConfig, parameters_of
+from ..config.parameters import Code, parameters_of
+from ..config.rules import Role, RuleConfig
 from ..text import printable, shorten
 
 Overrides = dict[str, Any]

@@ -50,6 +50,7 @@ def start(plan: Plan, folder: Path, *, overwrite: bool) -> None:
         for name, copy in copies.items():
             write_text(csv_lines(plan.edge_files[name].tolist()), scratch / copy)
         about = {"format_version": FORMAT, "bankrun_version": version("bankrun")}
+        about |= {"rules": plan.config.rulebook.fingerprints(plan.named_rules())}
         write_json(about | _terms(plan) | {"edge_files": copies}, scratch / "sweep.json")
         write_text(csv_lines([columns(plan)]), scratch / "results.csv")
 
@@ -147,6 +148,8 @@ def _require_unchanged(plan: Plan, folder: Path) -> None:
         for name, edges in saved.edge_files.items()
         if not np.array_equal(edges, plan.edge_files.get(name, ()))
     ]
+    noted = json.loads(read_saved_text(folder / "sweep.json")).get("rules")
+    changed += plan.config.rulebook.edited_since(noted)
     if changed:
         raise InputError(
             f"{folder}: '{changed[0]}' has changed since this sweep began. Repeat the first "

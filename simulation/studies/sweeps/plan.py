@@ -1,5 +1,6 @@
 """What a sweep will run. Run number n always means the same config, wherever it is run."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -66,6 +67,14 @@ class Plan:
         config = load_config(self.config, settings)
         config.require_code(only="function" if self.static else None)
         return config
+
+    def named_rules(self) -> list[str]:
+        """The user's own code that the config names, or the values of the grid."""
+        named = {rule.name for *_, rule in self.config.named_code()}
+        grid = json.dumps(self.vary)
+        return [
+            name for name in self.config.rulebook.code if name in named or json.dumps(name) in grid
+        ]
 
     def require_runnable(self) -> None:
         """Refuse a grid past the limits, or one that fails wherever it is sampled."""

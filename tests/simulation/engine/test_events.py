@@ -149,6 +149,8 @@ def test_an_event_fired_by_hand_joins_the_config():
     result = run(model)
     assert (round(result.final.withdrawals.item(), 4), result.check) == (113.9089, "match")
     assert run(result.config).steps.equals(result.steps)
+    with pytest.raises(ValueError, match="has passed"):
+        model.fire({"kind": "guarantee", "when": {"reaches": "cash_gone"}})
 
 
 @pytest.mark.parametrize(

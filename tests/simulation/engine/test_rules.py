@@ -92,6 +92,76 @@ def test_a_bank_that_repeats_the_standard_rule_takes_the_standard_path(start):
     assert (own.check, own.steps.equals(run("neighbours", few).steps)) == ("match", True)
 
 
+@pytest.mark.parametrize("start", ["calm", "panic"])
+@pytest.mark.parametrize("step", [0, 2])
+def test_a_negligible_event_gives_a_rule_no_extra_turn(start, step):
+    class Drip(Bank):
+        def step(self):
+            super().step()
+            self.sell(self.rng.uniform(4, 5) * (self.model.steps <= 5))
+
+    config = one_bank(start=start, speed=0.5, patience=3, crowd=True)
+    rumour = {"step": step, "kind": "rumour", "amount": 1e-9}
+    plain, stirred = (run(config, {"banks.0.rule": Drip, "events": e}) for e in ([], [rumour]))
+    assert stirred.grid("sold")[:9] == pytest.approx(plain.grid("sold")[:9], abs=1e-6)
+
+
+def test_a_bank_is_not_illiquid_before_it_has_had_its_turn():
+    result = run("svb-2021q4-rumour", {"events.0.step": 0, "banks.0.rule": "CashBuffer"})
+    assert result.steps.unpaid[0] > 0
+    assert (result.summary["banks"][0]["milestones"]["illiquid"], result.check) == (None, "match")
+
+
+def test_each_agent_changes_its_own_copy_of_a_list_and_a_log_stays_shared():
+    class Planner(Depositor):
+        plan: list[float] = [1.0, 2.0]  # noqa: RUF012
+        log: list[int] = []  # noqa: RUF012
+        scale: float = 1.0
+
+        def step(self):
+            if self.plan:
+                self.withdraw(self.scale * self.plan.pop())
+                self.log.append(self.place)
+
+    first = run(one_bank(patience=1), depositor=Planner)
+    Planner.scale = 2.0
+    second = run(one_bank(patience=1), depositor=Planner)
+    ends = [result.final.withdrawals.item() for result in (first, second)]
+    assert (ends, len(Planner.log)) == ([24, 48], 32)
+    assert second.config.banks[0].depositors.rule.parameters == {"plan": [1, 2], "scale": 2}
+
+
+def test_a_rule_that_cannot_be_made_as_it_is_written_is_refused():
+    class Odd(Depositor):
+        place: float = 0.5
+
+        def __init__(self, model):
+            super().__init__(model)
+
+    with pytest.raises(InputError, match=r"rule\.place: is a name that the agent itself uses"):
+        run(one_bank(), {RULE: {"name": Odd, "place": 1}})
+    with pytest.raises(InputError, match=r"def __init__\(self, \*args\)"):
+        run(one_bank(), depositor=Odd)
+    with pytest.raises(InputError, match="'Dozy' is defined twice"):
+        run(one_bank(), {RULE: "Dozy"}, rules=[Dozy, type("Dozy", (Depositor,), {})])
+
+
+def test_edited_code_is_noticed_and_a_new_comment_is_not(caplog):
+    Path("mine.py").write_text(FILE)
+    Path("noted.py").write_text(FILE.replace("def step(self):", "def step(self):  # once"))
+    Path("edited.py").write_text(FILE.replace("(self.balance)", "(self.balance / 2)"))
+    config, vary = load_config(one_bank(patience=2), {RULE: "Dozy"}), {"seed": [1]}
+    run(config, rules="mine.py").save("run", plots=False)
+    sweep(config, vary, rules="mine.py", out="sweep")
+    sweep(config, vary, rules="noted.py", out="sweep", resume=True)
+    run("run", rules="noted.py")
+    assert not caplog.text
+    run("run", rules="edited.py")
+    assert "the code of 'Dozy' has changed" in caplog.text
+    with pytest.raises(InputError, match="'Dozy' has changed"):
+        sweep(config, vary, rules="edited.py", out="sweep", resume=True)
+
+
 def test_parameters_are_typed_and_other_attributes_are_left_alone():
     class Picky(Depositor):
         mood: Literal["calm", "tense"] = "calm"
@@ -163,9 +233,13 @@ def test_a_class_that_cannot_be_imported_reaches_the_workers():
     class Local(Dozy):
         at_rest = True
 
+        def step(self):
+            self.withdraw([0, self.balance][int(self.chance)])
+
     config = load_config(one_bank(), {RULE: Local})
-    rows = sweep(config, {f"{RULE}.chance": [0, 1]}, jobs=2).results
-    assert rows.withdrawals.tolist() == [0, 164]
+    rows = sweep(config, {f"{RULE}.chance": [0, 1, 2]}, jobs=2).results
+    assert rows.withdrawals[:2].tolist() == [0, 164]
+    assert "test_rules.py, line" in rows.problem[2]
 
 
 @pytest.mark.parametrize("start", ["calm", "panic"])
