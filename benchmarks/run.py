@@ -10,6 +10,7 @@ import crowd
 import everyday
 import processes
 import scaling
+import slider
 import solver
 
 BENCHMARKS = {
@@ -17,6 +18,7 @@ BENCHMARKS = {
     "runs": everyday.small_runs,
     "banks": everyday.many_banks,
     "lulls": everyday.lulls,
+    "slider": slider.replies,
     "start": processes.start,
     "sweep": processes.sweep,
     "step": crowd.step,

@@ -26,7 +26,7 @@ def solve_config(
         alone = enumerate(config.banks)
         criticals = [critical_leverage(b.balance_sheet(), config.curve_of(i)) for i, b in alone]
     else:
-        criticals = critical_leverage(setup.sheets, config.market.curve())
+        criticals = critical_leverage(setup.sheets, setup.impact)
     for bank, critical in zip(banks, criticals, strict=True):
         bank["critical_leverage"] = _finite(critical)
     if len(banks) == 1:

@@ -203,6 +203,12 @@ class Setup:
         nothing = np.zeros(len(self.banks))
         return BalanceSheet(**columns, credit_line=nothing, pledged=nothing)
 
+    @property
+    def impact(self) -> Impact:
+        """The price curve of a config with one market."""
+        [market] = self.config.curves.values()
+        return market.curve()
+
     @cached_property
     def markets(self) -> Markets:
         curves = [market.curve() for config in self.configs for market in config.curves.values()]

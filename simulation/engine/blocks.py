@@ -1,7 +1,7 @@
 """The uninsured accounts of all banks, as arrays with a row for each bank, in queue order.
 
-Banks whose depositors are of one shape share a block, so a step's work does not grow with the
-number of banks. Individual agents and crowds both act on blocks.
+Banks whose depositors are of one shape share a block, so a step loops over a few blocks and not
+over the banks. Individual agents and crowds both act on them.
 """
 
 from collections.abc import Sequence
@@ -67,9 +67,8 @@ class Block:
         stakes = self.balances[who]
         if self.firm is not None:
             loose = np.maximum(self.deposits[who] - self.firm[who] - stakes, 0)
-            stakes = np.where(
-                self.panicking[who[0], 0 if np.ndim(stakes) < 2 else ...], loose, stakes
-            )
+            panicking = self.panicking if who is EVERYONE else self.panicking.item(who[0])
+            stakes = np.where(panicking, loose, stakes)
         return stakes * self.awake[who] if self.sleepers else stakes
 
     def lodge(self, amounts: Real, who: Any = EVERYONE) -> None:

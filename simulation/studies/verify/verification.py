@@ -35,7 +35,8 @@ def _verdict(seed: int, case: int) -> tuple[str, float | None]:
     from ...check.verdict import check
     from ...engine.model import BankRunModel
 
-    model = BankRunModel(random_config(seed, case), attended=False)
+    crowd: dict[str, Any] = {"run.crowd": case % 2 == 1}  # agents and crowds take turns
+    model = BankRunModel(random_config(seed, case), attended=False, **crowd)
     model.run_model()
     checked = check(model)
     return checked.verdicts[0], checked.worst[0]
