@@ -126,6 +126,11 @@ def _check_totals(table: Table, amounts: pd.DataFrame, assets: pd.Series) -> Non
             f"In {counted(count)}, total_assets differs from the sum of the assets. "
             "The gap was taken for an unrealised gain or loss that the parts recognise."
         )
+    # A few trust banks owe this little, so it is no contradiction.
+    if count := int((liabilities.lt(assets / 100) & table.reasons.isna()).sum()):
+        table.notes.append(
+            f"In {counted(count)}, liabilities are under 1% of the assets: check the units."
+        )
 
 
 def read_paper(table: Table, choices: Choices) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 from ..errors import InputError, suggest
 from ..tables.amounts import read_amounts
 from ..tables.layout import Layout, heading_key
-from ..tables.table import NOT_GIVEN, Table, as_digits, as_text
+from ..tables.table import NOT_GIVEN, Table, as_digits, as_text, quote
 from ..text import from_cell
 from .svb import Losses, recognises
 from .units import PER_BILLION
@@ -77,6 +77,14 @@ def read_figures(
     table: Table, money: Sequence[str], choices: Choices, *, whole: bool = False
 ) -> pd.DataFrame:
     """These amounts, the banks' own parameters, and the columns that are to be kept."""
+    for name in (*money, "franchise"):
+        heading = table.headings.get(name, "")
+        if "%" in heading and not all("%" in str(cell) for cell in table[name].dropna()):
+            cure = "Write each as 5% or 0.05" if name == "franchise" else "Give amounts of money"
+            raise InputError(
+                f"{table.source}: {quote(heading)} speaks of percentages. "
+                f"{cure}, and take the % out of the heading."
+            )
     shares = ("htm_recovery", "franchise", *choices.kept)
     if whole:
         figures = read_amounts(table, money, whole=True)
@@ -86,7 +94,9 @@ def read_figures(
     table.reject_cells(figures.max_leverage <= 1, "max_leverage", "which is not above 1")
     table.reject_cells(figures.max_leverage > 1e6, "max_leverage", "which is above a million")
     table.reject_cells(figures.htm_recovery <= 0, "htm_recovery", "which is not above zero")
-    table.reject_cells(figures.htm_recovery > 1, "htm_recovery", "which is above 1")
+    table.reject_cells(
+        figures.htm_recovery > 1, "htm_recovery", "which is above 1. For 80%, write 80% or 0.8"
+    )
     table.reject_cells(figures.franchise < 0, "franchise", "which is below zero")
     return figures
 

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..errors import InputError
-from ..tables.layout import unit_words
+from ..tables.layout import SCALES, unit_words
 from ..tables.table import Table, quote
 
 PER_BILLION = {"dollars": 1e9, "thousands": 1e6, "millions": 1e3, "billions": 1.0}
 
-_SCALES = {"thousands?|k|000s?": 1e3, "millions?|m[mn]?": 1e6, "billions?|bn?": 1e9}
 _CURRENCIES = {r"\$|usd?|dollars": "dollars", "€|eur": "euros", "£|gbp": "pounds"}
-_SCALE = "|".join(_SCALES)
+_SCALE = "|".join(SCALES)
 _IN_A_TITLE = re.compile(
     rf"(?:(?:\bin |[$€£(\[]|\b(?:usd|eur|gbp))[ '’]*|\b(?=(?:thousands|millions|billions)\b))"
     rf"(?!(?<=[(\[])b[)\]])"  # (b) is more often a footnote
@@ -74,7 +73,7 @@ def _unit_of_the_rest(
     if len(titled) > 1:
         raise InputError(
             f"{table.source}: it speaks of {' and '.join(titled)}. Say which with --unit, "
-            "or put each column's unit in its heading, as in 'cash ($m)'."
+            "put each column's unit in its heading, as in 'cash ($m)', or give each unit a file."
         )
     if titled:
         return titled[0], f"as the table says (the same as --unit {titled[0]})"
@@ -87,10 +86,10 @@ def _unit_of_the_rest(
 
 
 def _titled(table: Table) -> set[str]:
-    """The units named above the header, or in a column of their own."""
+    """The units named above or among the rows, or in a column of their own."""
 
     def named(text: str) -> set[str]:
-        found = _IN_A_TITLE.findall(text.casefold())
+        found = _IN_A_TITLE.findall(text.replace("in MN", "in Minnesota").casefold())
         return {_unit(table, unit_words(f"({words})")) for words in found}
 
     stated = {unit for cell in table["unit"].dropna().unique() for unit in named(f"({cell})")}
@@ -106,14 +105,14 @@ def _titled(table: Table) -> set[str]:
 
 def _unit(table: Table, words: Sequence[str]) -> str:
     dollars = math.prod(
-        size for word in words for scale, size in _SCALES.items() if re.fullmatch(scale, word)
+        size for word in words for scale, size in SCALES.items() if re.fullmatch(scale, word)
     )
     for unit, count in PER_BILLION.items():
         if dollars * count == 1e9:
             return unit
     raise InputError(
         f"{table.source}: {quote(' '.join(words))} is not a known unit. "
-        f"Use one of {', '.join(PER_BILLION)}."
+        f"Convert the amounts to one of {', '.join(PER_BILLION)}."
     )
 
 

@@ -116,7 +116,7 @@ def json_grid(text: str, source: str, notes: tuple[str, ...]) -> Grid:
     if not isinstance(records, list) or not all(isinstance(row, dict) for row in records):
         raise NotATable(
             f"{source}: this JSON holds no list of banks. Save the whole of BankFind's reply, "
-            'which has its rows under "data".'
+            'which has its rows under "data", or save your own table as CSV.'
         )
     if not records:
         raise NotATable(f"{source}: the reply holds no rows. Check the filters of the query.")

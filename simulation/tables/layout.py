@@ -13,7 +13,17 @@ HEADER_WITHIN = 50
 LABELS_WITHIN = 5
 """How many columns from the left the items may stand, where they run down the rows."""
 
-_UNIT_WORD = r"usd?|eur|gbp|dollars|thousands?|millions?|billions?|bn?|m[mn]?|k|000s?|[$€£]"
+SCALES = {
+    "trillions?": 1e12,
+    "billions?|mrd|bln|bn?": 1e9,
+    "crores?": 1e7,
+    "millions?|mio|mln|m[mn]?": 1e6,
+    "lakhs?": 1e5,
+    "thousands?|tsd|k|000s?": 1e3,
+}
+"""The ways to write each scale of money. Of two that begin alike, the longer comes first."""
+
+_UNIT_WORD = rf"usd?|eur|gbp|dollars|{'|'.join(SCALES)}|[$€£]"
 _UNIT_IN_BRACKETS = re.compile(rf"[(\[](?:in|of|{_UNIT_WORD}|['’,.\s])++[)\]]", re.IGNORECASE)
 _NOT_PART_OF_A_NAME = re.compile(r"^unnamed: \d+$|^(data[./])+|[\W_]")
 """What pandas calls a column with no heading, the path of a flattened JSON key, and punctuation."""

@@ -16,11 +16,21 @@ import pandas as pd
 from ..errors import InputError
 from ..text import printable
 from .grids import Grid, Row, limited
-from .layout import HEADER_WITHIN, Layout, NotATable, best_header, heading_key, is_known, is_unit
+from .layout import (
+    HEADER_WITHIN,
+    Layout,
+    NotATable,
+    best_header,
+    heading_key,
+    is_known,
+    is_unit,
+    unit_words,
+)
 
 NOT_GIVEN = frozenset({"n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "conf"})
 """What people and agencies write in place of a value, in lower case."""
 
+_FIGURE = re.compile("[1-9]")  # a zero may be part of a unit, as in $000
 # The paper's table leaves its year and quarter without a heading.
 _UNHEADED = {"year": r"(19|20)\d\d(\.0)?", "quarter": r"((19|20)\d\d\W*)?q[1-4]"}
 
@@ -36,7 +46,7 @@ class Table:
     """Each row's number in its file."""
     separator: str | None = None
     title: str = ""
-    """What stands above the header, where a unit may be named."""
+    """What stands above the header or alone in a row, where a unit may be named."""
     headings: Mapping[str, str] = field(default_factory=dict)
     """Each field's heading, as it is written."""
     unknown: Sequence[str] = ()
@@ -143,9 +153,14 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
 
     positions = list(columns.values())
     headed = max(at for at, heading in enumerate(header) if heading_key(heading)) + 1
+    last = max(columns[name] for name in layout.required)
+    titles = [cell for _, row in top[:place] for cell in row]
     numbers, picked, widths = [], [], []
     for number, cells in limited(chain(body, rows), grid.source):
         width = len(cells)
+        if last >= width or not _FIGURE.search(str(cells[last])):
+            _require_one_header(top[place][1], cells, layout, f"{grid.source}, row {number}")
+            titles += cells if sum(map(is_filled, cells)) == 1 else ()
         numbers.append(number)
         picked.append([_tidy(cells[at]) if at < width else None for at in positions])
         widths.append((width, width > len(header) and filled(cells[headed:])))
@@ -158,7 +173,7 @@ def read_table(grid: Grid, layouts: Sequence[Layout]) -> Table:
         pd.DataFrame(picked, columns=list(columns), dtype=object),
         pd.Series(numbers, dtype="Int64"),
         grid.separator,
-        " ".join(cell for _, row in top[:place] for cell in row if isinstance(cell, str)),
+        " ".join(cell for cell in titles if isinstance(cell, str)),
         {name: str(header[at] or name) for name, at in columns.items()},
         unknown,
         list(grid.notes),
@@ -194,7 +209,7 @@ def _with_units(
     below = body[0][1] if body else ()
     units = {at: str(cell).strip(" ()[]") for at, cell in enumerate(below) if is_unit(cell)}
     if len(units) < min(2, sum(map(is_filled, below))) or any(
-        re.search("[1-9]", str(cell)) for cell in below
+        _FIGURE.search(str(cell)) for cell in below
     ):
         return header, body
     return [
@@ -211,6 +226,22 @@ def _columns(header: Sequence[object], layout: Layout, source: str) -> dict[str,
                 f"{name}. Remove or rename one."
             )
     return {name: positions[0] for name, positions in found.items()}
+
+
+def _require_one_header(
+    header: Sequence[object], row: Sequence[object], layout: Layout, where: str
+) -> None:
+    """The rows beneath a second header would be read under the wrong headings, or units."""
+
+    def meaning(cells: Sequence[object]) -> dict[str, object]:
+        found = layout.find(cells).items()
+        return {name: (at, unit_words(str(cells[at]))) for name, (at, *_) in found}
+
+    if is_known(layout.fit(row)) and meaning(row) != meaning(header):
+        raise InputError(
+            f"{where}: this is a second header, with other columns or units than the first. "
+            "Give each table a file or sheet of its own."
+        )
 
 
 def _other_columns(header: Sequence[object], body: Sequence[Row], taken: set[int]) -> list[str]:

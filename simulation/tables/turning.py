@@ -1,7 +1,7 @@
 """Balance sheets as they are usually typed: items down the rows, and dates or banks across."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, islice, zip_longest
 from typing import NamedTuple
@@ -55,9 +55,11 @@ def upright(grid: Grid, layouts: Sequence[Layout]) -> Grid:
     limit_size(max(len(line.cells) for line in lines), grid.source, len(lines))
     found = layout.find([line.label for line in lines])
     first = min(places[0] for name, places in found.items() if name in layout.required)
+    _require_once(lines, found, grid.source)
     titles = [as_text(cell) for row in start[:first] for cell in row[: side + 1] if is_filled(cell)]
     titles += [f"({cell})" for line in lines[:first] for cell in line.cells if is_unit(cell)]
-    # A label with nothing beside it is a title, or the heading of a section.
+    # A label with nothing beside it is a title, a footnote, or the heading of a section.
+    titles += [line.label for line in lines[first:] if not line.given]
     above = [line for line in lines[:first] if not all(map(is_unit, line.given))]
     lines = _labelled(above, layout) + [line for line in lines[first:] if line.given]
     if grid.separator:
@@ -65,7 +67,10 @@ def upright(grid: Grid, layouts: Sequence[Layout]) -> Grid:
     columns = zip_longest(*([line.label, *line.cells] for line in lines))
     titles = [f"({title})" if is_unit(title) else title for title in titles]
     turned = chain([(0, titles)], enumerate(columns, start=side + 1))
-    return replace(grid, rows=turned, notes=(*grid.notes, _NOTE))
+    notes = [*grid.notes, _NOTE]
+    if any(filled(row[:side]) for row in start[first:]):
+        notes.append("What stands to the left of the items was not used.")
+    return replace(grid, rows=turned, notes=tuple(notes))
 
 
 def _labelled(above: Sequence[_Line], layout: Layout) -> list[_Line]:
@@ -93,15 +98,24 @@ def _labelled(above: Sequence[_Line], layout: Layout) -> list[_Line]:
 
 
 def _holds(cells: Sequence[object]) -> str | None:
-    """What most of these cells are: a date, a name, or else a figure."""
+    """What at least half of these cells are: a date, a name, or else a figure."""
     texts = [as_digits(cell) for cell in cells]
-    if 2 * sum(any(readings(text)) for text in texts) > len(texts):
+    if texts and 2 * sum(any(readings(text)) for text in texts) >= len(texts):
         return "date"
     return "name" if 2 * sum(any(map(str.isalpha, text)) for text in texts) > len(texts) else None
 
 
 def _only_over(line: _Line, cells: Sequence[object]) -> list[object]:
     return [cell if is_filled(below) else None for cell, below in zip_longest(cells, line.cells)]
+
+
+def _require_once(lines: Sequence[_Line], found: Mapping[str, list[int]], source: str) -> None:
+    for name, places in found.items():
+        if len(rows := [lines[at].number for at in places if lines[at].given]) > 1:
+            raise InputError(
+                f"{source}: rows {rows[0]} and {rows[1]} both hold {name}. Give each item one "
+                "row, and each bank or date a column of its own, as a pivot table does."
+            )
 
 
 def _require_even(lines: Sequence[_Line], source: str) -> None:

@@ -21,6 +21,9 @@ def table(cash="", rest="", title=""):
     [
         (table(), None, 900, 20),
         (table(), "dollars", 9e-7, 2e-8),
+        (table(title="Bilanz in Mio. EUR"), None, 0.9, 0.02),
+        (table(title="Banks in MN"), None, 900, 20),
+        (table() + "\nAll amounts for 2022 are in millions\n", None, 0.9, 0.02),
         (table(), "thousands", 9e-4, 2e-5),
         (table(" ($m)", " ($bn)"), None, 0.9, 20),
         (table(" ($)", " [USD millions]"), None, 9e-7, 0.02),
@@ -68,3 +71,25 @@ def test_the_unit_applies_to_bankfind_data_unless_it_is_meant_for_another_table(
     filings = read_filings(FILING, write(table()), unit="millions")
     assert filings.banks.cash.tolist() == [100, 0.9]
     assert any("--unit was used for your own tables" in note for note in filings.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (table(title="In trillions of yen"), "'trillions' is not a known unit"),
+        (table(" (%)", " (%)"), "'cash .%.' speaks of percentages"),
+        (table().replace("max_leverage", "franchise (%)"), "Write each as 5% or 0.05"),
+        (table(title="In millions") + table(title="In thousands"), "millions and thousands"),
+        (table(" ($m)", " ($m)") + table(" ($bn)", " ($bn)"), "row 5: this is a second header"),
+        (table() + table().replace("afs,htm", "htm,afs"), "row 5: this is a second header"),
+    ],
+)
+def test_figures_that_would_be_read_as_something_else_are_refused(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read_filings(write(text))
+
+
+def test_files_that_were_joined_end_to_end_are_read_and_tiny_liabilities_get_a_note(write):
+    filings = read_filings(write(table() + table().replace("Alpha,900", "Beta,90000")))
+    assert filings.banks.cash.tolist() == [900, 90000]
+    assert any("In 1 row, liabilities are under 1%" in note for note in filings.notes)

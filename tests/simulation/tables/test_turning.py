@@ -41,6 +41,13 @@ def test_it_may_be_a_workbook_a_dataframe_or_european_text(write, tmp_path):
         assert found(source) == (["Elm", "Oak"], [], [5, 6, 22, 23.5])
 
 
+def test_a_column_of_units_or_of_other_text_may_stand_beside_the_items(write):
+    items = [line.split(",") for line in ITEMS.splitlines()]
+    text = "Book,Item,Unit,2022Q4\n" + "".join(f"UK,{item},$m,{a}\n" for item, a, _ in items)
+    assert found(write(text)) == (["banks"], DATES[1:], [0.005, 0.022])
+    assert any("left of the items was not used" in n for n in read_filings(write(text)).notes)
+
+
 def test_a_lone_column_of_figures_needs_no_heading(write):
     lone = "".join(line.rpartition(",")[0] + "\n" for line in ITEMS.splitlines())
     assert found(write(lone, "Elm.csv")) == (["Elm"], [], [5, 22])
@@ -58,6 +65,8 @@ def test_a_unit_above_the_items_is_applied_and_other_items_are_named(write, top)
     [
         ("Cash,5", "Cash,1,005", "row 2 has more cells than row 1"),
         ("AfS,10,10", "AfS,10", "row 1 has more cells than row 3"),
+        ("Insured", "Cash,1,1\nInsured", "rows 2 and 6 both hold cash.*pivot"),
+        ("Cash,5,6\n", "Assets ($bn)\nCash,5,6\nLiabilities ($m)\n", "billions and millions"),
         ("HtM", "HmT", "no column for htm.*'HmT'"),
     ],
 )
