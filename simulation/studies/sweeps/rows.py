@@ -34,9 +34,9 @@ def columns(plan: Plan) -> list[str]:
     return ["run", "replication", *keys, "seed", "bank", *ends, "problem"]
 
 
-def run_batch(plan: Plan, first: int) -> str:
-    """The lines for the batch that starts at this run. A run that fails says why in `problem`."""
-    runs, configs, found = _runs(plan, first), {}, {}
+def run_batch(plan: Plan, runs: range) -> str:
+    """The lines for these runs. One that fails says why in `problem`."""
+    configs, found = {}, {}
     for run in runs:
         try:
             configs[run] = plan.config_of(run)
@@ -47,10 +47,9 @@ def run_batch(plan: Plan, first: int) -> str:
     return _lines(plan, {run: found[run] for run in runs})
 
 
-def lost_batch(plan: Plan, first: int) -> str:
-    """The lines for a batch that killed every worker it was given to."""
-    rows = _problem(plan, "Its workers died, perhaps for lack of memory.")
-    return _lines(plan, dict.fromkeys(_runs(plan, first), rows))
+def lost_run(plan: Plan, run: int) -> str:
+    """The lines for a run that killed every worker it was given to."""
+    return _lines(plan, {run: _problem(plan, "Its workers died, perhaps for lack of memory.")})
 
 
 def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
@@ -64,10 +63,6 @@ def _cell(value: Any) -> Any:
     if isinstance(value, dict | list):
         value = json.dumps(value, ensure_ascii=False)
     return to_cell(printable(value)) if isinstance(value, str) else value
-
-
-def _runs(plan: Plan, first: int) -> range:
-    return range(first, min(first + plan.batch, plan.runs))
 
 
 def _lines(plan: Plan, found: dict[int, list[Row]]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,7 @@ from ...workers.local import ordered_map, worthwhile_jobs
 from . import folder as folders
 from .plan import Plan
 from .results import Sweep
-from .rows import lost_batch, run_batch
+from .rows import lost_run, run_batch
 
 _BATCH_IN_SINGLE_RUNS = 6
 """What a full batch counts for, in deciding how many workers are worth starting."""
@@ -69,15 +69,11 @@ def sweep(
         folders.start(plan, folder, overwrite=overwrite)
 
     with folders.writing(plan, folder) as table:
-        firsts = range(table.runs, plan.runs, plan.batch)
-        work, if_died = partial(run_batch, plan), partial(lost_batch, plan)
-        if scheduler:
-            batches = cluster_map(work, firsts, scheduler, if_died)
-        else:
-            weight = len(firsts) * (1 if plan.batch == 1 else _BATCH_IN_SINGLE_RUNS)
-            jobs = min(jobs or worthwhile_jobs(weight), max(len(firsts), 1))
-            batches = ordered_map(work, firsts, jobs, if_died)
-        with closing(batches):
+        runs = range(table.runs, plan.runs)
+        count = len(runs[:: plan.batch])
+        weight = count * (1 if plan.batch == 1 else _BATCH_IN_SINGLE_RUNS)
+        jobs = min(jobs or worthwhile_jobs(weight), max(count, 1))
+        with closing(_lines(plan, runs, plan.batch, scheduler or jobs)) as batches:
             progress(table.runs, plan.runs)
             for lines in batches:
                 table.append(lines)
@@ -86,6 +82,20 @@ def sweep(
         if replications > 1:
             finished.write_probabilities()
     return finished
+
+
+def _lines(plan: Plan, runs: range, size: int, where: str | int) -> Generator[str, None, None]:
+    """The lines of each batch of this size, from a scheduler or from so many local processes."""
+
+    def if_died(batch: range) -> str:
+        if len(batch) == 1:
+            return lost_run(plan, batch[0])
+        return "".join(_lines(plan, batch, 1, where))
+
+    batches = (runs[first : first + size] for first in range(0, len(runs), size))
+    if isinstance(where, str):
+        return cluster_map(partial(run_batch, plan), batches, where, if_died)
+    return ordered_map(partial(run_batch, plan), batches, where, if_died)
 
 
 def _axis(key: str, values: Iterable[Any], rulebook: Rulebook) -> list[Any]:

@@ -13,7 +13,7 @@ import pytest
 from scipy.stats import binomtest
 
 from bankrun.simulation import InputError, Sweep, plot_sweep, run, solve_config, sweep
-from bankrun.simulation.studies.sweeps import plan
+from bankrun.simulation.studies.sweeps import plan, running
 from bankrun.simulation.studies.sweeps.plan import parse_vary
 from bankrun.simulation.studies.sweeps.results import wilson
 from bankrun.simulation.studies.verify.random_configs import random_config
@@ -205,6 +205,19 @@ def test_a_sweep_on_two_workers_that_is_stopped_resumes_to_the_same_table(long_t
     assert Sweep("out").summary["runs"] < 24
     assert invoke(*arguments, "--resume").exit_code == 0
     assert table("out") == long_table
+
+
+def test_a_run_that_kills_its_workers_costs_no_other_run_of_its_batch(monkeypatch):
+    def deadly(work, batches, _, if_died):
+        return (if_died(batch) if 2 in batch else work(batch) for batch in batches)
+
+    options = {"vary": {THRESHOLD: [5, 6, 7, 8]}, "static": True}
+    whole = sweep("svb-2021q4", **options).results
+    monkeypatch.setattr(running, "ordered_map", deadly)
+    rows = sweep("svb-2021q4", **options).results
+    assert rows.problem.notna().tolist() == [False, False, True, False]
+    assert "workers died" in rows.problem[2]
+    assert rows.withdrawals.drop(2).equals(whole.withdrawals.drop(2))
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(long_table):
