@@ -34,7 +34,7 @@ def command(
         typer.Option(
             "--bank",
             metavar="NAME",
-            help="Search for this bank. May be repeated. Default: up to 12.",
+            help="Search for this bank. May be repeated. Default: those in need.",
         ),
     ] = None,
     steps: Annotated[

@@ -12,10 +12,11 @@ from ...record.record import Record
 from .search import Answer, confirmed_search
 from .trials import POLICIES, SHOCKS, Question, Trials, meets, with_event
 
-MOST_SEARCHED = 12
 OTHER_SEEDS = 10
 _BANKS_EFFORT = 3_000
 """The banks that are searched unasked, times the effort of a trial."""
+_SHORTLIST = 12
+"""Banks that need no rescue fill the list up to this many."""
 _END = ["withdrawals", "paid", "stage", "solvent", "remarked", "equity"]
 
 Data = dict[str, Any]
@@ -52,7 +53,7 @@ class Assessment:
         answers: dict[int, dict[Question, Answer]] = {bank: {} for bank in chosen}
         for question, answer in zip(questions, found, strict=True):
             answers[question.bank][question] = answer
-        listed = set(chosen) | set(np.flatnonzero(self._safe).tolist() if names is None else ())
+        listed = range(len(self._names)) if names is None else sorted(chosen)
         ends = _ends(self.unaided)
         return {
             "name": self.config.name,
@@ -63,13 +64,19 @@ class Assessment:
             "rules": sorted(
                 {r.name for _, as_, r in self.config.named_code() if as_ != "function"}
             ),
-            "banks": [self._bank(i, ends[i], answers.get(i, {})) for i in sorted(listed)],
-            "not_searched": np.delete(self._names, sorted(listed)).tolist(),
+            "banks": [self._bank(i, ends[i], answers.get(i, {})) for i in listed],
+            "not_searched": [
+                name
+                for bank, name in enumerate(self._names)
+                if bank not in answers and not (names is None and self._safe[bank])
+            ],
         }
 
     def _shortlist(self) -> list[int]:
         """Those that miss the aim come first, and then the greatest sellers and the largest."""
-        most = int(np.clip(_BANKS_EFFORT / self.trials.effort, 1, MOST_SEARCHED))
+        most = int(
+            np.clip(_BANKS_EFFORT / self.trials.effort, 1, max(sum(~self._safe), _SHORTLIST))
+        )
         final = self.unaided.final
         return np.lexsort((-final.liabilities, -final.sold, self._safe))[:most].tolist()
 
@@ -84,7 +91,7 @@ class Assessment:
         sizes = {question.kind: answer.size for question, answer in answers.items()}
         if self._safe[bank]:
             found |= dict.fromkeys(POLICIES, 0.0) | {"headroom": sizes or None}
-        else:
+        elif answers:
             found |= sizes | {"rescues": {q.kind: self._rescue(q, a) for q, a in answers.items()}}
         doubted = [q.kind for q, answer in answers.items() if answer.size and not answer.confirmed]
         return found | {"unconfirmed": doubted}

@@ -67,7 +67,7 @@ def in_need(summary: Data) -> list[Data]:
         saved = bank["rescues"]["injection"].get("also_saves", ())
         return -len(saved), math.inf if bank["injection"] is None else bank["injection"]
 
-    return sorted((bank for bank in summary["banks"] if not bank["meets_aim"]), key=merit)
+    return sorted((bank for bank in summary["banks"] if "rescues" in bank), key=merit)
 
 
 def rescue_story(summary: Data) -> list[str]:
@@ -196,7 +196,7 @@ def _why_not(kind: str, rescue: Data, unit: str) -> str:
             kind != "injection"
         )
     else:
-        cause = "The config's own events or rules bring that about"
+        cause = "The config's own events or rules bring that about, and any at step 0 come first"
     return f"{tried}, it {_fate(end)}. {cause}."
 
 

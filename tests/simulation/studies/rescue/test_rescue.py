@@ -127,9 +127,10 @@ def test_among_several_banks_it_says_who_else_a_rescue_saves(monkeypatch):
     assert cedar["meets_aim"]
     assert found.story[0].startswith("Rescuing Aspen does most")
 
-    monkeypatch.setattr(assessment, "MOST_SEARCHED", 1)
+    monkeypatch.setattr(assessment, "_BANKS_EFFORT", 1)
     short = rescue(config).summary
-    assert [bank["name"] for bank in short["banks"]] == ["Aspen", "Cedar"]
+    assert [bank["name"] for bank in short["banks"]] == ["Aspen", "Birch", "Cedar"]
+    assert ["injection" in bank for bank in short["banks"]] == [True, False, True]
     assert short["not_searched"] == ["Birch"]
 
 
