@@ -52,10 +52,9 @@ def command(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented config for one or more banks in a filing."""
-    from ..data.narrowing import list_skipped
     from ..data.reading import read_filings
     from ..studies.screening.assumptions import Assumptions
-    from ..studies.screening.importing import choose, commented, config_of, warnings_for
+    from ..studies.screening.importing import choose, commented, config_of, omissions, warnings_for
 
     if banks and (every or min_assets):
         raise InputError("--bank names the banks itself. Leave out --all and --min-assets.")
@@ -76,8 +75,7 @@ def command(
     config = config_of(chosen.banks, assumptions)
     text = commented(config, chosen.banks, losses.value)
     write_config(text, out or Path(f"{config.name}.yaml"), overwrite=overwrite)
-    say(*chosen.notes, *assumptions.overruled(chosen.banks))
-    say(*(f"Skipped: {line}" for line in list_skipped(chosen.skipped)))
+    say(*chosen.notes, *omissions(chosen, assumptions))
     say(
         f"The threshold ({config.banks[0].max_leverage:g}) and the slope "
         f"({config.market.slope:g}) are assumptions, not in any filing."

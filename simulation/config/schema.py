@@ -24,7 +24,7 @@ from .parsing import dump
 from .rules import Role, Rulebook, RuleConfig
 
 MAX_BANKS = 10_000
-MAX_EVENTS = 1_000
+MAX_EVENTS = 5_000  # enough for one at each US bank
 
 _WRITTEN_IF_SET = {
     *("markets", "portfolio", "duration", "function", "rule", "bundled"),

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import logging
 import os
 import warnings
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ import pandas as pd
 from ...config import Config, load_config
 from ...config.schema import MAX_EVENTS
 from ...data.filings import Filings, distinct_names, records
-from ...data.narrowing import narrowed
+from ...data.narrowing import list_skipped, narrowed
 from ...data.reading import read_filings
 from ...data.sheets import PARAMETERS, SHEET
 from ...data.svb import Losses
@@ -66,7 +67,11 @@ def import_banks(
     if banks is not None and min_assets:
         warnings.warn("min_assets is not used, since the banks are named", stacklevel=2)
     filings = read_filings(*sources, losses=losses, uninsured_share=uninsured_share, unit=unit)
-    return config_of(choose(filings, banks, date, min_assets).banks, assumptions)
+    chosen = choose(filings, banks, date, min_assets)
+    config = config_of(chosen.banks, assumptions)
+    for caution in omissions(chosen, assumptions) + warnings_for(chosen.banks, assumptions):
+        logging.getLogger("bankrun").warning(caution)
+    return config
 
 
 def choose(
@@ -78,6 +83,12 @@ def choose(
     if date is None and filings.banks.date.notna().any():
         date = filings.banks.date.max().date()
     return narrowed(filings, date, min_assets)
+
+
+def omissions(chosen: Filings, assumptions: Assumptions) -> list[str]:
+    """The columns and rows that the config leaves out."""
+    skipped = [f"Skipped: {line}" for line in list_skipped(chosen.skipped)]
+    return assumptions.overruled(chosen.banks) + skipped
 
 
 def warnings_for(rows: pd.DataFrame, assumptions: Assumptions) -> list[str]:

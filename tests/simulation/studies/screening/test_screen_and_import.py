@@ -133,6 +133,12 @@ def test_a_threshold_that_has_many_banks_running_already_is_warned_of():
     assert not invoke("import", "banks.csv", "--bank", 5, "--max-leverage", 11).stderr
 
 
+def test_in_python_the_import_logs_the_threshold_and_the_rows_that_it_skips(caplog):
+    import_banks("banks.csv", max_leverage=9)
+    assert "80% of the banks (4 of 5" in caplog.text
+    assert "Blank" in caplog.text
+
+
 def test_an_option_that_replaces_a_column_says_so():
     table = pd.read_csv("banks.csv").head(1).assign(franchise=0.1)
     assert any("franchise was not used" in n for n in screen(table, franchise=0).attrs["notes"])
