@@ -1,6 +1,6 @@
 """The data of each of the paper's results figures, with the agents' end points beside it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -12,8 +12,10 @@ from ....model import clearing_solutions
 from ...api import run
 from ...check.theory import outcomes
 from ...config import Config, load_config
+from ...config.batches import batches_of_a_kind
 from ...data import svb
 from ..designation import designations
+from ..sweeps.rows import simulate
 
 STYLISED = ("stylised-no-run", "stylised-afs", "stylised-htm", "stylised-htm-steep")
 SLOPES = (0.0001, 0.0002, 0.001, 0.002)
@@ -33,11 +35,12 @@ _SHOCKED_PRICES = np.arange(70, 100) / 100
 def stylised_sheets() -> pd.DataFrame:
     """The stylised bank's closing books in its four scenarios."""
     books = ["cash", "afs", "htm", "nonmarketable", "insured", "uninsured", "equity", "remarked"]
-    rows = []
-    for config in map(load_config, STYLISED):
-        closing = run(config).final.iloc[0]
-        rows.append(_scenario(config) | _cleared(config, "minimal") | closing[books].to_dict())
-    return pd.DataFrame(rows)
+    configs = list(map(load_config, STYLISED))
+    cleared = _cleared([(config, "minimal") for config in configs])
+    return pd.DataFrame(
+        _scenario(config) | end | run(config).final.iloc[0][books].to_dict()
+        for config, end in zip(configs, cleared, strict=True)
+    )
 
 
 def svb_by_price_impact() -> pd.DataFrame:
@@ -58,14 +61,13 @@ def solutions_by_threshold() -> pd.DataFrame:
     """A fine grid for the curves. The agents are run at every half."""
     config, thresholds = load_config("svb-2021q4"), np.arange(200, 1401, 2) / 100
     banks = replace(config.banks[0].balance_sheet(), max_leverage=thresholds)
-    rows, solved = [], clearing_solutions(banks, config.market.curve())
+    rows, cases, solved = [], {}, clearing_solutions(banks, config.market.curve())
     for solution, found in zip(_STARTS, solved, strict=True):
         for threshold, end in zip(thresholds.tolist(), outcomes(found), strict=True):
-            row = {"max_leverage": threshold, "solution": solution} | end
             if threshold % 0.5 == 0:
-                row |= _agents(load_config(config, {_KEYS["max_leverage"]: threshold}), solution)
-            rows.append(row)
-    return pd.DataFrame(rows)
+                cases[len(rows)] = load_config(config, {_KEYS["max_leverage"]: threshold}), solution
+            rows.append({"max_leverage": threshold, "solution": solution} | end)
+    return pd.DataFrame(rows).join(pd.DataFrame(_agents(list(cases.values())), list(cases)))
 
 
 def stylised_htm() -> pd.DataFrame:
@@ -105,25 +107,31 @@ def _scenario(config: Config) -> dict[str, Any]:
 
 
 def _svb(quarters: Iterable[str], solutions: Iterable[str], **varied: Iterable[float]) -> Any:
-    rows = []
+    rows, cases = [], []
     for quarter, values, solution in product(quarters, product(*varied.values()), solutions):
         settings = dict(zip(varied, values, strict=True))
         config = load_config(f"svb-{quarter}", {_KEYS[key]: v for key, v in settings.items()})
-        rows.append({"quarter": quarter.upper()} | settings | _cleared(config, solution))
-    return pd.DataFrame(rows)
+        rows.append({"quarter": quarter.upper()} | settings)
+        cases.append((config, solution))
+    return pd.DataFrame(row | end for row, end in zip(rows, _cleared(cases), strict=True))
 
 
-def _cleared(config: Config, solution: str) -> dict[str, Any]:
-    solved = clearing_solutions(config.banks[0].balance_sheet(), config.market.curve())
-    end = solved[solution == "maximal"]
-    return {"solution": solution} | vars(end) | _agents(config, solution)
+def _cleared(cases: Sequence[tuple[Config, str]]) -> Iterator[dict[str, Any]]:
+    for (config, solution), agents in zip(cases, _agents(cases), strict=True):
+        solved = clearing_solutions(config.banks[0].balance_sheet(), config.market.curve())
+        yield {"solution": solution} | vars(solved[solution == "maximal"]) | agents
 
 
-def _agents(config: Config, solution: str) -> dict[str, Any]:
-    result = run(config, _QUICK | {"run.start": _STARTS[solution]})
-    end: Mapping[str, Any] = result.summary["banks"][0]["final"]
-    agents = {f"agents_{field}": end[field] for field in ("withdrawals", "sold")}
-    return agents | {"check": result.check}
+def _agents(cases: Sequence[tuple[Config, str]]) -> list[dict[str, Any]]:
+    """Where the agents stop, from the start that leads to each config's solution."""
+    configs = (load_config(own, _QUICK | {"run.start": _STARTS[end]}) for own, end in cases)
+    ends = {}
+    for numbers, setup in batches_of_a_kind(dict(enumerate(configs))):
+        found = simulate(setup)
+        for at, number in enumerate(numbers):
+            agents = {f"agents_{field}": found[field][at] for field in ("withdrawals", "sold")}
+            ends[number] = agents | {"check": found["check"][at]}
+    return [ends[number] for number in range(len(cases))]
 
 
 def _designations(config: Config, thresholds: Any) -> pd.DataFrame:

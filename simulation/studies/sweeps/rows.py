@@ -92,7 +92,7 @@ def _attempt(plan: Plan, setup: Setup) -> list[list[Row]]:
 
 def _rows(setup: Setup, *, static: bool) -> list[Row]:
     """One for each bank of each run."""
-    simulated = {} if static else _simulate(setup)
+    simulated = {} if static else simulate(setup)
     minimal, maximal = extremes(setup)
     calm = (setup.setting("start") == "calm")[setup.run_of]
     table = vars(choose(calm, minimal, maximal)) | simulated
@@ -104,7 +104,8 @@ def _rows(setup: Setup, *, static: bool) -> list[Row]:
     return [dict(zip(("bank", *table), row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def _simulate(setup: Setup) -> dict[str, np.ndarray]:
+def simulate(setup: Setup) -> dict[str, np.ndarray]:
+    """Where the agents stop at each bank of each run, and what the check says."""
     from ...check.verdict import check
     from ...engine.model import BankRunModel
 
