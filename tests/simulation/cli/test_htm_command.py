@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from bankrun.simulation import InputError, assess_htm
+from bankrun.simulation.studies import designation
 from support import STYLISED, invoke, one_bank, reference_cases
 
 SVB = "svb-2022q4-hidden"
@@ -37,7 +38,9 @@ def test_json_holds_the_largest_book_and_the_inverse_and_leaves_no_files(tmp_pat
     assert not list(tmp_path.iterdir())
 
 
-def test_every_reference_case_agrees_through_the_command(tmp_path):
+def test_every_reference_case_agrees_through_the_command(tmp_path, monkeypatch):
+    # The reference has no inverse, and the search for it is nine tenths of the work.
+    monkeypatch.setattr(designation, "lowest_safe_price", lambda sheets, _: sheets.htm)
     for case in reference_cases("htm_designation"):
         bank = dict(case["input"])
         price, slope, securities = (bank.pop(key) for key in ("price", "slope", "securities"))

@@ -1,5 +1,6 @@
-"""A rule that gives a test the time to stop a sweep."""
+"""A rule that gives a test the time to stop a sweep in other processes."""
 
+import sys
 import time
 
 from bankrun.simulation import Bank
@@ -9,6 +10,6 @@ class Slow(Bank):
     follows_theory = at_rest = True
 
     def step(self):
-        if self.model.steps == 1:
+        if self.model.steps == 1 and "pytest" not in sys.modules:
             time.sleep(0.05)
         super().step()

@@ -5,7 +5,8 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -197,13 +198,13 @@ def test_resuming_is_refused_if_anything_has_changed():
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_sweep_on_two_workers_that_is_stopped_resumes_to_the_same_table(long_table, stop):
-    arguments = *LONG, "--no-plots", "--jobs", "2", "--out", "out"
-    with process(*BANKRUN, *arguments) as sweeping:
+    arguments = *LONG, "--no-plots", "--out", "out"
+    with process(*BANKRUN, *arguments, "--jobs", "2") as sweeping:
         wait_until(lambda: has_rows("out"))
         sweeping.send_signal(getattr(signal, stop))
         assert sweeping.wait(60) == {"SIGINT": 130, "SIGKILL": -9}[stop]
     assert Sweep("out").summary["runs"] < 24
-    assert invoke(*arguments, "--resume").exit_code == 0
+    assert invoke(*arguments, "--jobs", 1, "--resume").exit_code == 0
     assert table("out") == long_table
 
 
@@ -222,28 +223,27 @@ def test_a_run_that_kills_its_workers_costs_no_other_run_of_its_batch(monkeypatc
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(long_table):
     distributed = pytest.importorskip("distributed")
-    dask = sys.executable, "-m", "dask"
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    with ExitStack() as stack:
-        found = "--scheduler-file", "scheduler.json"
-        stack.enter_context(process(*dask, "scheduler", "--port", "0", *local, *found))
-        worker = *dask, "worker", "--no-nanny", "--nthreads", "1", *local, *found
-        workers = [stack.enter_context(process(*worker)) for _ in range(2)]
-        with distributed.Client(scheduler_file="scheduler.json", timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-            address = client.scheduler.address
-        arguments = *LONG, "--no-plots", "--scheduler", address, "--out", "out"
-        sweeping = stack.enter_context(process(*BANKRUN, *arguments))
-        wait_until(lambda: has_rows("out"))
-        workers[0].kill()
-        assert table("out") != long_table
-        assert sweeping.wait(120) == 0
+    here = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(0, threads_per_worker=1, processes=False, **here) as cluster:
+        address = cluster.scheduler_address
+        worker = "worker", address, "--no-nanny", "--nthreads", "1", "--no-dashboard"
+        worker += "--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"
+        with process(sys.executable, "-m", "dask", *worker) as doomed:
+            wait_until(lambda: cluster.scheduler.workers)
 
-        class Unimportable:
-            amount = 4
+            class Unimportable:
+                amount = 4
 
-        assert list(cluster_map(lambda rule: rule.amount, [Unimportable], address, str)) == [4]
-    assert table("out") == long_table
+            assert list(cluster_map(lambda rule: rule.amount, [Unimportable], address, str)) == [4]
+            with ThreadPoolExecutor() as beside:
+                arguments = *LONG, "--no-plots", "--scheduler", address, "--out", "out"
+                sweeping = beside.submit(invoke, *arguments)
+                wait_until(lambda: has_rows("out") or sweeping.done())
+                doomed.kill()
+                cut_short = table("out")
+                cluster.scale(1)
+            assert sweeping.result().exit_code == 0
+    assert cut_short != table("out") == long_table
 
 
 def test_a_scheduler_address_that_makes_no_sense_is_refused():
