@@ -1,6 +1,7 @@
 """A finished game beside the theory. Withdrawals are shares of uninsured deposits."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from ...config import Config
@@ -9,7 +10,7 @@ from ...views.clearing import Clearing
 from ...views.pages.film import film
 from . import words
 from .bank import DEPOSIT
-from .game import Game, Settings
+from .game import Game, News, Settings
 from .views import leverage_shown, takings
 
 _TRIAL_SEATS = 41
@@ -45,22 +46,31 @@ def debrief(bank: Config, game: Game, result: Result) -> dict[str, Any]:
         "share_out": 1 - sum(map(game.balance, game.seats)) / (DEPOSIT * len(game.seats)),
         "mean": sum(payoff.total for payoff in payoffs) / len(payoffs),
         "takings": takings(game),
-        "prospects": prospects(bank, game.settings),
+        "prospects": prospects(bank, game.settings, game.news),
+        "news": list(game.news),
         "film": film(result, charts=("sheet", "withdrawals", "price")),
     }
 
 
-def prospects(bank: Config, settings: Settings) -> list[dict[str, float]]:
-    """What staying and leaving pay one player, for each share of the others who leave at once."""
+def prospects(
+    bank: Config, settings: Settings, news: Collection[News] = ()
+) -> list[dict[str, float]]:
+    """What staying and leaving pay one player, for each share of the others who leave at once.
+
+    The news breaks first.
+    """
     players = [str(place) for place in range(_TRIAL_SEATS)]
     stays = []
     leaves = []
     for leavers in range(_TRIAL_SEATS + 1):
         game = Game(bank, settings, players)
-        game.begin_round()
-        for player in players[:leavers]:
-            game.decide(player, 1, "all")
-        game.close_round()
+        for each in news:
+            game.fire(each)
+        if not game.failed:
+            game.begin_round()
+            for player in players[:leavers]:
+                game.decide(player, 1, "all")
+            game.close_round()
         leaves.append(game.payoffs[players[0]].total)
         stays.append(game.payoffs[players[-1]].total)
     return [

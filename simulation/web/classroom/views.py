@@ -32,8 +32,8 @@ def public(room: Room) -> dict[str, Any]:
         "news": [{"kind": k, "text": words.headline(k, v)} for k, (_, v) in game.news.items()],
         "books": _disclosed(game, game.books if seen else game.opening),
         "opening": _disclosed(game, game.opening),
-        "prices": [_price(game, closing.after) for closing in closings],
-        "report": words.report(closings[-1]) if closings else "" if seen else hidden,
+        "prices": [[_price(game, each.before), _price(game, each.after)] for each in closings],
+        "report": words.report(game) if seen else hidden,
         "failed": game.over and game.failed,
         "ending": words.ending(game) if game.over else "",
     }

@@ -1,6 +1,7 @@
 """What the class is told, in sentences that need no banking."""
 
-from .game import Closing, Game, News, Settings
+from ...engine.books import Books
+from .game import Game, News, Settings
 
 
 def dollars(amount: float) -> str:
@@ -42,25 +43,31 @@ def headline(news: News, amount: float) -> str:
     }[news]
 
 
-def report(closing: Closing) -> str:
-    """What a round's requests made the bank do."""
-    _, before, after, asked = closing
-    leavers = sum(amount > 0 for amount in asked.values())
-    if not leavers:
-        return "Nobody took money out."
-    who = "1 player" if leavers == 1 else f"{leavers} players"
-    lines = [f"{who} asked for {dollars(sum(asked.values()))}."]
-    if after.sold == before.sold:
-        lines.append(
-            "The bank had nothing left to sell." if after.unpaid else "The bank paid in cash."
-        )
-    else:
-        raised, fall = after.proceeds - before.proceeds, 1 - after.price / before.price
-        moved = f", and their price fell {fall:.1%}" if fall else ""
-        lines.append(f"The bank sold bonds to raise {dollars(raised)}{moved}.")
-    if after.remarked and not before.remarked:
-        lines.append("It dipped into the bonds held at cost, so all now count at what they fetch.")
+def report(game: Game) -> str:
+    """What the last round's requests made the bank do, and the firm's if they have come since."""
+    lines, after = [], game.opening
+    if game.closings:
+        _, before, after, asked = game.closings[-1]
+        if leavers := sum(amount > 0 for amount in asked.values()):
+            who = "1 player" if leavers == 1 else f"{leavers} players"
+            lines.append(f"{who} asked for {dollars(sum(asked.values()))}.")
+            lines.append(f"The bank {_payment(before, after)}")
+        else:
+            lines.append("Nobody took money out.")
+    if game.books.withdrawals > after.withdrawals:
+        lines.append(f"When the firm asked, the bank {_payment(after, game.books)}")
     return " ".join(lines)
+
+
+def _payment(before: Books, after: Books) -> str:
+    if after.sold == before.sold:
+        return "had nothing left to sell." if after.unpaid else "paid in cash."
+    raised, fall = after.proceeds - before.proceeds, 1 - after.price / before.price
+    moved = f", and their price fell {fall:.1%}" if fall else ""
+    told = f"sold bonds to raise {dollars(raised)}{moved}."
+    if after.remarked and not before.remarked:
+        told += " It dipped into the bonds held at cost, so all now count at what they fetch."
+    return told
 
 
 def ending(game: Game) -> str:

@@ -41,7 +41,7 @@ function clearingSlide(plot, { curves, minimal, maximal, tipping, path, threshol
   return { title: `${percent(end)} withdrawn${side}`, notes }
 }
 
-function payoffsSlide(plot, { prospects, share_out: out }) {
+function payoffsSlide(plot, { prospects, news, share_out: out }) {
   const top = 1.15 * Math.max(...prospects.flatMap(({ stay, leave }) => [stay, leave]))
   plot.axes({ x: [0, 100], y: [0, top], xLabel: "Others who take all, %", yLabel: "What your $100 becomes" })
   plot.line([[100 * out, 0], [100 * out, top]], { stroke: MUTED, dash: "6 6" })
@@ -56,7 +56,7 @@ function payoffsSlide(plot, { prospects, share_out: out }) {
     note("Staying", STAY, " earns interest, but only if the bank survives."),
     note("Leaving", LEAVE, " gives up the interest, and puts you in the queue while there is still something to sell."),
     turn?.others && element("p", {}, "So the best move is whatever you expect the others to do."),
-    remark("For one round on the opening books, with no rumour or rescue."),
+    remark(`If all decide in one round${news.length ? `, after the ${news.join(" and the ")}` : ""}.`),
   ]
   if (!turn) return { title: "leaving never pays more than staying", notes }
   return { title: `leaving pays ${turn.others ? `once ${percent(turn.others)} of the others leave` : "whatever the others do"}`, notes }

@@ -67,8 +67,8 @@ function drawGame({ room, queue, projector }) {
 // Each kind of dot differs in shape as well as in colour.
 const DOTS = {
   queuing: ["in the queue", (r) => shape("path", { d: `M${r} 0L${-r} ${r}V${-r}z`, fill: LEAVE })],
-  staying: ["all in", (r) => shape("circle", { r, fill: STAY })],
-  partly: ["some out", (r) => shape("path", { d: `M${-r} 0a${r} ${r} 0 0 0 ${2 * r} 0z`, fill: STAY })],
+  staying: ["still in", (r) => shape("circle", { r, fill: STAY })],
+  partly: ["took some", (r) => shape("path", { d: `M${-r} 0a${r} ${r} 0 0 0 ${2 * r} 0z`, fill: STAY })],
   gone: ["gone", (r) => shape("circle", { r: 0.9 * r, fill: "none", stroke: MUTED, "stroke-width": r / 6 })],
   unknown: ["players, choosing in secret", (r) => shape("circle", { r, fill: "var(--line)" })],
 }
@@ -135,10 +135,12 @@ function balanceSheet(books, opening) {
   return canvas(2 * width + 10, floor + 32, stacks)
 }
 
-function drawPrices(plot, { prices, settings }) {
-  const points = [100, ...prices].map((price, round) => [round, price])
+// A rumour moves the price between two rounds, which shows as a straight drop.
+function drawPrices(plot, { prices, books, settings }) {
+  const rounds = prices.flatMap(([before, after], closed) => [[closed, before], [closed + 1, after]])
+  const points = [[0, 100], ...rounds, [prices.length, books.price]]
   const xTicks = [settings.rounds, 0].map((round) => [round, String(round)])
-  plot.axes({ x: [-0.2, settings.rounds], y: [Math.min(80, ...prices) - 2, 102], xTicks, xLabel: "Round", yLabel: "" })
+  plot.axes({ x: [-0.2, settings.rounds], y: [Math.min(80, books.price) - 2, 102], xTicks, xLabel: "Round", yLabel: "" })
   plot.line(points, { stroke: LEAVE, width: 4 })
   for (const point of points) plot.dot(point, { fill: LEAVE })
 }

@@ -59,6 +59,23 @@ def test_at_the_bundled_bank_staying_pays_if_most_stay_and_leaving_pays_if_many_
             assert each["leave"] > each["stay"] + 25
 
 
+def test_the_debrief_counts_a_rumour_in_what_staying_pays():
+    """The firm's fifth leaves room for 40% of the class, not 65%."""
+    stays = {each["others"]: each["stay"] for each in prospects(BANK, Settings(), ["rumour"])}
+    assert stays[0.35] == pytest.approx(120)
+    assert stays[0.45] < 70
+
+
+def test_the_class_is_told_what_a_rumour_made_the_bank_sell():
+    room = seated()
+    play_round(room, a="half")
+    Fire(news="rumour").play(room)
+    assert views.public(room)["report"].startswith(
+        "1 player asked for $50. The bank paid in cash. "
+        "When the firm asked, the bank sold bonds to raise $50,"
+    )
+
+
 def test_money_paid_is_kept_money_left_earns_interest_and_silence_stays():
     room = seated(rounds=2, interest=0.1)
     play_round(room, a="half", b="stay")
