@@ -74,7 +74,7 @@ def _of_rules(model: BankRunModel, *, panic: bool, leaps: bool) -> dict[str, obj
     hoards = any(told(bank.spare_cash) for bank in banks)
     plain = model.market.markets.private and not (leaps or model.ledger.position.line.any())
     return {
-        "the depositors follow a rule of your own": any(triggers_at(b) is None for b in ruled),
+        "the depositors follow a rule of their own": any(triggers_at(b) is None for b in ruled),
         "a bank follows a rule of its own": not all(bank.follows_theory for bank in banks),
         "the depositors' rule has no proven end in a panic": leaps and panic,
         "some were still worried when the run's patience ended": cut_short,

@@ -73,7 +73,7 @@ class Contagion:
     @property
     def forgot_its_rule(self) -> bool:
         """Whether it ran with a rule that it did not record, as in format 1, and still lacks."""
-        ruled = "rule of your own" in self._record.summary["basis"]
+        ruled = "depositors follow a rule" in self._record.summary["basis"]
         return ruled and not self._config.has_rules
 
     def matrix(self, step: int | None = None, banks: Sequence[str] | None = None) -> pd.DataFrame:
