@@ -142,10 +142,11 @@ class Scene:
         for level, found in sorted(names.items()):
             if not self.clearing.phases:
                 labels[level] = " = ".join([name for name in found if name != "predicted"] or found)
+            elif "predicted" in found:
+                labels[level] = "predicted"
             else:
-                labels[level] = (
-                    "predicted" if "predicted" in found else theory_label(found[-1], eventful=True)
-                )
+                name = "solution" if {"minimal", "maximal"} <= {*found} else found[-1]
+                labels[level] = theory_label(name, eventful=True)
         return labels
 
     @cached_property

@@ -171,7 +171,9 @@ function showKnobs(knobs) {
       list.insertBefore(newKnob(knob), list.children[index] ?? null).dataset.key = keys[index]
     }
     const { name, min, max, step, value, disabled, options } = knob
-    Object.assign(byId(`${name}-value`), { value, disabled })
+    const isTiny = !options && value && Math.abs(value) < 1e-4 // only its zeros would fit the box
+    const text = isTiny ? value.toExponential(2) : value
+    Object.assign(byId(`${name}-value`), { value: text, disabled })
     if (!options) Object.assign(byId(name), { min, max, step, value, disabled })
   })
 }

@@ -10,7 +10,7 @@ function placeJars({ width, height, em }, { counts, places: network }) {
   const tries = upTo(least >> 1).map((more) => least + more)
   const columns = tries.find((each) => counts.length % each === 0) ?? least // full rows, if near
   const cell = [width / columns, Math.min(height / Math.ceil(counts.length / columns), 7 * em)]
-  const filled = network ? 0.55 : 0.78
+  const filled = network ? 0.48 : 0.78
   const jar = [Math.min(...cell) * filled, cell[1] * filled]
   const inRows = (_, i) => [
     ((i % columns) + 0.5) * cell[0],
@@ -30,7 +30,7 @@ function drawDepositors(plot, { bank, at }) {
   const { counts, sizes, edges } = bank.depositors
   const { jar, places } = placeJars(plot, bank.depositors)
   const links = edges.flatMap(([from, to]) => [places[from], places[to], null])
-  plot.line(links, { stroke: "#c3c9cf", width: 1, name: "links" })
+  plot.line(links, { stroke: STYLE.muted, width: 0.7, name: "links" })
 
   // Jars of one look are drawn as one line, so that 400 of them cost a handful of nodes.
   const layers = new Map()

@@ -24,7 +24,7 @@ const CHARTS = {
   withdrawals: {
     title: "Withdrawals",
     draw: drawWithdrawals,
-    help: "All that depositors have asked for so far. Dashed lines are where theory says that a run can stop.",
+    help: "All that depositors have asked for so far. Dashed lines are where theory says that a run can stop: minimal is the smallest such run, and maximal the largest.",
   },
   leverage: {
     title: "Leverage",
@@ -39,7 +39,7 @@ const CHARTS = {
   depositors: {
     title: "Depositors",
     draw: drawDepositors,
-    help: "Each jar holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. Lines join those who talk to each other.",
+    help: "Each jar holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. Lines join those who talk to each other. When banks pool their sales, a later sale reprices the earlier ones, so an empty jar can count as unpaid.",
   },
   clearing: {
     title: "Clearing",

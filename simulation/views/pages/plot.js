@@ -112,7 +112,7 @@ class Plot {
     for (const [value, text] of xTicks) {
       const half = this.measure(text) / 2
       const middle = Math.min(this.x(value), this.width - half)
-      if (written.some(([other, reach]) => Math.abs(middle - other) < half + reach + 0.3 * em))
+      if (written.some(([other, reach]) => Math.abs(middle - other) < half + reach + 0.6 * em))
         continue
       written.push([middle, half])
       write(text, middle, frame.bottom + 0.8 * em)

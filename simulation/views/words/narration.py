@@ -35,8 +35,20 @@ def narrate(
         return " ".join([*opening, _panic(before, now, unit)])
     if last:
         return " ".join([*opening, _end(now, unit)])
-    said = _depositors(before, now, unit), _bank(before, now, unit), _leverage(before, now)
+    said = (
+        _depositors(before, now, unit),
+        _bank(before, now, unit),
+        repriced(before["paid"] - now["paid"], before["liabilities"], unit),
+        _leverage(before, now),
+    )
     return " ".join(filter(None, [*opening, *said]))
+
+
+def repriced(dip: float, liabilities: float, unit: str) -> str:
+    """Why what has been paid can fall. Empty if it has not."""
+    if dip <= _VISIBLE * liabilities:
+        return ""
+    return f"Later sales lower the pooled price, so {money(dip, unit)} once paid is owed again."
 
 
 def _start(now: Row, unit: str) -> str:
@@ -51,7 +63,7 @@ def _start(now: Row, unit: str) -> str:
 def _end(now: Row, unit: str) -> str:
     if not now["withdrawals"]:
         return f"{_leverage(now, now)} Nobody withdraws."
-    unpaid = f", and {money(now['unpaid'], unit)} is left unpaid" if now["unpaid"] else ""
+    unpaid = f" and {money(now['unpaid'], unit)} left unpaid" if now["unpaid"] else ""
     return f"Nobody moves: the run is over, with {money(now['paid'], unit)} paid out{unpaid}."
 
 

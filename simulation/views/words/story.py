@@ -10,6 +10,7 @@ from ...text import money, number, shorten
 from ..style import state_name
 from .events import MILESTONES, events_told
 from .lists import listing
+from .narration import repriced
 from .rules import patience_told, rules_told
 
 _VERDICTS = {
@@ -35,6 +36,7 @@ def story(record: Record) -> list[str]:
         *(_one_bank(summary) if len(config.banks) == 1 else _system(record)),
         *_hidden(record),
         *_unpaid(summary),
+        *_repriced(record),
     ]
 
 
@@ -160,3 +162,10 @@ def _unpaid(summary: Mapping[str, Any]) -> list[str]:
         f"Depositors left unpaid: {fates['unpaid']:,} of {fates.total():,}, owed {owed}. "
         f"Fully out in time: {fates['out']:,}."
     ]
+
+
+def _repriced(record: Record) -> list[str]:
+    paid = record.grid("paid") * record.grid("settled")
+    dip, liabilities = (paid.max(axis=0) - paid[-1]).sum(), record.grid("liabilities")[0].sum()
+    told = repriced(dip, liabilities, record.config.unit)
+    return [told] if told else []

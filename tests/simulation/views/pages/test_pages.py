@@ -242,6 +242,7 @@ def test_an_intervention_plays_beside_the_first_future_and_can_be_shared(visit, 
     page.click("#intervene")
     says(page, "$36.4bn")
     expect(page.locator(".marks")).to_contain_text("3: guarantee")
+    expect(page.locator(".withdrawals svg")).to_contain_text("solution before events 163.6")
     expect(page.locator("#pinned")).to_contain_text("$163.6bn, and it is illiquid")
     with page.expect_download() as download:
         page.click("#download")
