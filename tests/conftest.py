@@ -2,6 +2,9 @@ import shutil
 
 import pytest
 
+LEAN_CHROMIUM = ["--disable-gpu", "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup"]
+"""Otherwise it emulates a GPU, and loads two pages for the address bar of each unseen window."""
+
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
@@ -16,7 +19,7 @@ def browser():
     if not (chromium := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("there is no Chromium on PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium)
+        yield driver.chromium.launch(executable_path=chromium, args=LEAN_CHROMIUM)
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ def test_the_notebooks_run_without_a_warning():
     joined = nbformat.v4.new_notebook()
     for notebook in notebooks.values():
         joined.cells += [nbformat.v4.new_code_cell("%reset -f"), *notebook.cells]
-    NotebookClient(joined, kernel_name="python3").execute()
+    NotebookClient(joined, kernel_name="python3", shutdown_kernel="immediate").execute()
 
     assert notebooks.keys() == EXPECTED.keys()
     for name, notebook in notebooks.items():

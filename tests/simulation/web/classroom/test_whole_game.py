@@ -17,10 +17,11 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 @contextmanager
 def killed_after(port):
+    """Gives a function that waits for the server's links, so that pages can open meanwhile."""
     command = *BANKRUN, "classroom", "--port", str(port), "--no-browser", "--no-plots", "--json"
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
-            yield json.loads(server.stdout.readline())
+            yield lambda: json.loads(server.stdout.readline())
         finally:
             server.kill()
 
@@ -28,24 +29,29 @@ def killed_after(port):
 def test_a_whole_game_survives_a_killed_server_and_its_books_agree_with_its_decisions(browser):
     faults = []
 
-    def visit(url, width, height):
+    def new_page(width, height):
         page = browser.new_page(viewport={"width": width, "height": height})
         page.on("pageerror", lambda error: faults.append(error))
-        page.goto(url)
         return page
 
     def press(label):
-        lecturer.get_by_role("button", name=label).click(delay=450 * ("round" in label))
+        if "round" in label:
+            lecturer.clock.fast_forward(450)  # or it would count as a double click
+        lecturer.get_by_role("button", name=label).click()
 
     def decide(phone, choice):
         phone.click(f"#{choice}")
         expect(phone.locator("#status")).to_contain_text("Recorded")
 
-    with killed_after(port=0) as links:
-        lecturer = visit(links["lecturer"], 1280, 720)
+    with killed_after(port=0) as started:
+        lecturer = new_page(1280, 720)
+        lecturer.clock.install()
+        ada, bo, cy = phones = [new_page(390, 844) for _ in range(3)]
+        links = started()
+        lecturer.goto(links["lecturer"])
         projector = lecturer.frame_locator("iframe")
-        ada, bo, cy = phones = [visit(links["join"], 390, 844) for _ in range(3)]
         for count, nickname in enumerate(["Ada", HOSTILE, "Cy"]):
+            phones[count].goto(links["join"])
             phones[count].fill("#nickname", nickname)
             phones[count].click("text=Join")
             expect(projector.locator("#count")).to_have_text(f"{count + 1} joined")
@@ -61,8 +67,8 @@ def test_a_whole_game_survives_a_killed_server_and_its_books_agree_with_its_deci
     bo.click("#half")
     expect(bo.locator("#status")).to_have_text("Sending…")
 
-    with killed_after(urlsplit(links["join"]).port) as again:
-        assert again["folder"] == links["folder"]
+    with killed_after(urlsplit(links["join"]).port) as restarted:
+        assert restarted()["folder"] == links["folder"]
         ada.reload()
         for phone in ada, bo:
             expect(phone.locator("#status")).to_have_text("Recorded: you take half.")
@@ -81,7 +87,7 @@ def test_a_whole_game_survives_a_killed_server_and_its_books_agree_with_its_deci
         assert all(p.evaluate("document.documentElement.scrollWidth") <= 390 for p in phones)
         for slide, words in {
             "Clearing diagram": "60% withdrawn, past the tipping point",
-            "Why run?": "leaving pays once",
+            "Why run?": "leaving pays once 43%",
             "Leverage at exit": "0 of 3 withdrawals",
             "Games compared": "The games compared",
             "Replay": "Game 1 again: rumour",
