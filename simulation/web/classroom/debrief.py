@@ -66,7 +66,7 @@ def prospects(
         game = Game(bank, settings, players)
         for each in news:
             game.fire(each)
-        if not game.failed:
+        if not game.over:
             game.begin_round()
             for player in players[:leavers]:
                 game.decide(player, 1, "all")
