@@ -1,4 +1,4 @@
-"""The tutorial notebooks run in a real kernel, without a warning, and give what they say."""
+"""The tutorial notebooks run in a real kernel, with no stray warning, and give what they say."""
 
 import nbformat
 from nbclient import NotebookClient
@@ -10,9 +10,11 @@ EXPECTED = {
     "2-a-rule-of-your-own": ["follow the rule Bolter", "Check: within_bounds", "image/png"],
     "3-real-filings": ["0 rows skipped", "critical_leverage", "Check: match", "image/png"],
 }
+CAUTIONS = {"3-real-filings": ["At a threshold of 15"]}
+"""How each caution begins that a notebook's text explains."""
 
 
-def test_the_notebooks_run_without_a_warning():
+def test_the_notebooks_run_without_a_stray_warning():
     """They share one kernel, which is slow to start, and each begins with no names defined."""
     paths = sorted(ROOT.glob("docs/notebooks/*.ipynb"))
     notebooks = {path.stem: nbformat.read(path, as_version=4) for path in paths}
@@ -24,5 +26,7 @@ def test_the_notebooks_run_without_a_warning():
     assert notebooks.keys() == EXPECTED.keys()
     for name, notebook in notebooks.items():
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-        assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+        warned = [output.text for output in outputs if output.get("name") == "stderr"]
+        lines = "".join(warned).splitlines()
+        assert [line.partition(",")[0] for line in lines] == CAUTIONS.get(name, [])
         assert [phrase for phrase in EXPECTED[name] if phrase not in str(outputs)] == []
