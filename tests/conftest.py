@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -22,29 +23,44 @@ def browser():
         yield driver.chromium.launch(executable_path=chromium, args=LEAN_CHROMIUM)
 
 
+@pytest.fixture(scope="module")
+def spare_pages(browser):
+    """Blank pages that earlier tests have used, since each new one starts a process."""
+    return []
+
+
 @pytest.fixture
-def visit(browser):
+def visit(browser, spare_pages):
     """Opens pages. The test fails if one logs an error or asks for anything from outside."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    pages, faults = [], []
+
+    def logged(said):
+        if said.type in {"error", "warning"}:
+            faults.append(said.text)
+
+    def raised(error):
+        faults.append(str(error))
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
 
     def open_page(url, file="", ready="body:not([aria-busy=true]) .plot svg"):
-        def guard(route):
-            if route.request.url.startswith(url.partition("#")[0]):
-                route.continue_()
-            else:
-                faults.append(route.request.url)
-                route.abort()
-
-        page = context.new_page()
-        page.route("**/*", guard)
-        page.on(
-            "console", lambda said: said.type in {"error", "warning"} and faults.append(said.text)
-        )
-        page.on("pageerror", lambda error: faults.append(str(error)))
+        pages.append(page := spare_pages.pop() if spare_pages else browser.new_page())
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.route(re.compile(f"^(?!{re.escape(url.partition('#')[0])})"), refuse)
+        page.on("console", logged)
+        page.on("pageerror", raised)
         page.goto(url + file)
         page.wait_for_selector(ready)
         return page
 
     yield open_page
-    context.close()
+    for page in pages:
+        if not page.is_closed():
+            page.goto("about:blank")
+            page.unroute_all()
+            page.remove_listener("console", logged)
+            page.remove_listener("pageerror", raised)
+            spare_pages.append(page)
     assert faults == []

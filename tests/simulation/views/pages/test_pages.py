@@ -30,12 +30,18 @@ BADLY_PLACED_WORDS = """() => [...document.querySelectorAll(".plot svg")].flatMa
 })"""
 
 
-@pytest.fixture(scope="module")
-def server():
+@pytest.fixture(scope="module", autouse=True)
+def dashboard():
+    """It starts while the replays are tested."""
     command = *BANKRUN, "dashboard", "--port", "0", "--no-browser"
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as serving:
-        yield re.search(r"http://127\.0\.0\.1:\d+/", serving.stdout.readline())[0]
+        yield serving
         serving.kill()
+
+
+@pytest.fixture(scope="module")
+def server(dashboard):
+    return re.search(r"http://127\.0\.0\.1:\d+/", dashboard.stdout.readline())[0]
 
 
 def replay(result):
@@ -99,6 +105,7 @@ def test_the_outcome_is_hidden_until_it_is_played_at_the_chosen_speed(visit):
     page.click(".reveal")
     says(page, "What happens to SVB?")
     expect(page.locator(".step")).to_have_text("0")
+    page.close()  # so that no later test is given its false clock
 
 
 def test_a_panic_is_a_queue_that_shortens_at_an_untouched_bank_and_is_then_settled(visit):
