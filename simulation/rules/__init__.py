@@ -1,7 +1,6 @@
 """The rules that any config can name. Each is written as a user would write it."""
 
-from bankrun.simulation import Bank, Depositor
-
+from .. import Bank, Depositor
 from .cash_buffer import CashBuffer
 from .noisy_signal import NoisySignal
 from .playback import Playback

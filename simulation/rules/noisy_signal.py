@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bankrun.simulation import Depositor
+from .. import Depositor
 
 
 class NoisySignal(Depositor):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bankrun.simulation import Depositor
+from .. import Depositor
 
 
 class SuddenExit(Depositor):
