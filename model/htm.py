@@ -117,33 +117,7 @@ def at_price(impact: Impact, price: Real) -> Impact:
     """The same curve, scaled to open at `price`, which may be an array."""
     if isinstance(impact, Linear | Exponential):
         return replace(impact, price=price)
-    return _Reopened(impact, price)
-
-
-@dataclass(frozen=True)
-class _Reopened(Impact):
-    """Any `curve`, scaled to open at `price`."""
-
-    curve: Impact
-    price: Real
-
-    def price_after(self, sold: Real) -> Real:
-        return self.price * (self.curve.price_after(sold) / self.curve.price_after(0.0))
-
-    def proceeds(self, sold: Real) -> Real:
-        return self.price * (self.curve.proceeds(sold) / self.curve.price_after(0.0))
-
-    def quantity_for(self, cash: Real) -> Real:
-        return self.curve.quantity_for(cash / self.price * self.curve.price_after(0.0))
-
-    def turning_points(self, weight: Real, gearing: Real, holdings: Real) -> list[Real]:
-        return self.curve.turning_points(weight, gearing, holdings)
-
-    def resumed(self, sold: float, factor: float = 1.0) -> Impact:
-        return self.curve.resumed(sold, factor * self.price / self.curve.price_after(0.0))
-
-    def steepness(self, holdings: Real) -> Real:
-        return self.curve.steepness(holdings)
+    return impact.resumed(0.0, price / impact.price_after(0.0))
 
 
 def afs_by_formula(bank: BalanceSheet, impact: Linear) -> tuple[Real, Real]:

@@ -175,9 +175,6 @@ def _queue_of(record: Record, bank: BankConfig) -> Queue:
 class _GivenPrices(Quote, Impact):
     """A market that this bank's sales do not move."""
 
-    def resumed(self, sold: float, factor: float = 1.0) -> Impact:
-        return _GivenPrices(self.mark * factor, self.fetch * factor)
-
     def steepness(self, holdings: Real) -> Real:
         return 0.0
 
