@@ -13,7 +13,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from ....model import Stage
+from ....model.balance_sheet import fails
 from ...api import build_model
 from ...config import Config
 from ...engine.books import Books
@@ -108,7 +108,7 @@ class Game:
 
     @property
     def failed(self) -> bool:
-        return self.books.stage == Stage.ILLIQUID or not self.books.solvent
+        return bool(fails(self.books.stage, self.books.solvent))
 
     def balance(self, player: str) -> float:
         """To a millionth, which hides the rounding in shares of the bank's deposits."""
