@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError, require_known
+from .figure_file import write_figure
 from .options import (
     Bank,
     Bare,
@@ -133,9 +134,6 @@ def _base_config(
 
 
 def _draw(done: "Sweep", bank: str | None) -> None:
-    from ..folders.staging import staged_file
     from ..studies.sweeps.figure import plot_sweep
-    from ..views.figures.canvas import save
 
-    with staged_file(done.folder / "sweep.png", overwrite=True) as scratch:
-        save(plot_sweep(done, bank), scratch)
+    write_figure(plot_sweep(done, bank), done.folder / "sweep.png", overwrite=True)
