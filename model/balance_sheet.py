@@ -143,8 +143,9 @@ def sale_for(need: Real, prices: Prices, afs: Real, saleable: Real, tolerance: R
     if np.count_nonzero(need >= from_afs - tolerance):
         sold = np.where(need < prices.proceeds(saleable) - tolerance, sold, saleable)
         sold = np.where(need <= from_afs + tolerance, np.minimum(sold, afs), sold)
-        return sold * (need > tolerance) + 0.0
-    return np.minimum(sold, afs) * (need > tolerance) + 0.0
+    else:  # the same, in fewer passes
+        sold = np.minimum(sold, afs)
+    return sold * (need > tolerance) + 0.0
 
 
 def after_selling(bank: BalanceSheet, sold: Real, proceeds: Real) -> BalanceSheet:

@@ -71,21 +71,12 @@ class Config(Section):
 
     def portfolios(self) -> list[dict[int, float]]:
         """For each bank, its share of each market that it holds, by place among `curves`."""
-        places = {name: place for place, name in enumerate(self.curves)}
-        return [
-            {places[name]: share / sum(held.values()) for name, share in held.items() if share}
-            if (held := bank.portfolio)
-            else {0: 1.0}
-            for bank in self.banks
-        ]
+        return [self._portfolio(bank) for bank in self.banks]
 
     def curve_of(self, bank: int) -> Impact:
         """The price curve that the bank at this place would face if no other bank sold."""
-        if not self.markets:
-            return self.market.curve()
-        own, curves = self.banks[bank], [market.curve() for market in self.markets.values()]
-        only = self.model_copy(update={"banks": [own]})
-        return blend(curves, only.portfolios()[0], own.afs + own.htm)
+        own, curves = self.banks[bank], [market.curve() for market in self.curves.values()]
+        return blend(curves, self._portfolio(own), own.afs + own.htm)
 
     def named_code(self) -> Iterator[tuple[str, Role, RuleConfig]]:
         """Each place at which the config names code, with what the code must be."""
@@ -135,6 +126,12 @@ class Config(Section):
             steps = self.run.max_steps
             require_possible_events(self.events, self.banks, self.curves, self.seed, steps)
         return self
+
+    def _portfolio(self, bank: BankConfig) -> dict[int, float]:
+        if not (held := bank.portfolio):
+            return {0: 1.0}
+        names, total = list(self.curves), sum(held.values())
+        return {names.index(name): share / total for name, share in held.items() if share}
 
     def _fit_curves(self) -> None:
         """See that each market can take all that is held of it, and tabulate users' functions."""

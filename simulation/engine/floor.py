@@ -55,7 +55,7 @@ class Floor:
         self.notice = notice
         for block in self._peopled:
             found = survey(block, notice)
-            moving = np.ravel(found.notice.moving if found else 0.0) + 0 * block.banks
+            moving = np.broadcast_to(found.notice.moving if found else 0.0, (len(block.banks), 1))
             for row, bank in enumerate(block.banks.tolist()):
                 self.notices[bank] = notice.of(bank)._replace(moving=moving.item(row))
                 if found and block.in_turn:

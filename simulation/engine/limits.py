@@ -4,6 +4,7 @@ import math
 
 from ..config import Config
 from ..errors import InputError
+from .clock import REST
 
 CROWD_ABOVE = 1_000
 MAX_INDIVIDUALS = 1_000_000
@@ -25,7 +26,7 @@ def individuals(config: Config, *, attended: bool) -> list[bool]:
             f"{MAX_INDIVIDUALS:,} individual agents. Lower it, {_CURE}"
         )
     if run.depositor_history:
-        closing_in = math.log(1e-11) / math.log1p(-min(run.speed, 0.9))
+        closing_in = math.log(REST) / math.log1p(-min(run.speed, 0.9))
         last_event = max((event.step or 0 for event in config.events), default=0)
         require_room_for_history(config, total, min(max(closing_in, last_event), run.max_steps))
     return chosen

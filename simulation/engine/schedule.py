@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -49,7 +50,6 @@ class Schedule:
         self.pending = np.zeros(len(setup.configs), int)
         """How many events of each run have a step, and have yet to fire."""
         self.effects: list[list[Effect]] = [[] for _ in setup.configs]
-        self._places: dict[tuple[int, str], int] = {}
         for run, config in enumerate(setup.configs):
             for place, event in enumerate(config.events):
                 self.add(run, place, event)
@@ -94,10 +94,8 @@ class Schedule:
     def _fire(self, step: int, entry: Entry) -> bool:
         event, setup, effects = entry.event, self._setup, self.effects[entry.run]
         if isinstance(event, PriceShock | RateShock):
-            factors, first = (
-                np.ones(len(self._ledger.market.volumes)),
-                setup.first_markets[entry.run],
-            )
+            factors = np.ones(len(self._ledger.market.volumes))
+            first = setup.first_markets[entry.run]
             own = price_factors(event, setup.configs[entry.run].curves)
             factors[first : first + len(own)] = own
             self._ledger.shock(factors)
@@ -125,7 +123,9 @@ class Schedule:
         if name is None:
             banks = self._setup.banks_of(run)
             return slice(banks.start, banks.stop)
-        if not self._places:
-            keys = zip(self._setup.run_of.tolist(), self._setup.names, strict=True)
-            self._places = {key: place for place, key in enumerate(keys)}
         return slice(self._places[run, name], self._places[run, name] + 1)
+
+    @cached_property
+    def _places(self) -> dict[tuple[int, str], int]:
+        keys = zip(self._setup.run_of.tolist(), self._setup.names, strict=True)
+        return {key: place for place, key in enumerate(keys)}
