@@ -49,7 +49,7 @@ def load_config(
     if isinstance(source, Config):
         if rulebook.code:  # its sections have yet to be checked against this code
             data = as_data(source)
-        rulebook.code = source.rulebook.code | rulebook.code
+        rulebook.inherit(source.rulebook)
     config = _checked(label, folder, data, lines, overrides or {}, rulebook)
     if rulebook.code and Path(label) == folder / "config.yaml":
         _note_edited_rules(rulebook, folder)

@@ -115,6 +115,11 @@ class Rulebook:
         elif rules is not None:
             raise InputError(f"rules: {rules!r} is not code. Give classes, functions or a file.")
 
+    def inherit(self, older: "Rulebook") -> None:
+        """Take over the code that came before, except under names that are given anew."""
+        self._ambiguous |= older._ambiguous - self.code.keys()
+        self.code = older.code | self.code
+
     def find(self, name: str, bundled: bool | None = None) -> Code | None:
         return self.code.get(name) or (None if bundled is False else _bundled().get(name))
 

@@ -32,18 +32,17 @@ def setup_from(
         source = source.config
     if source is None and named is None:
         raise TypeError("name a config, as in config='svb-2021q4'")
-    if isinstance(depositor, str):  # a name, as in a config
-        overrides["banks.*.depositors.rule"], depositor = depositor, None
-    if depositor is Depositor:
-        overrides["run.crowd"], depositor = False, None
-    config = load_config(named if source is None else source, overrides, rules=[rules, depositor])
+    by_name = isinstance(depositor, str)
+    code = [rules, None if by_name else depositor]
+    config = load_config(named if source is None else source, overrides, rules=code)
     if depositor is None:
         return config.setup()
     # A bank that names this very rule keeps its parameters.
+    name = getattr(depositor, "__name__", depositor)
     others = [
         place
         for place, bank in enumerate(config.banks)
-        if getattr(bank.depositors.rule, "name", None) != depositor.__name__
+        if getattr(bank.depositors.rule, "name", None) != name
     ]
     places = ["*"] if len(others) == len(config.banks) else others
     return load_config(config, {f"banks.{p}.depositors.rule": depositor for p in places}).setup()

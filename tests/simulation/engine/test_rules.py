@@ -146,6 +146,19 @@ def test_a_rule_that_cannot_be_made_as_it_is_written_is_refused():
         run(one_bank(), {RULE: "Dozy"}, rules=[Dozy, type("Dozy", (Depositor,), {})])
 
 
+def test_a_name_defined_twice_stays_refused_through_overrides():
+    config = load_config(one_bank(), {RULE: "Dozy"}, rules=[Dozy, type("Dozy", (Depositor,), {})])
+    with pytest.raises(InputError, match="'Dozy' is defined twice"):
+        sweep(config, {"seed": [1]})
+    assert load_config(config, rules=Dozy).require_code() == {"Dozy": Dozy}
+
+
+@pytest.mark.parametrize("standard", [Depositor, "Depositor"])
+def test_the_standard_depositor_replaces_a_configs_rule_as_any_other_does(standard):
+    result = run(one_bank(speed=1), {RULE: "SuddenExit"}, depositor=standard)
+    assert (round(result.final.withdrawals.item(), 4), result.check) == (25.9987, "match")
+
+
 def test_edited_code_is_noticed_and_a_new_comment_is_not(caplog):
     Path("mine.py").write_text(FILE)
     Path("noted.py").write_text(FILE.replace("def step(self):", "def step(self):  # once"))
