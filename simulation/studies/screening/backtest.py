@@ -175,10 +175,10 @@ def _judged(banks: pd.DataFrame, scores: Sequence[str], seed: int) -> Iterator[d
         if len(known) < FEWEST_BANKS:
             known = known.head(0)
         outcome, columns = known[measure.outcome].to_numpy(float), known[scores].to_numpy(float).T
-        blocks = [
-            [statistic(centred_ranks(column, counts), outcome, counts) for column in columns]
-            for counts in resamples(len(known), seed)
-        ]
+        blocks = []
+        for counts in resamples(len(known), seed):
+            target = outcome if measure.is_auc else centred_ranks(outcome, counts)
+            blocks.append([statistic(centred_ranks(x, counts), target, counts) for x in columns])
         values = dict(zip(scores, np.hstack(blocks), strict=True))
         rivals = [ratio for ratio in PLAIN_RATIOS if not np.isnan(values[ratio][0])]
         best = max(rivals, key=lambda ratio: values[ratio][0], default=None)

@@ -1,7 +1,7 @@
 """How well a score ranks an outcome, in a sample and in its bootstrap resamples at once.
 
 A resample is a row of `counts`: how often each bank was drawn. A bank's rank in it is the count of
-the banks below it, and half of those level with it, so nothing is ever sorted twice.
+the banks below it, and half of those level with it, so no resample is ever sorted.
 """
 
 from collections.abc import Iterator
@@ -29,9 +29,8 @@ def centred_ranks(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return (below[:, first] + below[:, last] - below[:, -1:]) / 2
 
 
-def spearman(ranks: np.ndarray, outcome: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The correlation of a score's centred `ranks` with an outcome's. NaN if either is constant."""
-    others = centred_ranks(outcome, counts)
+def spearman(ranks: np.ndarray, others: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The correlation of two sets of centred ranks. NaN if either is constant."""
     spread = _total(counts, ranks, ranks) * _total(counts, others, others)
     return _quotient(_total(counts, ranks, others), np.sqrt(spread))
 

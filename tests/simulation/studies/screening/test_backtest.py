@@ -49,7 +49,7 @@ def test_counted_ranks_give_what_scipy_gives_for_each_resample():
     counts = list(ranks.resamples(30, 0))[1][:10]
     centred = ranks.centred_ranks(score, counts)
     found = zip(
-        ranks.spearman(centred, outflow, counts),
+        ranks.spearman(centred, ranks.centred_ranks(outflow, counts), counts),
         ranks.auc(centred, outflow > 3, counts),
         strict=True,
     )
