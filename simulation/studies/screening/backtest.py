@@ -33,6 +33,10 @@ THRESHOLD = 12.0
 _SCORES = ("critical_leverage", "withdrawals", *PLAIN_RATIOS)
 _IDENTITY = ("name", "cert", "total_assets")
 _TAKEN = (*_SCORES, *OUTCOMES, "name", "date", "source", "row", "reason", "credit_line")
+_INTERVALS = (
+    *("measure", "score", "value", "low", "high"),
+    *("baseline", "difference", "difference_low", "difference_high"),
+)
 
 
 class Design(Assumptions):
@@ -184,19 +188,8 @@ def _judged(banks: pd.DataFrame, scores: Sequence[str], seed: int) -> Iterator[d
         best = max(rivals, key=lambda ratio: values[ratio][0], default=None)
         for score, found in values.items():
             lead = found - (np.nan if best is None else values[best])
-            yield {
-                "measure": name,
-                "score": score,
-                **dict(zip(("value", "low", "high"), _estimate(found), strict=True)),
-                "baseline": best,
-                **dict(
-                    zip(
-                        ("difference", "difference_low", "difference_high"),
-                        _estimate(lead),
-                        strict=True,
-                    )
-                ),
-            }
+            row = name, score, *_estimate(found), best, *_estimate(lead)
+            yield dict(zip(_INTERVALS, row, strict=True))
 
 
 def _estimate(values: np.ndarray) -> tuple[float, float, float]:
