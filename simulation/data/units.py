@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..errors import InputError
+from ..tables.amounts import NOT_IN_DOLLARS
 from ..tables.layout import SCALES, unit_words
 from ..tables.table import Table, quote
 
@@ -128,7 +129,7 @@ def _check_currency(table: Table, labels: dict[str, list[str]]) -> None:
             f"{table.source}: its headings say {_grouped(currencies)}. Use one currency."
         )
     if set(currencies.values()) - {"dollars"}:
-        table.notes.append("Some amounts are not in dollars. No currency was converted.")
+        table.notes.append(NOT_IN_DOLLARS)
 
 
 def _grouped(units: dict[str, str]) -> str:

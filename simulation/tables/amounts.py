@@ -11,6 +11,8 @@ import pandas as pd
 
 from .table import NOT_GIVEN, Table, counted
 
+NOT_IN_DOLLARS = "Some amounts are not in dollars. No currency was converted."
+
 _LARGEST = 1e18
 _EXPONENT = r"(?:e[+-]?\d+)?"
 _WITH_POINT = rf"-?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{2,3}})*,\d{{3}})(?:\.\d*)?|\.\d+){_EXPONENT}"
@@ -83,7 +85,7 @@ def _respell(text: pd.Series, table: Table) -> pd.Series:
         return text
     odd = odd.str.translate(_FULL_WIDTH).str.lower().str.split().str.join(" ")
     if odd.str.contains("[€£¥]|eur|gbp|chf").any():
-        table.notes.append("Some amounts are not in dollars. No currency was converted.")
+        table.notes.append(NOT_IN_DOLLARS)
     for pattern, replacement in _SPELLINGS:
         odd = odd.str.replace(pattern, replacement, regex=True)
     if dashes := int(odd.eq("-").sum()):
