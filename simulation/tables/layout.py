@@ -100,7 +100,7 @@ def unit_words(heading: str) -> list[str]:
 def best_labels(
     rows: Sequence[Sequence[object]], layouts: Sequence[Layout]
 ) -> tuple[tuple[float, int], int, Layout]:
-    """The same, for a table with its items down one of the first columns."""
+    """`best_header`, for a table with its items down one of the first columns."""
     columns = [[row[at] if at < len(row) else None for row in rows] for at in range(LABELS_WITHIN)]
     return best_header(columns, layouts)
 
