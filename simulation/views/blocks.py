@@ -17,6 +17,7 @@ class Block(NamedTuple):
     name: str
     colour: str
     amount: Real
+    hatch: str = ""
 
 
 def stacks(books: Any) -> tuple[list[Block], list[Block]]:
@@ -30,13 +31,17 @@ def stacks(books: Any) -> tuple[list[Block], list[Block]]:
         Block(*ASSETS["cash"], books["cash"]),
         Block("Deficit", STAGE_COLOURS[3], np.maximum(-books["equity"], 0)),
     ]
-    order = sorted(CLAIMS, key=lambda name: name != "equity")
-    return assets, [Block(*CLAIMS[name], np.maximum(books[name], 0)) for name in order]
+    claims = [
+        Block(*CLAIMS[name], np.maximum(books[name], 0), UNPAID.hatch if name == "unpaid" else "")
+        for name in sorted(CLAIMS, key=lambda name: name != "equity")
+    ]
+    return assets, claims
 
 
 def carve(stack: list[Block], name: str, part: State, amount: Real) -> list[Block]:
     """The stack with so much of the named block's top shown as a part of its own."""
     place = [block.name for block in stack].index(name)
     whole, amount = stack[place], np.clip(amount, 0, stack[place].amount)
-    halves = whole._replace(amount=whole.amount - amount), Block(part.name, part.colour, amount)
-    return [*stack[:place], *halves, *stack[place + 1 :]]
+    rest = whole._replace(amount=whole.amount - amount)
+    carved = Block(part.name, part.colour, amount, part.hatch)
+    return [*stack[:place], rest, carved, *stack[place + 1 :]]

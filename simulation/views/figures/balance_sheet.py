@@ -4,14 +4,13 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..blocks import HIDDEN, QUEUED, UNPAID, Block, carve, stacks
+from ..blocks import HIDDEN, QUEUED, Block, carve, stacks
 from ..scene import Scene
 from ..style import ASSETS, CLAIMS, INK, MUTED, ink_on
 from .canvas import fitted, text_width
 from .dressing import compact, dress, measured, spread, titled
 
 _PLACES = (0, 1, 2.1, 3.1)
-_HATCHES = {part.name: part.hatch for part in (HIDDEN, QUEUED, UNPAID)}
 _SIZE, _LINE = 8.3, 0.155
 """The size of a label in points, and the height of a line of it in inches."""
 _SPECK = 1e-3
@@ -54,7 +53,7 @@ def draw_stack(axes: Axes, place: float, blocks: list[Block]) -> None:
     floor, named = 0.0, []
     for block in blocks:
         if block.amount > 0:
-            style: dict[str, Any] = {"hatch": _HATCHES.get(block.name), "lw": 0.6}
+            style: dict[str, Any] = {"hatch": block.hatch or None, "lw": 0.6}
             axes.bar(place, block.amount, 0.98, floor, color=block.colour, ec="white", **style)
         if block.amount > _SPECK * top:
             named.append((block, floor + block.amount / 2))

@@ -10,7 +10,7 @@ from ...contagion.attribution import Attribution
 from ...errors import require_known
 from ...record.record import Record
 from ...text import printable, shorten
-from ..blocks import HIDDEN, QUEUED, UNPAID, carve, stacks
+from ..blocks import HIDDEN, QUEUED, carve, stacks
 from ..columns import Columns, at_steps, grids
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..scene import Scene
@@ -131,19 +131,16 @@ def _stacks(books: Columns, hidden: np.ndarray) -> list[list[Data]]:
     assets, claims = stacks(books)
     assets = carve(assets, ASSETS["htm"][0], HIDDEN, hidden)
     claims = carve(claims, CLAIMS["uninsured"][0], QUEUED, books["withdrawals"] * ~books["settled"])
-    hatches = {part.name: part.hatch for part in (HIDDEN, QUEUED, UNPAID)}
     return [
         [
             {
-                "name": name,
-                "fill": fill,
-                "ink": ink_on(fill),
-                "hatch": hatches.get(name, ""),
+                "name": block.name,
+                "fill": block.colour,
+                "ink": ink_on(block.colour),
+                "hatch": block.hatch,
                 "amounts": amounts,
             }
-            for (name, fill, _), amounts in zip(
-                stack, _numbers([b.amount for b in stack], 6), strict=True
-            )
+            for block, amounts in zip(stack, _numbers([b.amount for b in stack], 6), strict=True)
             if any(amounts)
         ]
         for stack in (assets, claims)
