@@ -31,8 +31,9 @@ class Clock:
         turns = sorted({0, *(turn for record in records for turn in _turns(record))})
         self.edge = end + 0.5 * (turns[-1] == end)
         """Where the axis ends: far enough for a state reached in the last step to be seen."""
+        travels = [(record.grid("step")[:, 0], travel(record)) for record in records]
         stretches = [
-            (max(_quiet_from(record, start, stop) for record in records), stop)
+            (max(_quiet_from(steps, moved, start, stop) for steps, moved in travels), stop)
             for start, stop in zip(turns, [*(turn - 1 for turn in turns[1:]), end], strict=True)
         ]
         stretches = sorted(sorted(stretches, key=lambda ends: ends[0] - ends[1])[:_MOST_FOLDS])
@@ -91,9 +92,8 @@ def _turns(record: Record) -> Iterator[int]:
     yield from record.grid("step")[1:, 0][changed].tolist()
 
 
-def _quiet_from(record: Record, start: int, stop: int) -> int:
+def _quiet_from(steps: np.ndarray, moved: np.ndarray, start: int, stop: int) -> int:
     """The first step from `start` on after which next to nothing moves until `stop`."""
-    steps, moved = record.grid("step")[:, 0], travel(record)
     nearly = moved[np.searchsorted(steps, stop, "right") - 1] - _QUIET * moved[-1]
     return int(np.clip(steps[np.searchsorted(moved, nearly)], start, stop))
 
