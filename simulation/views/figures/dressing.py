@@ -20,6 +20,7 @@ HALO: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8,
 """A backing that keeps a label readable over lines."""
 
 _KEY_SIZE, _KEY_ROOM = 9.5, 29
+_KEY_COLUMNS = 8
 _MULTIPLES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
 
@@ -44,12 +45,12 @@ def scale(axis: Axis, *, whole: bool = False) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
 
 
-def key(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 8) -> None:
+def key(axes: Axes, handles: Sequence[Artist] | None = None) -> None:
     """Name a panel's marks between its title and its data, where nothing can be covered."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     named = {str(handle.get_label()): handle for handle in handles}
     widths = np.array([text_width(name, _KEY_SIZE) + 2.45 * _KEY_SIZE / 72 for name in named])
-    size, columns = _KEY_SIZE, min(columns, len(named)) or 1
+    size, columns = _KEY_SIZE, min(_KEY_COLUMNS, len(named)) or 1
     if widths.sum() > 1.1 * _room(axes):
         size, columns = 0.9 * _KEY_SIZE, -(-len(named) // 2)
     needed = sum(column.max(initial=0.01) for column in np.array_split(widths, columns))
