@@ -71,12 +71,18 @@ class Config(Section):
 
     def portfolios(self) -> list[dict[int, float]]:
         """For each bank, its share of each market that it holds, by place among `curves`."""
-        return [self._portfolio(bank) for bank in self.banks]
+        return [self.portfolio_of(bank) for bank in self.banks]
+
+    def portfolio_of(self, bank: BankConfig) -> dict[int, float]:
+        if not (held := bank.portfolio):
+            return {0: 1.0}
+        names, total = list(self.curves), sum(held.values())
+        return {names.index(name): share / total for name, share in held.items() if share}
 
     def curve_of(self, bank: int) -> Impact:
         """The price curve that the bank at this place would face if no other bank sold."""
         own, curves = self.banks[bank], [market.curve() for market in self.curves.values()]
-        return blend(curves, self._portfolio(own), own.afs + own.htm)
+        return blend(curves, self.portfolio_of(own), own.afs + own.htm)
 
     def named_code(self) -> Iterator[tuple[str, Role, RuleConfig]]:
         """Each place at which the config names code, with what the code must be."""
@@ -126,12 +132,6 @@ class Config(Section):
             steps = self.run.max_steps
             require_possible_events(self.events, self.banks, self.curves, self.seed, steps)
         return self
-
-    def _portfolio(self, bank: BankConfig) -> dict[int, float]:
-        if not (held := bank.portfolio):
-            return {0: 1.0}
-        names, total = list(self.curves), sum(held.values())
-        return {names.index(name): share / total for name, share in held.items() if share}
 
     def _fit_curves(self) -> None:
         """See that each market can take all that is held of it, and tabulate users' functions."""

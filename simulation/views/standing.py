@@ -45,7 +45,7 @@ def standing_books(record: Record, index: int) -> Columns:
     if not pending.any():
         return rows
     bank, steps = record.config.banks[index], rows["step"]
-    markets, held = standing_prices(record).price, record.config.portfolios()[index]
+    markets, held = standing_prices(record).price, record.config.portfolio_of(bank)
     price = markets[:, list(held)] @ list(held.values())
     written_off, moved = _recognised(record, bank.name, steps)
     cash = bank.cash + rows["injected"]
