@@ -137,3 +137,7 @@ def money(value: float, unit: str) -> str:
     if symbol and multiple in {"", "k", "m", "mn", "bn", "tn"}:
         return f"{'-' if value < 0 else ''}{symbol}{number(abs(value))}{multiple}"
     return f"{number(value)} {unit}".strip()
+
+
+def counted(count: int, noun: str = "row") -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..tables.table import Table, counted
+from ..tables.table import Table
+from ..text import counted
 from .sheets import Choices, reject_unbalanced
 
 ASSUME_A_SHARE = "assume a share of deposits with --uninsured-share (in Python, uninsured_share)"

@@ -5,8 +5,7 @@ import datetime
 import pandas as pd
 
 from ..errors import InputError
-from ..tables.table import counted
-from ..text import money, printable
+from ..text import counted, money, printable
 from .filings import Filings, list_dates, read_date
 
 _MOST_LISTED = 10

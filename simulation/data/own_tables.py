@@ -11,7 +11,8 @@ from ..errors import InputError
 from ..tables.amounts import require
 from ..tables.dates import read_dates
 from ..tables.layout import Layout
-from ..tables.table import Table, as_digits, as_text, counted, quote
+from ..tables.table import Table, as_digits, as_text, quote
+from ..text import counted
 from .sheets import (
     ASSETS,
     FUNDING,

@@ -13,8 +13,9 @@ from ..tables.files import File, find_files
 from ..tables.formats import read_grids
 from ..tables.grids import Grid, frame_grid
 from ..tables.layout import Layout, NotATable
-from ..tables.table import Table, counted, quote, read_table, some_of
+from ..tables.table import Table, quote, read_table, some_of
 from ..tables.turning import upright
+from ..text import counted
 from .bankfind import BANKFIND, read_bankfind
 from .call_reports import (
     CALL_REPORTS,

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .table import NOT_GIVEN, Table, counted
+from ..text import counted
+from .table import NOT_GIVEN, Table
 
 NOT_IN_DOLLARS = "Some amounts are not in dollars. No currency was converted."
 

@@ -14,7 +14,7 @@ from numbers import Real
 import pandas as pd
 
 from ..errors import InputError
-from ..text import printable
+from ..text import counted, printable
 from .grids import Grid, Row, limited
 from .layout import (
     HEADER_WITHIN,
@@ -122,10 +122,6 @@ def quote(cell: object) -> str:
     """A cell in a message: short, and safe to print."""
     text = as_text(cell)
     return f"'{printable(text[:60])}{'...' if len(text) > 60 else ''}'"
-
-
-def counted(count: int, noun: str = "row") -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def some_of(items: Sequence[str], most: int = 20) -> str:

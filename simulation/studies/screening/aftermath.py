@@ -8,8 +8,8 @@ import pandas as pd
 from ...data.filings import Filings, bank_keys, read_date
 from ...data.narrowing import require_rows
 from ...errors import InputError
-from ...tables.table import counted, quote, some_of
-from ...text import money
+from ...tables.table import quote, some_of
+from ...text import counted, money
 from .measures import deposits
 
 OUTCOMES = ("outflow", "run", "failed", "new_borrowing")

@@ -16,7 +16,8 @@ from ...data.reading import read_filings
 from ...data.svb import Losses
 from ...errors import InputError
 from ...fields import Number, Whole
-from ...tables.table import counted, quote
+from ...tables.table import quote
+from ...text import counted
 from ...views.words.backtest import MEASURES, findings, headline, why_left_out
 from .aftermath import OUTCOMES, aftermath, read_period
 from .assumptions import PAPER_SLOPE, Assumptions, balance_sheets

@@ -13,8 +13,7 @@ from ...data.narrowing import narrowed
 from ...data.reading import read_filings
 from ...data.svb import Losses
 from ...errors import InputError, suggest
-from ...tables.table import counted
-from ...text import money
+from ...text import counted, money
 from ...views.words.screen import threshold_warnings
 from .assumptions import PAPER_SLOPE, Assumptions
 from .measures import PLAIN_RATIOS, already_running, at_threshold, fragility, plain_ratios

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...tables.table import counted, quote, some_of
-from ...text import printable
+from ...tables.table import quote, some_of
+from ...text import counted, printable
 
 _FEW = 10
 _MOST_REASONS = 6

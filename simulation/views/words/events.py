@@ -7,8 +7,8 @@ from ...config import Config
 from ...config.consistency import price_factors
 from ...config.events import RateShock, When
 from ...record.record import Record
-from ...text import money
-from .lists import MOST_NAMED, counted, listing
+from ...text import counted, money
+from .lists import MOST_NAMED, listing
 
 
 class Wording(NamedTuple):

@@ -1,4 +1,4 @@
-"""Counts and lists, as they are said."""
+"""Lists, as they are said."""
 
 MOST_NAMED = 6
 
@@ -9,7 +9,3 @@ def listing(items: list[str]) -> str:
         items = [*items[: MOST_NAMED - 1], f"{len(items) - MOST_NAMED + 1:,} more"]
     comma = "; " if any(", " in item for item in items) else ", "
     return " and ".join(filter(None, [comma.join(items[:-1]), items[-1]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

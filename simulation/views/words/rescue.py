@@ -8,8 +8,8 @@ from decimal import ROUND_CEILING, Context
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...text import money
-from .lists import counted, listing
+from ...text import counted, money
+from .lists import listing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import Any
 
 from ...config import Config
 from ...config.rules import RuleConfig
-from ...text import shorten
-from .lists import MOST_NAMED, counted, listing
+from ...text import counted, shorten
+from .lists import MOST_NAMED, listing
 
 
 def rules_told(config: Config) -> list[str]:

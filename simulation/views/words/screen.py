@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...tables.table import counted
+from ...text import counted
 
 MEANING = (
     "Critical leverage says how much doubt a bank could stand, not how likely doubt is: "
