@@ -72,14 +72,19 @@ def _print_bank(bank: Mapping[str, Any], unit: str) -> None:
         rows[1:-1] = [[f"{len(rows) - 2:,} between"]]
     headers = ["Equilibrium", heading("Withdrawals", unit), "Sold", "Stage", ""]
     print_table(headers, rows, numeric={1, 2})
-    if (tipping := bank["tipping_point"]) is not None:
-        say(f"Tipping point: once more than {money(tipping, unit)} has left, the run feeds itself.")
+    say(_tipping(bank["tipping_point"], unit))
     say(_insolvency(bank["insolvency_sale"], unit))
     say(_critical(bank["critical_leverage"]), _band(bank["multiple_equilibria_band"]))
     if bank["assumption_holds"]:
         say("The paper's assumption on the price curve holds.")
     else:
         say("The paper's assumption on the price curve does not hold; these are exact regardless.")
+
+
+def _tipping(point: float | None, unit: str) -> str:
+    if point is None:
+        return "Tipping point: none. Once withdrawals stop, no rumour can make the run feed itself."
+    return f"Tipping point: once more than {money(point, unit)} has left, the run feeds itself."
 
 
 def _insolvency(sale: float | None, unit: str) -> str:
