@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..config.events import Event, parts
 from ..config.observed import QUANTITIES, Observation
 from .record import Record
 
@@ -32,12 +33,23 @@ def comparisons(record: Record, bank: str | None = None) -> list[dict[str, Any]]
 
 
 def step_labels(record: Record, bank: str | None = None) -> dict[int, str]:
-    """The label of each step that has one: that of its first labelled event to reach `bank`."""
-    return {
-        event["step"]: event["label"]
-        for event in reversed(record.summary["events"])
-        if event.get("label") and (bank is None or event["bank"] in (None, bank))
-    }
+    """The label of each step that has one: that of its first labelled event to reach `bank`.
+
+    A label, such as a date, stays with the steps that the config gives it, even if a suspension
+    puts its event off. Only an event that waits for a milestone is labelled where it fires.
+    """
+    events, labels = record.config.events, dict[int, str]()
+    timed = [(step, event) for event in events if event.label for step in planned_steps(event)]
+    fired = ((each["step"], events[each["index"]]) for each in record.summary["events"])
+    for step, event in [*timed, *(pair for pair in fired if pair[1].when)]:
+        if event.label and (bank is None or getattr(event, "bank", None) in (None, bank)):
+            labels.setdefault(step, event.label)
+    return labels
+
+
+def planned_steps(event: Event) -> range:
+    """The steps that the config gives an event. One that waits for a milestone has none."""
+    return range(0) if event.step is None else range(event.step, event.step + parts(event))
 
 
 def given_outflow(record: Record, bank: str, step: int) -> float:

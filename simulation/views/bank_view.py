@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -182,9 +183,13 @@ class BankView:
         """The bank's observed values, each beside the model's.
 
         One whose step is labelled as expected, such as "10 March, expected", never came about.
+        One is shown as an input only while the outflows still add up to it.
         """
         rows = comparisons(self.record, self.name)
-        return [row | {"is_expected": "expected" in row["when"].lower().split()} for row in rows]
+        for row in rows:
+            row["is_expected"] = "expected" in row["when"].lower().split()
+            row["is_input"] &= math.isclose(row["model"], row["observed"], rel_tol=1e-5)
+        return rows
 
     @property
     def outflow(self) -> float:

@@ -5,6 +5,7 @@ The first of these that holds is a depositor's state:
     unpaid         the bank has not paid all that they asked for
     out            they have nothing left in the bank
     withdrawing    they asked for money in this step, or stand in a panic's queue
+    insured        all that they still have in the bank is insured
     asleep         they are not watching the bank's books
     worried        leverage is above their threshold, or the bank has failed
     content        otherwise
@@ -23,7 +24,7 @@ from ..results.record import Record
 from .columns import at_steps, columns_of, place_of
 from .style import DEPOSITOR_STATES
 
-ASLEEP, CONTENT, WORRIED, WITHDRAWING, OUT, UNPAID = range(len(DEPOSITOR_STATES))
+ASLEEP, INSURED, CONTENT, WORRIED, WITHDRAWING, OUT, UNPAID = range(len(DEPOSITOR_STATES))
 """A state's number is its place in `style.DEPOSITOR_STATES`."""
 
 _SAME = 1e-6
@@ -85,10 +86,11 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
             unpaid > dust,
             has_asked & (balance + guaranteed <= dust),
             asking,
+            balance <= dust,
             2 * read("awake") < count,
             failed | is_above(books["leverage"][:, None], read("threshold")),
         ],
-        [WITHDRAWING, UNPAID, OUT, WITHDRAWING, ASLEEP, WORRIED],
+        [WITHDRAWING, UNPAID, OUT, WITHDRAWING, INSURED, ASLEEP, WORRIED],
         CONTENT,
     )
     waiting = np.where(pending, requested, unpaid)

@@ -71,6 +71,7 @@ PLEDGED = Fill("Pledged loans", ASSETS["nonmarketable"][1], "..")
 
 DEPOSITOR_STATES = {
     "asleep": Fill("Not watching", "#d9d9d9", ""),
+    "insured": Fill("Insured", CLAIMS["insured"][1], ""),
     "content": Fill("Content", "#8fbd8f", ""),
     "worried": Fill("Worried", "#f7e3a1", "\\\\"),
     "withdrawing": Fill("Withdrawing", QUEUED.colour, QUEUED.hatch),

@@ -37,11 +37,7 @@ def draw_funding(axes: Axes, view: BankView, step: int) -> None:
     dates = _dates(view)
     _name_columns(axes, [step_name(view, date) for date in dates], least=2)
     axes.set_ylim(0, 1.15 * view.table.withdrawals[dates].max() or 1)
-    sources = {
-        row["step"]: row["source_number"]
-        for row in view.observed
-        if row["is_input"] and np.isclose(row["model"], row["observed"], atol=0)
-    }
+    sources = {row["step"]: row["source_number"] for row in view.observed if row["is_input"]}
     for place, shown in enumerate(_steps_shown(dates, step)):
         row = view.table.loc[shown]
         total = as_given(row.withdrawals) + (f" [{sources[shown]}]" if shown in sources else "")

@@ -44,10 +44,10 @@ class BankNarrator:
             return self._queue(before if place else None, now)
         kinds = {event["kind"] for event in events}
         payment, cost = self._payment(before, now), self._cost(before, now, kinds)
-        if not before["settled"]:
+        if not before["settled"] and before["withdrawals"]:
             if not now["withdrawals"]:
                 return ["The queue is gone, and the bank has had to pay nothing."]
-            requests = "Nobody else leaves the queue, so the bank must now pay it."
+            requests = "Nobody else leaves the queue, so it must be paid."
         else:
             requests = self._requests(before, now, events) if place else ""
         # With nothing sold, a loss is the work of the news, and so is told straight after it.
@@ -66,8 +66,7 @@ class BankNarrator:
         if briefly and now["uninsured"] > self._least:
             met = "The run ends here, with every request met."
             return [met if now["withdrawals"] else "Nobody withdraws."]
-        paid, deficit = self._money(now["paid"]), self._money(-now["equity"])
-        insolvent = f"it owes {deficit} more than it owns"
+        paid, insolvent = self._money(now["paid"]), self._insolvency(now)
         if now["stage"] == Stage.ILLIQUID:
             rest = "" if now["solvent"] else f"It is also insolvent: {insolvent}."
             if now["solvent"] and now["equity"] > 0:
@@ -86,10 +85,10 @@ class BankNarrator:
     def _opening(self, now: Row) -> list[str]:
         share = self._view.bank.depositors.awake
         if not now["solvent"]:
-            told = ["The bank is insolvent from the start: it owes more than it owns."]
+            told = [f"The bank is insolvent from the start: {self._insolvency(now)}."]
         elif self._watched:
             assets = "assets ÷ equity" + ", with franchise value" * bool(now["franchise_value"])
-            told = [f"Leverage ({assets}) is {now['leverage']:,.2f}, {_against(now)}."]
+            told = [f"Leverage ({assets}) is {now['leverage']:,.2f}, {self._judged(now)}."]
             if share < 1:
                 few = f"Only {100 * share:.3g}% of depositors are" if share else "Nobody is yet"
                 told.append(f"{few} watching.")
@@ -104,6 +103,11 @@ class BankNarrator:
     def _queue(self, before: Row | None, now: Row) -> list[str]:
         """A panic that is not yet settled."""
         queue = self._money(now["withdrawals"])
+        if not now["withdrawals"]:
+            if before and before["withdrawals"]:
+                return ["The last depositors leave the queue."]
+            why = "every deposit is insured" if self._is_all_insured(now) else "nobody is watching"
+            return ["The queue is empty." if before else f"There is no panic, since {why}."]
         if before is None:
             told = f"Panic: depositors queue for {queue}. The bank has paid nothing yet."
         elif now["suspended"]:
@@ -194,7 +198,7 @@ class BankNarrator:
     def _condition(self, before: Row, now: Row) -> str:
         """Where the step leaves the bank. Once it cannot pay, its leverage is beside the point."""
         unpaid, falls = self._money(now["unpaid"]), before["solvent"] and not now["solvent"]
-        insolvent = "The bank is now insolvent: it owes more than it owns." * falls
+        insolvent = f"It is now insolvent: {self._insolvency(now)}." * falls
         if 0 < now["unpaid"] <= before["unpaid"]:
             return f"Requests for {unpaid} are still unpaid. {insolvent}".strip()
         if now["stage"] == Stage.ILLIQUID == before["stage"] and before["unpaid"]:
@@ -206,24 +210,40 @@ class BankNarrator:
         if now["unpaid"] > self._least:
             return f"It has yet to pay {unpaid}."
         if not now["solvent"]:
-            return f"It is insolvent: it owes {self._money(-now['equity'])} more than it owns."
+            return f"It is insolvent: {self._insolvency(now)}."
+        if not before["solvent"]:
+            return f"It is solvent again, with equity of {self._money(now['equity'])}."
         if not self._watched:
             return self._reserves(now)
-        leverage = f"{now['leverage']:,.2f}"
+        leverage, against = f"{now['leverage']:,.2f}", self._judged(now)
         is_unchanged = leverage == f"{before['leverage']:,.2f}"
         if is_unchanged and now["borrowed"] - before["borrowed"] > self._least:
-            return f"One debt replaces another, so leverage stays at {leverage}, {_against(now)}."
-        if is_unchanged or not before["solvent"]:
-            return f"Leverage is {leverage}, {_against(now)}."
+            return f"One debt replaces another, so leverage stays at {leverage}, {against}."
+        if is_unchanged:
+            return f"Leverage is {leverage}, {against}."
         if now["leverage"] > before["leverage"]:
-            return f"Leverage rises to {leverage}, {_against(now)}."
+            return f"Leverage rises to {leverage}, {against}."
         why = "With less owed, leverage" if now["equity"] <= before["equity"] + self._least else ""
-        against = _against(now).replace("above", "still above")
+        against = against.replace("above", "still above")
         return f"{why or 'Leverage'} falls to {leverage}, {against}."
+
+    def _insolvency(self, now: Row) -> str:
+        """A bank is insolvent once its equity is zero, before it owes more than it owns."""
+        if -now["equity"] <= self._least:
+            return "its equity is gone"
+        return f"it owes {self._money(-now['equity'])} more than it owns"
+
+    def _judged(self, now: Row) -> str:
+        """What depositors make of the leverage."""
+        return "but every deposit is insured" if self._is_all_insured(now) else _against(now)
+
+    def _is_all_insured(self, now: Row) -> bool:
+        return now["uninsured"] <= self._least < now["insured"] and not now["unpaid"]
 
     def _reserves(self, now: Row) -> str:
         """What the bank can pay from before it touches its HtM book."""
         afs = "AfS" if now["withdrawals"] else "available-for-sale (AfS)"
+        afs = "re-marked" if now["remarked"] else afs
         reserves = {
             "of cash": now["cash"],
             "of unused credit": now["credit_line"],

@@ -9,17 +9,20 @@ def contagion_story(contagion: Contagion, unit: str) -> list[str]:
     return _failures(contagion) + _harm(contagion, unit) if len(contagion.table) > 1 else []
 
 
+def describe_victims(contagion: Contagion) -> list[str]:
+    """A sentence on the banks that fail only through contagion, if there are any."""
+    runs = contagion.table.withdrawals[contagion.victims]
+    names = list(runs.sort_values(ascending=False, kind="stable").index)
+    fail, it = ("fails", "it") if len(names) == 1 else ("fail", "each")
+    if not names:
+        return []
+    return [f"{listing(names)} {fail} only through contagion: alone, {it} would survive."]
+
+
 def _failures(contagion: Contagion) -> list[str]:
-    table, victims = contagion.table, contagion.victims
+    table, lines = contagion.table, describe_victims(contagion)
     failed, untested = table.fails.sum(), table.fails_only_through_contagion.isna().sum()
-    lines = []
-    if len(victims) == 1:
-        lines.append(f"{victims[0]} fails only through contagion: alone, it would survive.")
-    elif victims:
-        largest_first = table.withdrawals[victims].sort_values(ascending=False, kind="stable")
-        names = listing(list(largest_first.index))
-        lines.append(f"{names} fail only through contagion: alone, each would survive.")
-    elif failed and not untested:
+    if failed and not lines and not untested:
         lines.append("No bank fails only through contagion: each failure would happen alone too.")
     if untested:
         lines.append(f"Failed banks whose end alone is not known: {untested:,} of {failed:,}.")

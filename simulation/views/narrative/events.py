@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from ...config import Config
 from ...config.consistency import price_factors
-from ...config.events import RateShock, When
+from ...config.events import Outflow, RateShock, When
+from ...results.observed import planned_steps
 from ...results.record import Record
 from ...text import MOST_NAMED, counted, listing, money
 
@@ -40,14 +41,18 @@ MILESTONES = {
 def fired_events(record: Record) -> list[dict[str, Any]]:
     """The summary's events, each with its `label`, `market` and `collateral`, or else None.
 
-    An outflow or a credit line of nothing is no news, and is left out.
+    An outflow or a credit line of nothing is no news, and is left out. An event that a suspension
+    put off has missed its date, and its label says so.
     """
-    stated, keys = record.config.events, ("label", "market", "collateral")
-    return [
-        event | {key: getattr(stated[event["index"]], key, None) for key in keys}
-        for event in record.summary["events"]
-        if event["amount"] or event["kind"] not in ("outflow", "facility")
-    ]
+    fired = []
+    for event in record.summary["events"]:
+        stated = record.config.events[event["index"]]
+        terms = {key: getattr(stated, key, None) for key in ("label", "market", "collateral")}
+        if stated.label and not stated.when and event["step"] not in planned_steps(stated):
+            terms["label"] = f"Put off from {stated.label}"
+        if event["amount"] or event["kind"] not in ("outflow", "facility"):
+            fired.append(event | terms)
+    return fired
 
 
 def event_phrase(event: Mapping[str, Any], unit: str) -> str:
@@ -90,24 +95,32 @@ def merge_events(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def describe_events(record: Record) -> list[str]:
-    """A sentence for each event that fired, and one for those that were never set off."""
-    config, summary, events = (
-        record.config,
-        record.summary,
-        merge_events(_join_outflows(fired_events(record))),
-    )
-    lines = [_sentence(config, event) for event in events[:MOST_NAMED]]
+    """A sentence for each event that fired, and then what never happened."""
+    events = merge_events(_join_outflows(fired_events(record)))
+    lines = [_sentence(record.config, event) for event in events[:MOST_NAMED]]
     if more := events[MOST_NAMED:]:
         lines.append(f"The summary lists {counted(len(more), 'more event')}.")
-    places = {event["index"] for event in summary["events"]}
+    return lines + what_never_happened(record)
+
+
+def what_never_happened(record: Record) -> list[str]:
+    """The events that waited in vain, and the outflows that found no deposits to take."""
+    config, fired, lines = record.config, record.summary["events"], []
+    places = {event["index"] for event in fired}
     idle = [
         f"the {EVENTS[event.kind].label} for when {_condition(event.when)}"
         for place, event in enumerate(config.events)
         if event.when and place not in places
     ]
     if idle:
+        lines.append(f"{'Never set off' if record.converged else 'Yet to come'}: {listing(idle)}.")
+    parts = [(config.events[event["index"]], event["amount"]) for event in fired]
+    outflows = [(e.amount / e.steps, taken) for e, taken in parts if isinstance(e, Outflow)]
+    due, missed = sum(due for due, _ in outflows), sum(due - taken for due, taken in outflows)
+    if missed > 1e-6 * due:
         lines.append(
-            f"{'Never set off' if summary['converged'] else 'Yet to come'}: {listing(idle)}."
+            f"Of the outflows, {money(missed, config.unit)} never happens, since an outflow takes "
+            "only uninsured deposits."
         )
     return lines
 
@@ -117,7 +130,8 @@ def _join_outflows(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
     whole: dict[tuple[int, str | None], dict[str, Any]] = {}
     for part in events:
         event = whole.setdefault((part["index"], part["bank"]), part | {"amount": 0})
-        event.update(amount=event["amount"] + part["amount"], last_step=part["step"])
+        amount = event["amount"] + part["amount"]
+        event.update(amount=amount, last_step=part["step"], label=part["label"])
     return list(whole.values())
 
 

@@ -6,8 +6,10 @@ from typing import Any
 
 from ...text import listing, shorten
 from ..bank_view import BankView
+from ..style import failures
 from .bank_narration import BankNarrator
-from .events import event_phrase, fired_events, merge_events
+from .contagion import describe_victims
+from .events import event_phrase, fired_events, merge_events, what_never_happened
 from .system_narration import SystemNarrator
 
 
@@ -25,7 +27,7 @@ def sentences(view: BankView, steps: Sequence[int]) -> list[str]:
         if has_moved:
             parts += narrator.step(place, new)
         if is_over:
-            parts += narrator.end(briefly=has_moved)
+            parts += narrator.end(briefly=has_moved) + _victims(view) + what_never_happened(record)
         elif is_last and not record.converged:
             parts.append("The run is cut off here, at max_steps.")
         elif place and step > since + 1 and not any(event.get("label") for event in new):
@@ -34,9 +36,15 @@ def sentences(view: BankView, steps: Sequence[int]) -> list[str]:
     return said
 
 
+def _victims(view: BankView) -> list[str]:
+    """To find them, each bank is run again alone, which is spared where none has failed."""
+    has_failure = any(failures(bank["final"]) for bank in view.record.summary["banks"])
+    return describe_victims(view.contagion) if view.is_system and has_failure else []
+
+
 def _news(events: list[dict[str, Any]], unit: str) -> list[str]:
     """A sentence for each label, such as a date, with the events that bear it."""
     return [
-        f"{shorten(label, 40)}: {listing([event_phrase(event, unit) for event in same])}."
+        f"{shorten(label, 48)}: {listing([event_phrase(event, unit) for event in same])}."
         for label, same in groupby(merge_events(events), lambda e: e.get("label") or "News")
     ]

@@ -1,16 +1,24 @@
 """The heading of a replay of a real run."""
 
+import numpy as np
+
+from ....model import Stage
 from ...text import listing, money, shorten
 from ..bank_view import BankView
+from ..style import failures
 from .events import fired_events
 
 _TERMS = "AfS: securities available for sale. HtM: securities held to maturity, carried at cost."
 
 
 def replay_headline(view: BankView) -> str:
-    """How the date on which the bank first fails ends, or else how it has paid by the end."""
-    reached = view.summary["milestones"]
-    failed = {name: at for name in ("illiquid", "insolvent") if (at := reached[name]) is not None}
+    """How the run ended: the date from which the bank has failed for good, or how it has paid."""
+    books, reached = view.books, view.summary["milestones"]
+    sound = {"illiquid": books["stage"] != Stage.ILLIQUID, "insolvent": books["solvent"]}
+    failed = {
+        name: view.steps[np.flatnonzero(sound[name]).max(initial=-1) + 1]
+        for name in failures(view.summary["final"])
+    }
     step, date = _end_of_date(view, min(failed.values(), default=view.steps[-1]))
     row = view.table.loc[view.recorded(step)]
     requested = money(row.withdrawals, view.unit)
@@ -19,6 +27,8 @@ def replay_headline(view: BankView) -> str:
     if failed:
         states = [name for name, at in failed.items() if at <= step]
         outcome = f"requests of {requested} leave it {listing(states)}"
+    elif had_been := [name for name in sound if reached[name] is not None]:
+        outcome = f"it recovers from being {listing(had_been)}, and pays all {requested}"
     elif deeds:
         outcome = f"it {listing(deeds)} to pay {requested}"
     else:

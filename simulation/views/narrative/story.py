@@ -71,6 +71,8 @@ def verdict(summary: Mapping[str, Any]) -> str:
 def _panic(record: Record) -> list[str]:
     if record.config.run.start != "panic":
         return []
+    if not record.grid("withdrawals")[0].any():
+        return ["No panic breaks out: nobody who is watching has an uninsured deposit."]
     settled = record.grid("step")[record.grid("settled")]
     end = f"until the queue is settled at step {settled[0]:,}" if len(settled) else "meanwhile"
     return [

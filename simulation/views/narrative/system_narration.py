@@ -25,8 +25,8 @@ def repriced(dip: float, liabilities: float, unit: str) -> str:
     if dip <= VISIBLE * liabilities:
         return ""
     return (
-        "In this model all sellers get the run's average price, so later sales also cut what "
-        f"earlier ones raised: {money(dip, unit)} that had counted as paid is owed again."
+        "In this model all sellers get the run's average price, so later sales cut what "
+        f"earlier ones raised: {money(dip, unit)} counted as paid is owed again."
     )
 
 
@@ -62,7 +62,7 @@ class SystemNarrator:
         told = [
             self._requests(place) if place else "",
             self._payments(place),
-            self._prices_and_losses(place),
+            self._falling_prices(place),
             *self._turning_points(place),
         ]
         return [*told, self._repricing(place) if place else self._opening()]
@@ -95,7 +95,8 @@ class SystemNarrator:
         return repriced(dips[-1] * is_first, self._least.sum() / VISIBLE, self._unit)
 
     def _queue(self, place: int) -> str:
-        queue = self._amounts(self._books["withdrawals"][place]) or "nothing"
+        if not (queue := self._amounts(self._books["withdrawals"][place])):
+            return "Nobody stands in a queue at any bank."
         if not place:
             return f"Panic: depositors queue for {queue}. No bank has paid anything yet."
         cancelled = self._amounts(-self._grew("withdrawals", place)) or "next to nothing"
@@ -103,7 +104,7 @@ class SystemNarrator:
         return f"Depositors cancel {cancelled}, and {total} stays in the queues."
 
     def _requests(self, place: int) -> str:
-        if self._grew("settled", place).any():
+        if self._grew("settled", place).any() and self._books["withdrawals"][place].any():
             return "Nobody else leaves the queues, so the banks must now pay them."
         asked, closed = self._grew("withdrawals", place), self._books["suspended"][place]
         amounts = self._amounts(asked) or "a trickle" * bool(asked.sum() > 0)
@@ -126,32 +127,28 @@ class SystemNarrator:
         ]
         return " ".join(filter(None, deeds))
 
-    def _prices_and_losses(self, place: int) -> str:
+    def _falling_prices(self, place: int) -> str:
         """The way in which one bank's trouble reaches another."""
         now, before = self._prices[place], self._prices[max(place - 1, 0)]
         fallen = [k for k in sorted(np.argsort(now - before)[:2]) if before[k] - now[k] >= 5e-4]
-        lost = self._grew("lost", place)
-        bystanders = (self._grew("sold", place) <= self._least) & ~self._books["illiquid"][place]
-        hurt = bystanders & (lost > self._least)
         if not fallen:
             return ""
         first, *second = fallen
         told = f"The price of {self._markets[first]} falls to {now[first]:.3f}"
         told += "".join(f", and of {self._markets[k]} to {now[k]:.3f}" for k in second)
-        if hurt.any():
-            told += (
-                f", which costs {self._who(hurt)} {money(lost[hurt].sum(), self._unit)} of equity"
-            )
         return f"{told}."
 
     def _turning_points(self, place: int) -> list[str]:
         def newly(name: str) -> np.ndarray:
             return self._grew(name, place) > 0
 
-        alarmed = newly("worrying") & (self._grew("lost", place) > self._least) & (place > 0)
+        lost = self._grew("lost", place)
+        alarmed = newly("worrying") & (lost > self._least) & (place > 0)
         return [
             self._say(newly("remarked"), "re-marks its HtM book", "re-mark their HtM books"),
+            f"Equity lost: {self._amounts(lost)}." if (lost > 10 * self._least).any() else "",
             self._say(newly("insolvent"), "is now insolvent", "are now insolvent"),
+            self._say(self._grew("insolvent", place) < 0, "is solvent again", "are solvent again"),
             self._say(newly("illiquid"), "has nothing left to sell", "have nothing left to sell"),
             f"Leverage passes the threshold at {self._who(alarmed)}." if alarmed.any() else "",
         ]

@@ -279,8 +279,8 @@ function drawHidden(plot, shot) {
   plot.across(0, [0, time.end], { stroke: STYLE.ink, width: 1 })
   trace(plot, shot, time, (books) => books.equity, "Equity on the books")
   drawObserved(plot, shot, time, ["equity"])
-  if (equity[at] < 0)
-    plot.label("Insolvent below 0", [[time.end, 0, 0.7]], { align: "end" })
+  if (!bank.books.solvent[at] && !bank.books.franchise_value[at])
+    plot.label("Insolvent at 0 or below", [[time.end, 0, 0.7]], { align: "end" })
   if (hidden[at])
     plot.note = `Equity ${brief(equity[at])} − hidden loss ${brief(hidden[at])} = ${brief(left[at])}`
 }

@@ -39,7 +39,7 @@ const CHARTS = {
   depositors: {
     title: "Depositors",
     draw: drawDepositors,
-    help: "Each box holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. A depositor is worried if leverage is above their threshold or the bank has failed, and otherwise content. Lines join those who talk to each other. When banks pool their sales, a later sale reprices the earlier ones, so an empty box can count as unpaid.",
+    help: "Each box holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. A depositor with uninsured money is worried if leverage is above their threshold or the bank has failed, and otherwise content. Lines join those who talk to each other. When banks pool their sales, a later sale reprices the earlier ones, so an empty box can count as unpaid.",
   },
   clearing: {
     title: "Where it can stop",

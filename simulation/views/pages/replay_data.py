@@ -189,7 +189,8 @@ def _labels(record: Record, steps: list[int]) -> Data:
     """The labels of events, such as dates: by step, and as periods of steps that share one."""
     labelled = {step: shorten(printable(label)) for step, label in step_labels(record).items()}
     periods = []
-    for label, same in groupby(sorted(labelled), labelled.get):
+    reached = sorted(step for step in labelled if step <= steps[-1])
+    for label, same in groupby(reached, labelled.get):
         within = list(same)
         periods.append({"label": label, "first": within[0], "last": within[-1]})
     labels = [labelled.get(step) for step in steps]

@@ -6,6 +6,7 @@ from bankrun.simulation import run
 from bankrun.simulation.views.depositor_states import (
     ASLEEP,
     CONTENT,
+    INSURED,
     OUT,
     UNPAID,
     WITHDRAWING,
@@ -40,6 +41,12 @@ def test_each_depositor_is_worried_by_their_own_threshold():
     people = {"count": 4, "thresholds": [7, 8, 9, 10]}  # leverage opens at 214 / 25.1 = 8.53
     found = states_of(run("svb-2021q4", {"banks.0.depositors": people}), 0)
     assert found.states[0].tolist() == [WORRIED, WORRIED, CONTENT, CONTENT]
+
+
+@pytest.mark.parametrize(("share", "state"), [(1, INSURED), (0.5, WORRIED)])
+def test_depositors_are_worried_only_while_some_of_their_money_is_uninsured(share, state):
+    result = run("svb-2022q1", {"events": [{"step": 0, "kind": "guarantee", "share": share}]})
+    assert (states_of(result, 0).states[0] == state).all()
 
 
 def test_nobody_is_out_or_unpaid_while_a_panic_is_unsettled():

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from bankrun.simulation import run
+from bankrun.simulation import load_config, run
 from bankrun.simulation.config import bundled_configs
 from bankrun.simulation.views.bank_view import BankView
 from bankrun.simulation.views.narrative.narration import sentences
@@ -111,7 +111,7 @@ def test_money_that_a_pool_takes_back_is_explained_once():
     """Aspen has sold its 96 by step 12, and the others' sales then lower what those fetched."""
     said = told("neighbours")
     assert [step for step in said if "average price" in said[step]] == [13]
-    assert "$0.15bn that had counted as paid is owed again" in said[13]
+    assert "$0.15bn counted as paid is owed again" in said[13]
 
 
 def test_many_banks_are_counted_and_not_listed():
@@ -143,3 +143,78 @@ def test_a_what_if_is_titled_with_a_whole_day_and_leaves_out_an_outflow_of_nothi
     one_day = run("svb-march-2023", {"events.0.amount": 38, "events.1.amount": 0})
     assert replay_headline(BankView(one_day)).startswith("SVB, 9 March 2023: ")
     assert "$0bn" not in " ".join(one_day.story)
+
+
+def with_event(name, **event):
+    """Overrides that put an event before a config's own."""
+    return {"events": [event, *load_config(name).model_dump()["events"]]}
+
+
+@pytest.mark.parametrize(
+    ("fall", "words"), [(0.4, "its equity is gone"), (0.5, "it owes 2.00 more than it owns")]
+)
+def test_a_bank_with_no_equity_is_insolvent_before_it_owes_more_than_it_owns(fall, words):
+    """Bonds of 20 stand against equity of 8."""
+    shock = {"step": 2, "kind": "price_shock", "fall": fall}
+    books = {"banks.0.afs": 20, "banks.0.htm": 0, "banks.0.depositors.awake": 0}
+    assert f"now insolvent: {words}." in ending("stylised-no-run", books | {"events": [shock]})
+
+
+@pytest.mark.parametrize("start", ["calm", "panic"])
+def test_insured_depositors_neither_queue_nor_mind_the_threshold(start):
+    overrides = {"run.start": start, "events": [{"step": 0, "kind": "guarantee"}]}
+    said = told("svb-2022q1", overrides)
+    assert "every deposit is insured" in said[0]
+    everything = " ".join([*said.values(), *run("svb-2022q1", overrides).story])
+    assert not re.search(r"\$0bn|queue|threshold", everything)
+
+
+def test_the_losses_of_a_step_are_told_for_sellers_too_with_the_largest_first():
+    equity = run("neighbours").steps.pivot(index="step", columns="bank", values="equity")
+    aspen, birch, cedar = equity.loc[7] - equity.loc[8]
+    assert aspen > birch > cedar
+    assert (
+        f"Equity lost: ${aspen:.2f}bn at Aspen, ${birch:.2f}bn at Birch and ${cedar:.2f}bn at Cedar"
+    ) in told("neighbours")[8]
+
+
+def test_the_ending_says_who_failed_only_through_contagion():
+    assert "Birch fails only through contagion" in ending("neighbours")
+
+
+def test_the_ending_says_what_never_happened():
+    waiting = {"when": {"reaches": "fails"}, "kind": "guarantee"}
+    assert "Never set off: the guarantee" in ending("svb-2021q4", {"events": [waiting]})
+    guaranteed = with_event("svb-march-2023", step=4, kind="guarantee")
+    # Three steps of 6 have left by then, out of 142.
+    assert "Of the outflows, $124.0bn never happens" in ending("svb-march-2023", guaranteed)
+    assert "never" not in ending("svb-march-2023")
+
+
+def test_remarked_securities_are_not_called_afs():
+    said = told("svb-march-2023", with_event("svb-march-2023", step=0, kind="injection", amount=2))
+    assert said[7].endswith("of re-marked securities left.")
+
+
+def test_the_headline_of_a_replay_tells_how_it_ended():
+    def headline(amount):
+        rescue = with_event("svb-march-2023", step=9, kind="injection", amount=amount)
+        return replay_headline(BankView(run("svb-march-2023", rescue)))
+
+    assert headline(1).endswith(
+        "9 March 2023: in the model, requests of $42.0bn leave it insolvent"
+    )
+    assert headline(10).endswith("expected: in the model, requests of $142.0bn leave it illiquid")
+    assert headline(30).endswith("it recovers from being insolvent, and pays all $142.0bn")
+
+
+def test_the_record_keeps_its_dates_when_a_suspension_puts_the_outflows_off():
+    def record(view):
+        keys = "step", "when", "observed", "is_expected"
+        return view.labels, [[row[key] for key in keys] for row in view.observed]
+
+    paused = with_event("svb-march-2023", step=4, kind="suspension", steps=5)
+    plain, late = (BankView(run("svb-march-2023", each)) for each in ({}, paused))
+    assert record(late) == record(plain)
+    assert [sum(row["is_input"] for row in view.observed) for view in (plain, late)] == [2, 0]
+    assert told("svb-march-2023", paused)[9].startswith("Put off from 9 March 2023: ")
