@@ -90,13 +90,14 @@ def command(
 ) -> None:
     """Run a config over a grid of values or a table of points, and draw the results.
 
-    Two settings with replications are also compared, seed by seed.
+    Two settings with replications are also compared, seed by seed. A sweep's folder, with no
+    --vary, --points or --replications, repeats that sweep.
     """
-    from ..config.loading import read_setting
+    from ..config.loading import read_saved_config, read_setting
     from ..files.staging import new_folder
     from ..studies.sweeps.plan import parse_vary, values_by_key
     from ..studies.sweeps.points import read_points
-    from ..studies.sweeps.running import sweep
+    from ..studies.sweeps.running import repeats, sweep
     from .progress import progress_bar
 
     def read_amount(key: str, text: str) -> Any:
@@ -105,7 +106,13 @@ def command(
     axes = parse_vary(vary or [], read_amount=read_amount)
     design = read_points(points) if points else None
     varied = values_by_key(design.points if design else []) | axes
-    loaded = _base_config(config, settings or [], rules, varied)
+    repeating = repeats(config, axes, design, replications)
+    if repeating and settings:
+        raise InputError(f"{config}: a sweep is repeated as it is. Drop --set, or add --vary.")
+    if repeating:
+        loaded = read_saved_config(Path(config))
+    else:
+        loaded = _base_config(config, settings or [], rules, varied)
     if bank is not None:
         require_known("--bank", "bank", bank, [each.name for each in loaded.banks])
     warn_if_unused(loaded, varied)
@@ -119,13 +126,14 @@ def command(
             progress_bar("Runs") as progress,
         ):
             done = sweep(
-                loaded,
+                config if repeating else loaded,
                 axes,
                 points=design,
                 replications=replications,
                 measures=measures,
                 paths=paths,
                 static=static,
+                rules=rules if repeating else None,
                 out=folder,
                 resume=resume,
                 overwrite=overwrite,

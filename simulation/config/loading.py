@@ -23,6 +23,7 @@ from .networks import MAX_EDGES
 from .overrides import apply_overrides, as_data, as_given, item_at, override, was_set
 from .parsing import MAX_BYTES, MAX_VALUES, parse, spell
 from .parsing import Path as Field
+from .rule_copies import RuleCopies
 from .rules import Rulebook, Rules
 from .schema import Config
 
@@ -150,7 +151,7 @@ def _note_edited_rules(rulebook: Rulebook, folder: Path) -> None:
     for name in _RESULTS:
         with suppress(InputError, ValueError, AttributeError):
             saved = json.loads(read_saved_text(folder / name))
-            for rule in rulebook.edited_since(saved.get("rules")):
+            for rule in RuleCopies.read(folder, saved.get("rules")).edited(rulebook.code):
                 note = "%s: the code of '%s' has changed since this was saved, so the end may too."
                 logging.getLogger("bankrun").warning(note, folder, rule)
 

@@ -23,6 +23,9 @@ _LIBRARIES = (
     "<frozen",
 )
 
+_sources: dict[ModuleType, str] = {}
+"""The text that each rule file had when it was run."""
+
 
 def import_rules(path: Path) -> ModuleType:
     """Run a Python file as a module. It is run again only once it has changed."""
@@ -34,10 +37,11 @@ def import_rules(path: Path) -> ModuleType:
         raise InputError(f"{path}: rules come in a Python file. Name one that ends in .py.")
     sys.modules[name] = module = ModuleType(name)
     module.__file__ = str(path.absolute())
+    _sources[module] = decode(data, str(path))
     sys.path.append(str(path.absolute().parent))  # as for a script, the files beside it import
     try:
         with own_code():
-            exec(compile(decode(data, str(path)), module.__file__, "exec"), vars(module))
+            exec(compile(_sources[module], module.__file__, "exec"), vars(module))
     except Exception as error:
         del sys.modules[name]
         if isinstance(error, SyntaxError) and error.lineno:
@@ -48,6 +52,16 @@ def import_rules(path: Path) -> ModuleType:
     finally:
         sys.path.remove(str(path.absolute().parent))
     return module
+
+
+def source_of(module: ModuleType | None) -> str:
+    """The text of a module of the user's own. It is empty for a library, or if there is no file."""
+    file = getattr(module, "__file__", None) or ""
+    if module in _sources:
+        return _sources[module]
+    if not file.endswith(".py") or _in_a_library(file) or not Path(file).is_file():
+        return ""
+    return decode(read_bytes(Path(file), _MAX_BYTES), file)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from pydantic import ConfigDict, ValidationInfo, model_validator
 from ..errors import InputError, suggest
 from ..fields import Name, Section
 from .parameters import Code, as_data, checked
-from .rule_digests import fingerprint, is_edited
+from .rule_copies import FOLDER, RuleCopies
 from .rule_files import import_rules
 
 Rules = Code | ModuleType | str | os.PathLike[str] | Iterable[Any] | None
@@ -125,17 +125,9 @@ class Rulebook:
     def find(self, name: str, bundled: bool | None = None) -> Code | None:
         return self.code.get(name) or (None if bundled is False else _bundled().get(name))
 
-    def fingerprints(self, names: Iterable[str]) -> dict[str, str]:
-        """A digest of each of these that is a user's own, and whose source can be found."""
-        digests = {name: fingerprint(self.code[name]) for name in names if name in self.code}
-        return {name: digest for name, digest in digests.items() if digest}
-
-    def edited_since(self, fingerprints: Any) -> list[str]:
-        """The rules whose code is not what a saved run or sweep noted."""
-        then = fingerprints if isinstance(fingerprints, dict) else {}
-        return [
-            name for name in then if name in self.code and is_edited(self.code[name], then[name])
-        ]
+    def copies(self, names: Iterable[str]) -> RuleCopies:
+        """The source of those of these that are a user's own, for a run or a sweep to keep."""
+        return RuleCopies.of({name: self.code[name] for name in names if name in self.code})
 
     def names(self, role: Role) -> list[str]:
         """All that a config can name in this role."""
@@ -146,9 +138,12 @@ class Rulebook:
         code = self.find(rule.name, rule.bundled)
         if code is None:
             known = [name for name in self.names(role) if name != rule.name]
+            copies = Path(self.source).parent / FOLDER
+            kept = os.path.isdir(copies)  # noqa: PTH112 (never raises)
             raise InputError(
                 f"{self.source}: {place}: the code of '{rule.name}' is missing, and a config never "
                 "holds code. Give its file with --rules FILE, or in Python with rules=. "
+                + f"Copies are in {copies}: read them before you run them. " * kept
                 + (f"Or name another. {suggest(rule.name, known)}" if known else "")
             )
         if rule.name in self._ambiguous:

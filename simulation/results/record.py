@@ -1,17 +1,27 @@
 """Everything known about a finished run. Views draw from this alone."""
 
+import platform
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from importlib.metadata import version
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..config import Config
+from ..config.rule_copies import RuleCopies
 
 FORMAT = 3
 """The version of the run folder. Raising it takes a migration and a saved example."""
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The software that a result depends on, as the folder of a run or a sweep records it."""
+    found = {f"{name}_version": version(name) for name in ("bankrun", "mesa", "numpy")}
+    return found | {"python_version": platform.python_version()}
 
 
 class _Table:
@@ -50,6 +60,11 @@ class Record:
     """Edges between the groups of `depositor_steps`, where each is one depositor."""
     prices: _Table = _Table()
     """The price and the total sold: one row for each step and market."""
+    rule_copies: RuleCopies = field(default_factory=RuleCopies)
+    """The source of the user's rules, as it was when the run was made.
+
+    :meta private:
+    """
 
     @property
     def check(self) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...model.balance_sheet import equity
 from ..config import Config
 from ..config.loading import read_saved_config
+from ..config.rule_copies import FOLDER, RuleCopies
 from ..config.rules import Rules
 from ..engine.books import Books
 from ..errors import InputError
@@ -30,6 +31,7 @@ FILES = (
     "replay.html",
     "contagion.csv",
     "contagion.graphml",
+    FOLDER,
 )
 
 
@@ -37,6 +39,7 @@ def write_record(record: Record, folder: Path) -> None:
     """Write the data of a run. A table with no rows gets no file."""
     write_text(record.config.to_yaml(), folder / "config.yaml")
     write_json(record.summary, folder / "summary.json")
+    record.rule_copies.write(folder)
     for name in _TABLES:
         if len(table := getattr(record, name)):
             write_csv(table, folder / f"{name}.csv")
@@ -73,7 +76,8 @@ def read_record(folder: Path, rules: Rules = None) -> Record:
     prices = tables["prices"]
     if list(prices) != _PRICES or len(prices) * len(names) != len(steps) * len(config.curves):
         raise InputError(f"{folder / 'prices.csv'}: this table is missing or damaged. {_CURE}")
-    return Record(config, summary, **tables)
+    copies = RuleCopies.read(folder, summary.get("rules"))
+    return Record(config, summary, **tables, rule_copies=copies)
 
 
 def _opens_as(config: Config, first: pd.DataFrame) -> bool:

@@ -1,7 +1,5 @@
 """From a model that has stopped to the summary and the record of its run."""
 
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -9,22 +7,22 @@ import numpy as np
 from ...model import Outcome
 from ..check.theory import outcomes, static_solutions
 from ..check.verdict import TOLERANCE, check
+from ..config.rule_copies import RuleCopies
 from ..engine.bank import Bank
 from ..engine.books import LOSSES
 from ..engine.deposits.accounts import Accounts
 from ..engine.model import BankRunModel
 from ..engine.own_rules.agents import OwnDepositors
 from .observed import comparisons
-from .record import FORMAT, Record
+from .record import FORMAT, Record, versions
 from .tables import FATES, MAX_LISTED_DEPOSITORS, fate, tables
-
-_version = cache(version)
 
 
 def record(model: BankRunModel) -> Record:
     assert model.history, "a batch of runs keeps no history"
     summary = summarise(model)
-    found = Record(model.config, summary, **tables(model, model.history.until(summary["steps"])))
+    kept = tables(model, model.history.until(summary["steps"]))
+    found = Record(model.config, summary, **kept, rule_copies=_rule_copies(model))
     if model.config.observed:
         summary["observed"] = comparisons(found)
     return found
@@ -52,7 +50,7 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
     ends = zip(config.curves, market.prices.tolist(), market.volumes.tolist(), strict=True)
     return {
         "format_version": FORMAT,
-        "bankrun_version": _version("bankrun"),
+        **versions(),
         "name": config.name,
         "unit": config.unit,
         "converged": model.converged,
@@ -61,13 +59,17 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
         "basis": checked.bases[0],
         "error": checked.worst[0],
         "tolerance": TOLERANCE,
-        "rules": config.rulebook.fingerprints(rule.name for *_, rule in config.named_code()),
+        "rules": dict(_rule_copies(model).homes),
         "patience": _patience(model),
         "price": market.price,
         "markets": [{"name": name, "price": price, "sold": sold} for name, price, sold in ends],
         "banks": banks,
         "events": _events(model),
     }
+
+
+def _rule_copies(model: BankRunModel) -> RuleCopies:
+    return model.config.rulebook.copies(rule.name for *_, rule in model.config.named_code())
 
 
 def _patience(model: BankRunModel) -> dict[str, Any] | None:

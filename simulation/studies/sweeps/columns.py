@@ -14,7 +14,8 @@ OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 SOLUTIONS = ("minimal", "maximal")
 AMOUNTS = ("withdrawals", "paid", "sold", "cash", "borrowed", "equity")
 """The columns of results and of paths that are in the unit of the config."""
-_MILESTONES = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
+_ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
+"""Columns of `Batch.columns` that a saved sweep may lack. It is then finished without them."""
 
 
 def columns(plan: Plan) -> list[str]:
@@ -26,10 +27,12 @@ def column_groups(plan: Plan) -> list[tuple[str, list[str]]]:
     design = ["run", *["point"] * bool(plan.points), "replication", *plan.keys, "seed", "bank"]
     end = [*OUTCOME, "fails"]
     solutions = [f"{solution}_{name}" for solution in SOLUTIONS for name in OUTCOME]
+    had = _ADDED if plan.columns is None else plan.columns
+    added = [name for name in _ADDED if name in had and name not in plan.measures]
     simulated = [
         ("agents", [*end, "paid", "equity", "steps"]),
         ("check", ["check", "error"]),
-        ("agents", [*_MILESTONES * plan.milestones, *plan.measures]),
+        ("agents", [*added, *plan.measures]),
     ]
     return [
         ("design", design),

@@ -1,49 +1,57 @@
 """A sweep's folder: what was asked for, and whether a later command may carry on with it.
 
-Format 2 added points, measures, paths, and the columns of the milestones.
+Format 2 added points, measures, paths, and the columns of the milestones. Format 3 added the
+versions of the software, copies of the rules in place of digests, and the config as it was given.
 """
 
 import json
 import logging
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import cache, partial
-from importlib.metadata import version
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from ...config.edge_files import read_edges
-from ...config.loading import read_saved_config
+from ...config.loading import load_config, read_saved_config
+from ...config.overrides import as_data
+from ...config.parameters import Code
+from ...config.rule_copies import FOLDER, RuleCopies
+from ...config.rules import Rules
 from ...errors import InputError
 from ...files.locks import LOCK, Busy, locked
 from ...files.staging import Write, save_file, save_folder
 from ...files.stand_ins import latest, restore, rewrite
+from ...results.record import versions
 from ...text import read_saved_text, write_json, write_text
 from .checkpoint import Checkpoint, PathsFull
 from .columns import column_sources, columns, csv_lines, header
 from .plan import Plan
 
-FORMAT = 2
+FORMAT = 3
+_AS_GIVEN = "config-as-given.json"
+"""Without the defaults, which must not pass to another rule or kind when a setting names one."""
 _OUTPUTS = (
     *("results.csv", "paths.csv", "probabilities.csv", "comparison.csv"),
     *("sweep.png", "paths.png", "comparison.png"),
 )
 FILES = (
-    *("config.yaml", "sweep.json", "points.json", "edges-[0-9]*.csv", "results-format-1.csv", LOCK),
+    *("config.yaml", _AS_GIVEN, "sweep.json", "points.json", "edges-[0-9]*.csv"),
+    *("results-format-1.csv", FOLDER, LOCK),
     *_OUTPUTS,
     *(name.replace(".", "-latest.") for name in _OUTPUTS),
 )
 
-_version = cache(version)
 _warn = logging.getLogger("bankrun").warning
 
 
-def start(plan: Plan, folder: Path, *, overwrite: bool) -> None:
+def start(plan: Plan, measures: Mapping[str, Code], folder: Path, *, overwrite: bool) -> None:
     """Make the folder, with a table that has no rows yet."""
     replacing = (folder / "sweep.json").exists()
     if replacing and not overwrite:
@@ -55,7 +63,7 @@ def start(plan: Plan, folder: Path, *, overwrite: bool) -> None:
             lock.enter_context(_only_writer(folder))
         if os.name == "nt":  # Windows moves no folder while a file in it is open, even our lock
             lock.close()
-        write = partial(_write_plan, plan)
+        write = partial(_write_plan, plan, measures)
         save_folder(folder, write, overwrite=overwrite, own_files=FILES, exact=True)
 
 
@@ -74,14 +82,16 @@ def _note_if_locked(path: Path, whole: Path) -> None:
         )
 
 
-def _write_plan(plan: Plan, folder: Path) -> None:
+def _write_plan(plan: Plan, measures: Mapping[str, Code], folder: Path) -> None:
     write_text(plan.config.to_yaml(), folder / "config.yaml")
     copies = {name: f"edges-{number}.csv" for number, name in enumerate(plan.edge_files, 1)}
     for name, copy in copies.items():
         write_text(csv_lines(plan.edge_files[name].tolist()), folder / copy)
     if plan.points:
         write_text(json.dumps(plan.points, ensure_ascii=False) + "\n", folder / "points.json")
-    write_json(_description(plan) | {"edge_files": copies}, folder / "sweep.json")
+    (folder / _AS_GIVEN).write_bytes(to_json(as_data(plan.config)))
+    about = _description(plan) | _copy_code(plan, measures, folder) | {"edge_files": copies}
+    write_json(about, folder / "sweep.json")
     write_text(header(columns(plan)), folder / "results.csv")
 
 
@@ -94,9 +104,12 @@ def writing(plan: Plan, folder: Path) -> Iterator[Checkpoint]:
             if plan.paths:
                 raise InputError(f"{folder}: its paths are at their limit. Leave out --paths.")
             saved = replace(saved, paths=False)
-        _require_unchanged(plan, saved, about.get("rules"), folder)
+        _require_unchanged(plan, saved, folder)
         try:
-            yield Checkpoint(plan, folder) if saved.milestones else _from_format_1(plan, folder)
+            if about["format_version"] == 1:
+                yield _from_format_1(plan, folder)
+            else:
+                yield Checkpoint(replace(plan, columns=saved.columns), folder)
         except PathsFull:
             _update_description(folder, {"paths_full": True})
             raise
@@ -111,12 +124,41 @@ def read_plan(folder: Path) -> Plan:
         terms = dict(saved["vary"]), int(saved["replications"]), bool(saved["static"])
         copies = {name: Path(copy).name for name, copy in dict(saved.get("edge_files", {})).items()}
         measures = tuple(map(str, saved.get("measures", ())))
+        names = tuple(saved.get("columns", ()))
     text = read_saved_text(folder / "points.json") if saved.get("points") else "[]"
     with _damage_reported(folder / "points.json"):
         points = list(map(dict, json.loads(text)))
     edges = {name: np.array(read_edges(folder / copy), np.int32) for name, copy in copies.items()}
-    extras = points, measures, bool(saved.get("paths")), saved["format_version"] > 1
+    extras = points, measures, bool(saved.get("paths")), names
     return Plan(read_saved_config(folder), *terms, edges, *extras)
+
+
+def holds_a_sweep(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and os.path.isfile(Path(source, "sweep.json"))  # noqa: PTH113 (never raises)
+
+
+def plan_to_repeat(folder: Path, rules: Rules) -> tuple[Plan, dict[str, str]]:
+    """A saved sweep's plan, with these rules, and the name of each measure's function."""
+    saved, about = read_plan(folder), _read_description(folder)
+    config = load_config(folder, rules=rules)
+    with _damage_reported(folder / "sweep.json"):
+        functions = {name: name for name in saved.measures} | about.get("measure_functions", {})
+        missing = {*about.get("rules", ())} - {*config.rulebook.code, *functions.values()}
+    if missing:  # its runs would each get a problem, and the sweep would go on
+        copy = RuleCopies.read(folder, about["rules"]).homes.get(min(missing))
+        raise InputError(
+            f"{folder}: the code of '{min(missing)}' is missing. Give its file with --rules FILE, "
+            "or in Python with rules=."
+            + (f" A copy is in {folder / copy}: read it before you run it." if copy else "")
+        )
+    with suppress(InputError, ValueError):  # an earlier format has no such file
+        given = load_config(json.loads(read_saved_text(folder / _AS_GIVEN)), rules=rules)
+        if given.model_dump() == config.model_dump():  # else config.yaml or a default has changed
+            config = given
+    for change in _version_changes(about):
+        _warn("%s: %s, so the results may differ.", folder, change)
+    paths = saved.paths and not about.get("paths_full")
+    return replace(saved, config=config, paths=paths, columns=None), functions
 
 
 def _from_format_1(plan: Plan, folder: Path) -> Checkpoint:
@@ -124,7 +166,7 @@ def _from_format_1(plan: Plan, folder: Path) -> Checkpoint:
 
     Every result that has been corrected since format 1 came from a run with events or rules.
     """
-    old = Checkpoint(replace(plan, milestones=False), folder)
+    old = Checkpoint(replace(plan, columns=()), folder)
     varied = json.dumps([plan.vary, *plan.vary])
     affected = plan.config.events or plan.config.has_rules or "events" in varied or "rule" in varied
     if plan.static or not affected:
@@ -142,7 +184,7 @@ def _from_format_1(plan: Plan, folder: Path) -> Checkpoint:
     return Checkpoint(plan, folder)
 
 
-def _require_unchanged(plan: Plan, saved: Plan, fingerprints: Any, folder: Path) -> None:
+def _require_unchanged(plan: Plan, saved: Plan, folder: Path) -> None:
     ours, theirs = (
         {"config": each.config.model_dump(mode="json")} | _terms(each) | {"points": [*each.points]}
         for each in (plan, saved)
@@ -154,12 +196,54 @@ def _require_unchanged(plan: Plan, saved: Plan, fingerprints: Any, folder: Path)
         for name, edges in saved.edge_files.items()
         if not np.array_equal(edges, plan.edge_files.get(name, ()))
     ]
-    changed += plan.config.rulebook.edited_since(fingerprints)
     if changed:
         raise InputError(
             f"{folder}: '{changed[0]}' has changed since this sweep began. Repeat the first "
             "command, as config.yaml and sweep.json record it, or name a new folder."
         )
+    copies = RuleCopies.read(folder, _read_description(folder).get("rules"))
+    for name in copies.edited(plan.named_rules()):
+        raise InputError(
+            f"{folder}: '{name}' has changed since this sweep began. Undo the edit, or name a new "
+            f"folder. The rule as it was is in {folder / copies.homes[name]}."
+        )
+
+
+def doubts_about(plan: Plan, folder: Path) -> list[str]:
+    """Why a saved sweep's runs could end otherwise today, with nothing in the folder to show it."""
+    about = _read_description(folder)
+    copied = RuleCopies.read(folder, about.get("rules")).homes.keys()
+    copied &= plan.config.rulebook.copies(copied).homes.keys()
+    doubts = [
+        f"the source of '{name}' cannot be compared"
+        for name in plan.named_rules()
+        if name not in copied
+    ]
+    doubts += _version_changes(about)
+    return doubts or ["an earlier bankrun wrote it"] * (about["format_version"] < FORMAT)
+
+
+def _version_changes(about: Mapping[str, Any]) -> list[str]:
+    return [
+        f"it was run with {key.removesuffix('_version')} {about[key]}, and this is {ours}"
+        for key, ours in versions().items()
+        if about.get(key, ours) != ours
+    ]
+
+
+def update_copies(plan: Plan, measures: Mapping[str, Code], folder: Path) -> None:
+    """Keep the code that finishes a sweep, since a measure may have been mended."""
+    if _read_description(folder)["format_version"] == FORMAT:
+        _update_description(folder, _copy_code(plan, measures, folder))
+
+
+def _copy_code(plan: Plan, measures: Mapping[str, Code], folder: Path) -> dict[str, Any]:
+    """Write the copies, and give what sweep.json says of them."""
+    names = {column: getattr(code, "__name__", column) for column, code in measures.items()}
+    functions = {names[column]: code for column, code in measures.items()}
+    copies = RuleCopies.of(functions | plan.named_rules())
+    copies.write(folder)
+    return {"rules": copies.homes, "measure_functions": names}
 
 
 def _terms(plan: Plan) -> dict[str, Any]:
@@ -175,9 +259,8 @@ def _terms(plan: Plan) -> dict[str, Any]:
 
 def _description(plan: Plan) -> dict[str, Any]:
     """What sweep.json holds."""
-    about = {"format_version": FORMAT, "bankrun_version": _version("bankrun")}
-    rules = plan.config.rulebook.fingerprints(plan.named_rules())
-    return about | {"rules": rules} | _terms(plan) | {"columns": column_sources(plan)}
+    about = {"format_version": FORMAT, **versions()}
+    return about | _terms(plan) | {"columns": column_sources(plan)}
 
 
 def _read_description(folder: Path) -> dict[str, Any]:

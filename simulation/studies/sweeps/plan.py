@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from ...config import Config, load_config
 from ...config.edge_files import swap_edge_files
+from ...config.parameters import Code
 from ...config.parsing import parse
 from ...errors import InputError
 
@@ -39,8 +40,8 @@ class Plan:
     points: Sequence[Setting] = ()
     measures: tuple[str, ...] = ()
     paths: bool = False
-    milestones: bool = True
-    """False for a sweep of format 1, whose table has no columns for them."""
+    columns: Collection[str] | None = None
+    """Those of a saved sweep, which may lack some that came later. By default, all of today's."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -108,12 +109,12 @@ class Plan:
             else:
                 yield config
 
-    def named_rules(self) -> list[str]:
+    def named_rules(self) -> dict[str, Code]:
         """The user's own code that the config names, or the values that vary."""
         named = {rule.name for *_, rule in self.config.named_code()}
         code = self.config.rulebook.code
         varied = json.dumps(self.values) if code.keys() - named else ""
-        return [name for name in code if name in named or json.dumps(name) in varied]
+        return {name: code[name] for name in code if name in named or json.dumps(name) in varied}
 
 
 def without_seed(setting: Setting) -> Setting:

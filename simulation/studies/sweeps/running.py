@@ -1,9 +1,11 @@
 """Running a sweep: in this process, on local processes, or on a cluster."""
 
+import logging
 import math
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -40,6 +42,7 @@ _BATCH_RUNS_WITH_PATHS = 250
 _BATCH_IN_SINGLE_RUNS = 6
 """What a full batch counts for, in deciding how many workers are worth starting."""
 _SAMPLE = 14
+_ENDS = ("withdrawals", "sold", "stage", "solvent", "paid", "equity")
 
 
 def sweep(
@@ -62,7 +65,8 @@ def sweep(
     """Run a config at many settings, and write the results to a folder.
 
     Args:
-        config: a file, a bundled config's name, a dictionary or a `Config`.
+        config: a file, a bundled config's name, a dictionary or a `Config`. A sweep's folder,
+            with no `vary`, `points` or `replications`, repeats that sweep.
         vary: config keys, each with a list of values. Every combination is run.
         points: settings to run in the order given: a list of mappings, a DataFrame or a table's
             file, with config keys for columns. With `vary`, each is run at every combination.
@@ -93,34 +97,50 @@ def sweep(
     """
     if resume and (out is None or overwrite):
         raise InputError("--resume needs the sweep's folder in --out, and no --overwrite.")
-    rulebook = Rulebook.of(rules)
-    grid = saved_grid({} if vary is None else vary, rulebook)
-    table = PointTable("", []) if points is None else read_points(points)
-    design = saved_form(table.source, table.points, rulebook)
-    loaded = load_config(config, rules=rulebook.code)
-    functions = named_measures(measures, loaded.rulebook)
-    folder = Path(out or new_folder(f"sweep-{loaded.name}"))
-    resume = resume and folder.is_dir() and any(folder.iterdir())
-    plan = Plan(loaded, grid, replications, static, {}, design, tuple(functions), bool(paths))
-    kept = folders.read_plan(folder).edge_files if resume else {}
-    plan = with_edge_files(with_amounts_read(plan), kept)
-    require_runnable(plan, table.source)
+    folder = Path(out) if out else None
+    resume = bool(resume and folder and folder.is_dir() and any(folder.iterdir()))
+    if repeats(config, vary, points, replications):
+        plan, saved_measures = folders.plan_to_repeat(Path(str(config)), rules)
+        plan = replace(plan, static=static or plan.static, paths=paths or plan.paths)
+        source, measures = str(config), measures or saved_measures
+    else:
+        rulebook = Rulebook.of(rules)
+        grid = saved_grid({} if vary is None else vary, rulebook)
+        table = PointTable("", []) if points is None else read_points(points)
+        source, design = table.source, saved_form(table.source, table.points, rulebook)
+        loaded = load_config(config, rules=rulebook.code)
+        plan = Plan(loaded, grid, replications, static, points=design, paths=bool(paths))
+        kept = folders.read_plan(folder).edge_files if folder and resume else {}
+        plan = with_edge_files(with_amounts_read(plan), kept)
+    functions = named_measures(measures, plan.config.rulebook)
+    plan = replace(plan, measures=tuple(functions))
+    require_runnable(plan, source)
+    folder = folder or new_folder(f"sweep-{plan.config.name}")
     if not resume:
-        folders.start(plan, folder, overwrite=overwrite)
+        folders.start(plan, functions, folder, overwrite=overwrite)
 
     with folders.writing(plan, folder) as checkpoint, _reporter(progress) as report:
         work = partial(_finished_batches, checkpoint.plan, functions, jobs, scheduler)
-        if functions and checkpoint.runs:
-            _require_same_measures(checkpoint, work, folder)
+        unfinished = resume and checkpoint.runs < plan.runs
+        doubts = folders.doubts_about(plan, folder) if unfinished else []
+        if checkpoint.runs and (functions or doubts):
+            _require_same_results(checkpoint, work, folder, doubts)
+        if unfinished:
+            folders.update_copies(plan, functions, folder)
         report(checkpoint.runs, plan.runs)
         with closing(work(range(checkpoint.runs, plan.runs))) as finished:
             for batch in finished:
                 checkpoint.append(batch)
                 report(checkpoint.runs, plan.runs)
         done = Sweep(folder)
-        if replications > 1:
+        if plan.replications > 1:
             done.write_probabilities()
     return done
+
+
+def repeats(config: ConfigSource, vary: object, points: object, replications: int) -> bool:
+    """Whether the config is a sweep's folder, and nothing else says what is to vary."""
+    return points is None and not vary and replications == 1 and folders.holds_a_sweep(config)
 
 
 def _finished_batches(
@@ -160,25 +180,47 @@ def _batch_size(plan: Plan) -> int:
     return min(int(BATCH_WEIGHT / max(map(weight, configs))), most)
 
 
-def _require_same_measures(
-    checkpoint: Checkpoint, work: Callable[[Sequence[int]], Iterable[list[Lines]]], folder: Path
+def _require_same_results(
+    checkpoint: Checkpoint,
+    work: Callable[[Sequence[int]], Iterable[list[Lines]]],
+    folder: Path,
+    doubts: list[str],
 ) -> None:
-    """Repeat a few finished runs. A measure may have been mended, but must give what it gave."""
+    """Repeat a few finished runs. A measure may have been mended, but must give what it gave.
+
+    If there are `doubts` about the rules or the software, the runs must also end as they did.
+    """
     runs, names = sample(range(checkpoint.runs), _SAMPLE), columns(checkpoint.plan)
     again = [lines for batch in work(runs) for lines in batch]
     for run, lines in zip(runs, again, strict=True):
         if lines.failure:
             raise InputError(f"In run {run:,}, {lines.failure}")
+    ends, why = [name for name in _ENDS if doubts and name in names], "; ".join(doubts)
     new = "".join(lines.results for lines in again).encode().splitlines()
     for pair in zip(checkpoint.lines_of(runs), new, strict=True):
         then, now = (dict(zip(names, cells_of(line), strict=False)) for line in pair)
-        for name in checkpoint.plan.measures if not (then["problem"] or now["problem"]) else ():
-            if then[name] != now[name]:
-                raise InputError(
-                    f"{folder}: the measure '{name}' has changed since this sweep began. Run "
-                    f"{then['run']} gave '{then[name]}', and now gives '{now[name]}'. "
-                    "Restore the measure, or name a new folder."
-                )
+        for name in () if then["problem"] or now["problem"] else (*ends, *checkpoint.plan.measures):
+            if _agree(then[name], now[name]):
+                continue
+            gave = f"Run {then['run']} gave '{then[name]}', and now gives '{now[name]}'."
+            raise InputError(
+                f"{folder}: '{name}' has changed since this sweep began ({why}). {gave} Undo any "
+                f"edit to a rule, or do every run again: bankrun sweep {folder} --out NEW"
+                if name in ends
+                else f"{folder}: the measure '{name}' has changed since this sweep began. {gave} "
+                "Restore the measure, or name a new folder."
+            )
+    if doubts:
+        note = "%s: %s. So %s of its runs were done again, and ended as before."
+        logging.getLogger("bankrun").warning(note, folder, why, len(runs))
+
+
+def _agree(then: str, now: str) -> bool:
+    """Whether two cells are equal, but for the rounding of another machine or release."""
+    try:
+        return math.isclose(float(then), float(now), rel_tol=1e-9, abs_tol=1e-9)
+    except ValueError:
+        return then == now
 
 
 @contextmanager

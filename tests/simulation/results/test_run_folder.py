@@ -120,7 +120,8 @@ def test_a_run_folder_of_format_1_opens_whole_and_can_be_run_again():
 
 def test_what_format_1_lacks_is_worked_out_as_a_new_run_has_it():
     opened, again = load_run(SAVED / "run-format-1"), run(SAVED / "run-format-1")
-    assert opened.summary.keys() == again.summary.keys()
+    unrecorded = {"python_version", "mesa_version", "numpy_version"}
+    assert opened.summary.keys() == again.summary.keys() - unrecorded
     assert opened.summary["events"] == again.summary["events"]
     pd.testing.assert_frame_equal(opened.prices.head(2), again.prices.head(2))
     assert load_run(opened.save("copy", plots=False)).summary == opened.summary

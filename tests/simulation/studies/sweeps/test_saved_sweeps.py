@@ -6,8 +6,19 @@ from pathlib import Path
 
 import pytest
 
-from bankrun.simulation import Sweep, plot_sweep, sweep
+from bankrun.simulation import InputError, Sweep, plot_sweep, sweep
 from support import ROOT, invoke
+
+DOZY = """
+from bankrun.simulation import Depositor
+
+class Dozy(Depositor):
+    chance: float = 0.5
+
+    def step(self):
+        if self.worried and self.random.random() < self.chance:
+            self.withdraw(self.balance)
+"""
 
 
 def copy_of(name):
@@ -65,3 +76,33 @@ def test_format_2_opens_and_resumes_with_its_points_measures_and_paths():
     assert done.exit_code == 0
     assert Sweep("old").results.withdrawals.tolist() == pytest.approx(results.withdrawals.tolist())
     assert Sweep("old").paths.equity.tolist() == pytest.approx(paths.equity.tolist())
+
+
+def test_format_2_with_a_rule_resumes_only_if_the_rule_still_gives_its_rows(caplog):
+    *kept, _ = copy_of("sweep-format-2-rule").splitlines(keepends=True)
+    whole = Sweep("old").results
+    Path("old/results.csv").write_bytes(b"".join(kept))
+    Path("dozy.py").write_text(DOZY.replace("(self.balance)", "(self.balance / 2)"))
+    with pytest.raises(InputError, match=r"'withdrawals' has changed.*source of 'Dozy'"):
+        sweep("old", rules="dozy.py", out="old", resume=True)
+    Path("dozy.py").write_text(DOZY)
+    done = sweep("old", rules="dozy.py", out="old", resume=True)
+    assert "5 of its runs were done again" in caplog.text
+    assert Path("old/results.csv").read_bytes().startswith(b"".join(kept))
+    assert list(done.results) == list(whole)
+    assert done.results.withdrawals.tolist() == pytest.approx(whole.withdrawals.tolist())
+
+
+def test_a_column_that_a_saved_sweep_lacks_is_left_out_until_it_is_repeated():
+    done = sweep("svb-2021q4", {"banks.0.cash": [10, 20, 30]}, out="old")
+    whole, about = done.results, json.loads(Path("old/sweep.json").read_text())
+    del about["columns"]["cash_gone"]
+    Path("old/sweep.json").write_text(json.dumps(about))
+    whole.drop(columns="cash_gone").head(2).to_csv(
+        "old/results.csv", index=False, lineterminator="\n"
+    )
+    assert plot_sweep(Sweep("old")).axes
+    done = resume()
+    assert list(done.results) == list(done.sources) == list(whole.drop(columns="cash_gone"))
+    assert done.results.withdrawals.equals(whole.withdrawals)
+    assert sweep("old", out="new").results.equals(whole)

@@ -90,7 +90,7 @@ def test_a_sweep_over_edge_files_keeps_the_edges(wired, vary):
         sweep(wired, vary, out="out", resume=True)
     Path("star.csv").unlink()
     sweep(wired, vary, out="out", resume=True)
-    assert table("out") == whole
+    assert table("out") == table(sweep("out").folder) == whole
 
     copy = json.loads(Path("out/sweep.json").read_text())["edge_files"]["star.csv"]
     again = run("out", {f"{NETWORK}.edges": Path("out", copy).resolve()})
@@ -124,3 +124,48 @@ def test_a_sweep_resumes_and_opens_whatever_its_values_are():
     assert sweep(config, vary, static=True, out="out", resume=True).summary["runs"] == 1
     with pytest.raises(InputError, match="also a column"):
         sweep(config, {"run": [{"speed": 1}]})
+
+
+RULES = """
+from bankrun.simulation import Depositor
+
+class Eager(Depositor):
+    share: float = 0.5
+
+    def step(self):
+        if self.model.steps == 1:
+            self.withdraw(self.share * self.random.random() * self.balance)
+
+class Timid(Eager):
+    share: float = 0.1
+
+def cash_left(model):
+    return model.banks[0].books.cash
+"""
+
+
+def test_a_sweep_is_repeated_from_its_folder_alone():
+    """Timid must keep its own share, although config.yaml spells out Eager's."""
+    Path("mine.py").write_text(RULES)
+    config = one_bank(depositors={"rule": "Eager"}, max_steps=3)
+    options = {"points": [{"banks.0.cash": 20}], "replications": 2, "paths": True}
+    vary, measures = {"banks.0.depositors.rule.name": ["Eager", "Timid"]}, {"left": "cash_left"}
+    sweep(config, vary, **options, measures=measures, rules="mine.py", out="first")
+    Path("mine.py").unlink()
+    copy = Path("first/saved-rules/mine.py")
+    assert str(copy) in refusal("sweep", "first", "--out=again")
+    assert "Drop --set" in refusal("sweep", "first", "--set=seed=1")
+    invoke("sweep", "first", "--rules", copy, "--out=again", "--no-plots")
+    for name in "results.csv", "paths.csv", "probabilities.csv", "sweep.json":
+        assert Path("again", name).read_bytes() == Path("first", name).read_bytes()
+
+
+def test_a_sweep_begun_on_other_software_resumes_only_if_its_runs_end_as_before(caplog):
+    whole = table(sweep("svb-2021q4", {"seed": [1, 2]}, out="out").folder)
+    about = json.loads(Path("out/sweep.json").read_text())
+    assert about["numpy_version"] == np.__version__
+    Path("out/sweep.json").write_text(json.dumps(about | {"numpy_version": "1.0"}))
+    Path("out/results.csv").write_bytes(whole[:-5].replace(b"25.99", b"24.99", 1))
+    assert "run with numpy 1.0" in refusal("sweep", "out", "--out=out", "--resume")
+    Path("out/results.csv").write_bytes(whole[:-5])
+    assert table(sweep("out", out="out", resume=True).folder) == whole
