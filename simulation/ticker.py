@@ -2,7 +2,6 @@
 
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,39 +9,48 @@ from dataclasses import dataclass
 PATIENCE = 2.0
 """Seconds before the line appears."""
 
+_BAR = "{desc} {bar} {n:,}/{total:,} ({remaining} left)"
 _showing = threading.Lock()
 
 
 @dataclass
 class Ticker:
     status: Callable[[], str]
+    done: int = 0
+    total: int | None = None
+
+    def count(self, done: int, total: int) -> None:
+        """Work that can be counted gets a bar."""
+        self.done, self.total = done, total
 
 
 @contextmanager
-def ticking(status: str) -> Iterator[Ticker]:
-    """Only for a terminal, and only for the outermost of such work."""
-    ticker, out = Ticker(lambda: status), sys.stderr
-    # Rich stands in for the stream while it shows a progress bar of its own.
-    taken = hasattr(out, "rich_proxied_file")
-    if taken or not (out and out.isatty()) or not _showing.acquire(blocking=False):
+def ticking(status: str, *, asked_for: bool = False) -> Iterator[Ticker]:
+    """Only the outermost of such work is shown, and only on a terminal unless it is `asked_for`."""
+    ticker, ended = Ticker(lambda: status), threading.Event()
+    wanted = asked_for or (sys.stderr and sys.stderr.isatty())
+    if not (wanted and _showing.acquire(blocking=False)):
         yield ticker
         return
-    done, start = threading.Event(), time.monotonic()
-
-    def show() -> None:
-        width = 0
-        while not done.wait(0.25 if width else PATIENCE):
-            line = f"{ticker.status()} ({time.monotonic() - start:.0f} s)".ljust(width)
-            print(f"\r{line}", end="", file=out, flush=True)
-            width = len(line)
-        if width:
-            print(f"\r{' ' * width}\r", end="", file=out, flush=True)
-
-    thread = threading.Thread(target=show, daemon=True)
+    thread = threading.Thread(target=_show, args=(ticker, ended, asked_for), daemon=True)
     thread.start()
     try:
         yield ticker
     finally:
-        done.set()
+        ended.set()
         thread.join()
         _showing.release()
+
+
+def _show(ticker: Ticker, ended: threading.Event, asked_for: bool) -> None:
+    if not asked_for and ended.wait(PATIENCE):
+        return
+    from tqdm import tqdm
+
+    with tqdm(initial=ticker.done, bar_format="{desc}", leave=asked_for, miniters=0) as line:
+        over = False
+        while not over:
+            over = ended.wait(0.25)
+            line.desc, line.total = ticker.status(), ticker.total
+            line.bar_format = _BAR if ticker.total else "{desc} ({elapsed})"
+            line.update(ticker.done - line.n)

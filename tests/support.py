@@ -2,11 +2,10 @@
 
 import json
 import sys
-from functools import cache
 from pathlib import Path
 
 import pytest
-from typer import testing
+from typer.testing import CliRunner
 
 from bankrun.model import Exponential, Linear, Tabulated
 from bankrun.simulation.studies.verify.random_configs import random_bank as random_bank
@@ -16,9 +15,6 @@ ROOT = Path(__file__).parent.parent
 BANKRUN = [sys.executable, "-c", "from bankrun.simulation.cli import main; main()"]
 """The command, for tests that need it in a process of its own."""
 HOSTILE = "</script><b>$x^$"
-
-# Typer would build every command anew for each call, which takes longer than most of them run.
-testing._get_command = cache(testing._get_command)
 
 
 def shared_file(name):
@@ -67,7 +63,7 @@ def invoke(*arguments):
     """Run the command line in this process."""
     from bankrun.simulation.cli.app import app
 
-    return testing.CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def as_json(*arguments, status=0):

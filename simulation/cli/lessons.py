@@ -63,7 +63,7 @@ def command(
     from ..teaching.lessons.lesson import read_lesson
     from ..teaching.lessons.limits import MAX_STOPS, require_few_sliders
     from ..teaching.lessons.site import read_site, write_lesson, write_site
-    from .progress import progress_bar
+    from ..ticker import ticking
 
     path = BUNDLED if source is None else Path(source)
     is_markdown = path.suffix.lower() == ".md"
@@ -84,13 +84,13 @@ def command(
         if lesson and not lesson.lab:
             raise InputError(f"{path}: has no lab. Add one, in a comment that opens with <!-- lab.")
 
-    with progress_bar("Runs") as progress:
+    with ticking("Runs") as ticker:
         if lesson:
             page = out or new_folder(lesson.title).with_suffix(".html")
-            page, checks = write_lesson(lesson, page, overwrite=overwrite, progress=progress)
+            page, checks = write_lesson(lesson, page, overwrite=overwrite, progress=ticker.count)
         else:
             site, folder = read_site(path, rules or ()), out or new_folder("lessons")
-            folder, checks = write_site(site, folder, overwrite=overwrite, progress=progress)
+            folder, checks = write_site(site, folder, overwrite=overwrite, progress=ticker.count)
             page = folder / "index.html"
     say(f"{checks.total():,} runs: {count_checks(checks)}.")
     say(f"Wrote {page}. Open it in any browser.")

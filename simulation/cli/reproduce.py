@@ -16,11 +16,10 @@ def command(
     """Draw the paper's figures, and check its claims."""
     from ..studies.paper.report import Reproduction
     from ..ticker import ticking
-    from .progress import progress_bar
 
     Reproduction.require_free(out, overwrite=overwrite)
-    with progress_bar("Tables") as progress:
-        found = Reproduction(progress)
+    with ticking("Tables") as ticker:
+        found = Reproduction(ticker.count)
     with ticking("Saving"):
         folder = found.save(out, overwrite=overwrite, plots=not no_plots)
     checks = found.checks

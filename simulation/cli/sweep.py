@@ -98,7 +98,6 @@ def command(
     from ..studies.sweeps.plan import parse_vary, values_by_key
     from ..studies.sweeps.points import read_points
     from ..studies.sweeps.running import repeats, sweep
-    from .progress import progress_bar
 
     def read_amount(key: str, text: str) -> Any:
         return read_setting(configure(config, settings, rules), key, text)
@@ -121,10 +120,7 @@ def command(
     folder = out if out or resume else new_folder(f"sweep-{loaded.name}")
     try:
         # What a rule or a measure prints must not spoil --json.
-        with (
-            redirect_stdout(sys.stderr if as_json else sys.stdout),
-            progress_bar("Runs") as progress,
-        ):
+        with redirect_stdout(sys.stderr if as_json else sys.stdout):
             done = sweep(
                 config if repeating else loaded,
                 axes,
@@ -139,7 +135,6 @@ def command(
                 overwrite=overwrite,
                 jobs=jobs,
                 scheduler=scheduler,
-                progress=progress,
             )
         comparison = _compare(done)
         if not no_plots:
@@ -214,7 +209,7 @@ def _draw(done: "Sweep", bank: str | None, *, compared: bool) -> None:
 
 
 def _report(done: "Sweep", comparison: list[dict[str, Any]]) -> None:
-    from ..studies.sweeps.selection import labels, selections
+    from ..studies.sweeps.over_seeds import labels, selections
 
     summary, config = done.summary, done.plan.config
     otherwise = "solved, not simulated" if done.plan.static else "none gave a result"

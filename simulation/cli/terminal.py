@@ -43,7 +43,9 @@ def complain(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    print(f"note: {printable(message)}", file=sys.stderr)
+    from tqdm import tqdm
+
+    tqdm.write(f"note: {printable(message)}", file=sys.stderr)  # above any progress bar
 
 
 def print_json(data: Any) -> None:

@@ -33,13 +33,13 @@ def command(
     from ..config import load_config
     from ..files.staging import new_folder, require_free, save_folder
     from ..studies.verify.verification import verify
-    from ..studies.workers.local import worthwhile_jobs
-    from .progress import progress_bar
+    from ..studies.workers import worthwhile_jobs
+    from ..ticker import ticking
 
     folder = out or new_folder("verify")
     require_free(folder, overwrite=overwrite, own_files=_FILES)
-    with progress_bar("Cases") as progress:
-        report = verify(cases, seed, jobs or worthwhile_jobs(cases // 4), progress)
+    with ticking("Cases") as ticker:
+        report = verify(cases, seed, jobs or worthwhile_jobs(cases // 4), ticker.count)
     missed, worst = report["missed"], report["worst"]
     configs = {f"{c.name}.yaml": c for c in (load_config(miss["config"]) for miss in missed)}
 

@@ -1,12 +1,18 @@
-"""The columns of a sweep's results.csv, where each comes from, and how a row is spelt."""
+"""The columns of a sweep's results.csv, a user's measures among them, and how a row is spelt."""
 
 import csv
+import inspect
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
+from ...config.rule_files import explain, own_code
+from ...config.rules import Rulebook
+from ...errors import InputError, suggest
 from ...text import printable, to_cell
 from .plan import Plan
 
@@ -16,6 +22,11 @@ AMOUNTS = ("withdrawals", "paid", "sold", "cash", "borrowed", "equity")
 """The columns of results and of paths that are in the unit of the config."""
 _ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
 """Columns of `Batch.columns` that a saved sweep may lack. It is then finished without them."""
+
+Measure = Callable[[Any], Any]
+"""A user's own function of the finished model, which gives a column."""
+Measures = Mapping[str, Measure | str] | Iterable[Measure | str] | Measure | str | None
+"""Functions, or their names among the rules, and if in a mapping, under their columns' names."""
 
 
 def columns(plan: Plan) -> list[str]:
@@ -77,3 +88,57 @@ def long_cells() -> Iterator[None]:
         yield
     finally:
         csv.field_size_limit(usual)
+
+
+class MeasureFailed(Exception):
+    """A measure raised an error, or gave something that does not fit in a column."""
+
+
+def named_measures(measures: Measures, rulebook: Rulebook) -> dict[str, Measure]:
+    """Each function under the name of its column."""
+    if isinstance(measures, str) or callable(measures):
+        measures = [measures]
+    if isinstance(measures, Mapping):
+        return {str(name): _function(given, rulebook) for name, given in measures.items()}
+    named = {}
+    for given in measures or ():
+        name = given if isinstance(given, str) else getattr(given, "__name__", "<lambda>")
+        if name == "<lambda>" or name in named:
+            raise InputError("measures: give each a name of its own, as in {'cash_left': f}.")
+        named[name] = _function(given, rulebook)
+    return named
+
+
+def measured(measures: Mapping[str, Measure], banks: int, model: Any) -> dict[str, list[Any]]:
+    """Each measure's cells, one for each bank of a finished model."""
+    found = {}
+    for name, function in measures.items():
+        try:
+            with own_code():
+                found[name] = _cells(function(model), banks)
+        except Exception as error:
+            cause = explain(error) or f"{type(error).__name__}: {error}"
+            raise MeasureFailed(f"the measure '{name}' failed. {cause}") from error
+    return found
+
+
+def _function(given: Any, rulebook: Rulebook) -> Measure:
+    if callable(given):
+        return given
+    known = {name: code for name, code in rulebook.code.items() if not inspect.isclass(code)}
+    if not (isinstance(given, str) and given in known):
+        hint = suggest(str(given), known) if known else "Give its file with --rules FILE."
+        raise InputError(f"--measure {given}: no function of that name is in the rules. {hint}")
+    return known[given]
+
+
+def _cells(value: Any, banks: int) -> list[Any]:
+    values = np.asarray(value, object).ravel().tolist()
+    values = [each.item() if isinstance(each, np.generic) else each for each in values]
+    plain = all(each is None or isinstance(each, int | float | str) for each in values)
+    if not plain or len(values) not in {1, banks}:
+        gave = f"{len(values):,} values" if plain else f"a {type(value).__name__}"
+        raise TypeError(
+            f"it gave {gave}. Return a number, a boolean or text, or a list with one for each bank."
+        )
+    return [cell(each) if each == each else None for each in values] * (banks // len(values))

@@ -1,5 +1,7 @@
-"""A sweep as a bifurcation plot or a phase diagram, with failure probabilities beside it."""
+"""Where a sweep's runs end: a bifurcation plot, a phase diagram, or a scatter plot for each key."""
 
+import json
+import math
 from dataclasses import dataclass
 from typing import Any, get_type_hints
 
@@ -16,12 +18,16 @@ from ...text import shorten
 from ...views.figures.canvas import drawing, new_figure
 from ...views.figures.panel_style import label, label_axes, legend, measured
 from ...views.figures.states import MARKERS
-from ...views.style import FAINT, MUTED, RUN, STATES, ink_on, state_index, theory_label
-from .points_figure import MIXED, plot_points
+from ...views.style import FAINT, INK, MUTED, RUN, STATES, ink_on, state_index, theory_label
+from .over_seeds import Cell, wilson
+from .plan import Plan
+from .planning import sample
 from .results import Sweep
-from .tallies import Cell, wilson
 
 _MULTIPLE = "several equilibria"
+_MIXED = -1
+"""The state of a setting whose seeds end in different states."""
+_MOST_KEYS, _MOST_DOTS, _MOST_TICKS = 12, 5_000, 6
 
 
 @dataclass(frozen=True)
@@ -99,8 +105,8 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
     seeds = f", over {plan.replications:,} seeds" * replicated
     caption = f"{shorten(plan.config.name, 36)}. {method}{seeds}. Failed: illiquid or insolvent."
     if plan.points or len(plan.vary) > 2:
-        states = np.where(cells["mixed"], MIXED, _states(cells))
-        return plot_points(plan, cells["withdrawals"], states, title, caption)
+        states = np.where(cells["mixed"], _MIXED, _states(cells))
+        return _plot_points(plan, cells["withdrawals"], states, title, caption)
     figure = new_figure(15 if replicated else 10, 5.9, title, caption)
     scales = [_Scale(key, values) for key, values in plan.vary.items()]
     cells = cells.reshape(plan.shape)[np.ix_(*(scale.order for scale in scales))]
@@ -221,3 +227,52 @@ def _draw_probabilities(axes: Axes, scales: list[_Scale], cells: np.ndarray) -> 
         widest = np.max(high - low, initial=0, where=cells["runs"] > 0)
         axes.plot([], ls="", label=f"95% intervals are at most {100 * widest:.0f} points wide")
     legend(axes)
+
+
+def _plot_points(
+    plan: Plan, withdrawals: np.ndarray, states: np.ndarray, title: str, caption: str
+) -> Figure:
+    """The arrays are over the plan's cells. A state is a place in STATES, _MIXED, or 0 for none."""
+    keys = list(plan.values)[:_MOST_KEYS]
+    shown = sample(range(plan.cells), _MOST_DOTS)
+    settings = [plan.setting(cell) for cell in shown]
+    withdrawals, states = withdrawals[shown], states[shown]
+    caption += " Each mark is a setting" + ", at its mean" * (plan.replications > 1) + "."
+    if len(keys) < len(plan.values) or len(shown) < plan.cells:
+        caption += f" Only {len(keys)} keys and {len(shown):,} settings are drawn."
+    across = 2 if len(keys) == 4 else min(len(keys), 3)
+    down = math.ceil(len(keys) / across)
+    figure = new_figure(max(10, 4.2 * across), 3.4 * down + 0.8, title, caption)
+    panels = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
+    for place, (axes, key) in enumerate(zip(panels, keys, strict=False)):
+        y_label = measured("Withdrawals", plan.config.unit) * (place % across == 0)
+        label_axes(axes, "", label(key, 44), y_label)
+        x = _places(axes, [setting.get(key) for setting in settings])
+        for state in np.unique(states[states != 0]):
+            here = states == state
+            axes.scatter(x[here], withdrawals[here], 22, alpha=0.8, **_mark(state))
+    for axes in panels[len(keys) :]:
+        axes.remove()
+    marks, names = panels[0].get_legend_handles_labels()
+    figure.legend(marks, names, loc="outside lower left", ncols=6, frameon=False, labelcolor=INK)
+    return figure
+
+
+def _mark(state: int) -> dict[str, Any]:
+    if state == _MIXED:
+        return {"facecolor": "none", "edgecolor": MUTED, "label": "seeds end differently"}
+    look = STATES[state]
+    return {"marker": MARKERS[state], "color": look.colour, "linewidths": 0, "label": look.name}
+
+
+def _places(axes: Axes, values: list[Any]) -> np.ndarray:
+    """Numbers stand at their values. Anything else stands side by side, under its name."""
+    if all(isinstance(value, int | float) for value in values):
+        return np.array(values, float)
+    names = ["not set" if v is None else json.dumps(v, ensure_ascii=False) for v in values]
+    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    ticks = list(places)[:: math.ceil(len(places) / _MOST_TICKS)]
+    written = [label(tick.replace('"', ""), 14) for tick in ticks]
+    axes.set_xticks([places[tick] for tick in ticks], written)
+    axes.set_xlim(-0.5, len(places) - 0.5)
+    return np.array([places[name] for name in names])

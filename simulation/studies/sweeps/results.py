@@ -13,19 +13,32 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ...errors import InputError, require_known
+from ...files.csv_files import read_csv
 from ...files.stand_ins import latest
 from ...text import from_cell
 from .columns import cell, cells_of, column_sources, csv_lines, header
 from .folder import read_plan, save_output
-from .selection import Choice, Selection, labels, select, selections
-from .tallies import Cell, result_rows, tally, wilson
+from .over_seeds import (
+    Cell,
+    Choice,
+    Pairs,
+    Selection,
+    bands_of,
+    labels,
+    numeric_columns,
+    pair_up,
+    result_rows,
+    select,
+    selections,
+    tally,
+    wilson,
+)
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
-
-    from .comparison import Pairs
 
 _COMPARED = ("withdrawals", "equity", "fails")
 
@@ -107,8 +120,6 @@ class Sweep:
             under the `first` and `second` settings, the mean `difference`, second minus first,
             and its 95% interval from `low` to `high`.
         """
-        import pandas as pd
-
         compared = self._pairs(self._two_settings(first, second), columns)
         return pd.DataFrame([pairs.summary() for pairs in compared])
 
@@ -131,7 +142,7 @@ class Sweep:
         Returns:
             A Matplotlib figure.
         """
-        from .comparison_figure import plot_pairs
+        from .seed_figures import plot_pairs
 
         chosen, name = self._two_settings(first, second), self.bank_named(bank)
         compared = [pairs for pairs in self._pairs(chosen, columns) if pairs.bank == name]
@@ -150,8 +161,6 @@ class Sweep:
         Returns:
             A row for each `step`, with `p05`, `p25`, `median`, `p75` and `p95`.
         """
-        from .bands import bands_of
-
         chosen = None if setting is None else select(self.plan, setting)
         return bands_of(self._paths_of(column, chosen, self.bank_named(bank)), column)
 
@@ -173,8 +182,7 @@ class Sweep:
         Returns:
             A Matplotlib figure.
         """
-        from .bands import bands_of
-        from .fan_figure import MOST_FANS, Fan, plot_fans
+        from .seed_figures import MOST_FANS, Fan, plot_fans
 
         if settings is None:
             kept = set(self.paths["run"].unique())
@@ -246,8 +254,6 @@ class Sweep:
         return chosen
 
     def _pairs(self, chosen: list[Selection], columns: Sequence[str] | None) -> list[Pairs]:
-        from .comparison import numeric_columns, pair_up
-
         if not columns:
             numeric = numeric_columns(self.results)
             columns = [name for name in (*_COMPARED, *self.plan.measures) if name in numeric]
@@ -265,8 +271,6 @@ class Sweep:
 
 def _read(path: Path) -> pd.DataFrame:
     """A table of the folder, without any last line that a kill has cut short."""
-    from ...files.csv_files import read_csv
-
     path = latest(path)
     with path.open("rb") as file:
         first, last = file.readline(), b"".join(deque(file, 1))

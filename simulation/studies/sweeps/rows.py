@@ -13,8 +13,7 @@ from ...config.rule_files import explain
 from ...config.schema import Setup
 from ...errors import InputError
 from ...results.batch import PATH_COLUMNS, Batch
-from .columns import OUTCOME, SOLUTIONS, cell, columns, csv_lines
-from .measures import Measure, MeasureFailed, measured
+from .columns import OUTCOME, SOLUTIONS, Measure, MeasureFailed, cell, columns, csv_lines, measured
 from .plan import Plan
 
 PATH_HEADINGS = ("run", "bank", "step", *PATH_COLUMNS)

@@ -3,8 +3,8 @@
 import logging
 import math
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,12 +15,11 @@ from ...config.batches import BATCH_WEIGHT, has_only_crowd_rules, weight
 from ...config.rules import Rulebook, Rules
 from ...errors import InputError
 from ...files.staging import new_folder
-from ..workers.cluster import cluster_map
-from ..workers.local import ordered_map, worthwhile_jobs
+from ...ticker import ticking
+from ..workers import cluster_map, ordered_map, worthwhile_jobs
 from . import folder as folders
 from .checkpoint import Checkpoint
-from .columns import cells_of, columns
-from .measures import Measure, Measures, named_measures
+from .columns import Measure, Measures, cells_of, columns, named_measures
 from .plan import Plan
 from .planning import (
     require_runnable,
@@ -80,7 +79,8 @@ def sweep(
         overwrite: replace a sweep that `out` already holds.
         jobs: the number of local processes. By default, one for each core if the sweep is long.
         scheduler: the address of a Dask scheduler, whose workers are then used instead.
-        progress: True for a progress bar, or a function to call with the runs done and the total.
+        progress: True for a progress bar even outside a terminal, as in a notebook, or a function
+            to call with the runs done and the total.
 
     Returns:
         The finished sweep, whose `results` has a row for each run and bank.
@@ -119,7 +119,11 @@ def sweep(
     if not resume:
         folders.start(plan, functions, folder, overwrite=overwrite)
 
-    with folders.writing(plan, folder) as checkpoint, _reporter(progress) as report:
+    with (
+        folders.writing(plan, folder) as checkpoint,
+        ticking("Runs", asked_for=progress is True) as ticker,
+    ):
+        report = progress if callable(progress) else ticker.count
         work = partial(_finished_batches, checkpoint.plan, functions, jobs, scheduler)
         unfinished = resume and checkpoint.runs < plan.runs
         doubts = folders.doubts_about(plan, folder) if unfinished else []
@@ -221,21 +225,3 @@ def _agree(then: str, now: str) -> bool:
         return math.isclose(float(then), float(now), rel_tol=1e-9, abs_tol=1e-9)
     except ValueError:
         return then == now
-
-
-@contextmanager
-def _reporter(progress: Progress | bool) -> Iterator[Progress]:
-    if callable(progress):
-        yield progress
-    elif not progress:
-        yield lambda done, total: None
-    else:
-        from tqdm import tqdm
-
-        with tqdm(unit=" runs") as bar:
-
-            def show(done: int, total: int) -> None:
-                bar.total = total
-                bar.update(done - bar.n)
-
-            yield show

@@ -6,7 +6,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from ..workers.local import ordered_map
+from ..workers import ordered_map
 from .random_configs import random_config
 
 _PASSES = {"match", "within_bounds"}

@@ -8,7 +8,7 @@ from typing import Any
 from ...api import run
 from ...errors import InputError
 from ...result import Result
-from ...studies.workers.local import ordered_map, worthwhile_jobs
+from ...studies.workers import ordered_map, worthwhile_jobs
 from ...text import number, printable
 from ...views.pages.replay_data import replay_data
 from ...views.style import failures, state_index, state_name

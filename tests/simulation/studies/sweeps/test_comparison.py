@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multinomial, ttest_rel
 
 from bankrun.simulation import InputError, sweep
-from bankrun.simulation.studies.sweeps.comparison import Pairs
+from bankrun.simulation.studies.sweeps.over_seeds import Pairs
 from support import invoke, one_bank
 
 CASH = "banks.0.cash"

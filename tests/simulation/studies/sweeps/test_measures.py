@@ -60,7 +60,7 @@ def test_a_measure_that_raises_stops_the_sweep_which_resumes_once_it_is_mended()
     reports = []
     options = {"measures": {"cover": mended}, "progress": lambda done, _: reports.append(done)}
     resumed = sweep("svb-2021q4", VARY, **options, out="out", resume=True)
-    assert reports == [3, 5]
+    assert (reports[0], reports[-1]) == (3, 5)
     assert resumed.results.equals(sweep("svb-2021q4", VARY, **options).results)
 
 
@@ -70,7 +70,7 @@ def test_a_measure_that_fits_no_column_is_told_what_to_return(value, words):
         sweep("svb-2021q4", VARY, measures={"odd": lambda model: value})
 
 
-def test_runs_of_a_crowd_rule_share_a_batch_and_each_has_its_own_measures_and_path():
+def test_each_run_of_a_crowd_rule_has_its_own_measures_and_path():
     class Dozy(Crowd):
         chance: float = 0.05
 
@@ -84,10 +84,7 @@ def test_runs_of_a_crowd_rule_share_a_batch_and_each_has_its_own_measures_and_pa
     config = load_config("svb-2021q4", {"banks.0.depositors.rule": Dozy})
     points = [{"banks.0.depositors.rule.chance": chance} for chance in (0.05, 0.5)]
     measures = {"cash_left": cash_left, "price": lambda model: model.market.price}
-    reports = []
-    options = {"replications": 2, "paths": True, "progress": lambda done, _: reports.append(done)}
-    done = sweep(config, points=points, measures=measures, **options)
-    assert reports == [0, 4]
+    done = sweep(config, points=points, measures=measures, replications=2, paths=True)
     for row in done.results.itertuples():
         alone = run(config, points[row.point] | {"seed": row.seed}).steps
         assert (row.cash_left, row.price) == (alone.cash.iloc[-1], alone.price.iloc[-1])

@@ -8,7 +8,7 @@ import pytest
 
 from bankrun.simulation import InputError, Sweep, run, sweep
 from bankrun.simulation.studies.sweeps import checkpoint
-from bankrun.simulation.studies.sweeps.bands import bands_of
+from bankrun.simulation.studies.sweeps.over_seeds import bands_of
 from support import one_bank
 
 THRESHOLD = "banks.0.max_leverage"

@@ -15,10 +15,10 @@ from scipy.stats import binomtest
 
 from bankrun.simulation import InputError, Sweep, plot_sweep, run, solve_config, sweep
 from bankrun.simulation.studies.sweeps import running
+from bankrun.simulation.studies.sweeps.over_seeds import wilson
 from bankrun.simulation.studies.sweeps.plan import parse_vary
-from bankrun.simulation.studies.sweeps.tallies import wilson
 from bankrun.simulation.studies.verify.random_configs import random_config
-from bankrun.simulation.studies.workers.cluster import cluster_map
+from bankrun.simulation.studies.workers import cluster_map
 from bankrun.simulation.views.figures.canvas import png
 from support import BANKRUN, as_json, invoke, refusal
 
@@ -116,21 +116,17 @@ def test_any_row_can_be_run_again_alone():
         assert alone.final.withdrawals.item() == row["withdrawals"]
 
 
-def test_runs_that_advance_together_end_as_they_would_alone(monkeypatch):
+def test_runs_that_advance_together_end_as_they_would_alone():
     """Each varies in what ends a run, or settles it, at another step than its neighbours."""
     for case in range(6):
         config = random_config(8, case)
         vary = {"run.speed": [1, 0.6], "run.start": ["calm", "panic"], "run.max_steps": [15, 60]}
         done = sweep(config, vary, out=f"together-{case}")
-        with monkeypatch.context() as patch:
-            patch.setattr(running, "_BATCH_RUNS", 1)
-            assert table(sweep(config, vary, out=f"apart-{case}").folder) == table(done.folder)
-        rows = done.results[done.results.run == case]
-        alone = run(config, {key: rows[key].tolist()[0] for key in vary})
-        assert rows.equity.tolist() == alone.final.equity.tolist()
-        assert {(alone.summary["steps"], alone.check)} == {
-            *zip(rows.steps, rows.check, strict=True)
-        }
+        for _, rows in done.results.groupby("run"):
+            alone = run(config, {key: rows[key].tolist()[0] for key in vary})
+            for column in "withdrawals", "paid", "sold", "equity":
+                assert rows[column].tolist() == alone.final[column].tolist()
+            assert (set(rows.steps), set(rows.check)) == ({alone.summary["steps"]}, {alone.check})
 
 
 def test_runs_of_different_shapes_can_share_a_sweep():

@@ -15,8 +15,8 @@ from typing import Any
 
 import cloudpickle
 
-from ...config.annotations import prepare_for_pickling
-from ...errors import InputError
+from ..config.annotations import prepare_for_pickling
+from ..errors import InputError
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 

@@ -13,9 +13,7 @@ import psutil
 import pytest
 
 from bankrun.simulation import InputError
-from bankrun.simulation.studies.workers.local import ordered_map
-from bankrun.simulation.studies.workers.ordering import AHEAD, WorkerDied
-from bankrun.simulation.studies.workers.pool import ATTEMPTS
+from bankrun.simulation.studies.workers import AHEAD, ATTEMPTS, WorkerDied, ordered_map
 
 PID = "__import__('os').getpid()"
 DIE = "__import__('os')._exit(9)"
@@ -73,7 +71,7 @@ def test_a_script_needs_no_main_guard_and_its_workers_die_with_it(tmp_path):
     script = tmp_path / "script.py"
     busy = f"print('busy', flush=True) or {SLEEP.format(600)}"
     script.write_text(
-        "from bankrun.simulation.studies.workers.local import ordered_map\n"
+        "from bankrun.simulation.studies.workers import ordered_map\n"
         f"list(ordered_map(eval, [{busy!r}] * 2, 2))\n"
     )
     with subprocess.Popen([sys.executable, script], stderr=subprocess.PIPE) as parent:
@@ -97,7 +95,7 @@ def test_work_carries_classes_from_a_script_and_from_files_that_workers_cannot_s
     )
     Path("home/script.py").write_text(
         "import shutil, mine\n"
-        "from bankrun.simulation.studies.workers.local import ordered_map\n"
+        "from bankrun.simulation.studies.workers import ordered_map\n"
         "class Own(mine.Mine): amount = 4\n"
         "shutil.rmtree('home')\n"
         "print(*ordered_map(lambda rule: rule.f(Own.amount), [Own, mine.Mine], 2), input())\n"

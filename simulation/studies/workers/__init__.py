@@ -1,1 +1,0 @@
-"""An ordered parallel map, on local processes or on a cluster."""
