@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
-from .amounts import read_money, read_number
+from .amounts import may_be_two_counts, read_count, read_money, read_number
 
 MAX_STEPS = 1_000_000
 
@@ -57,19 +57,20 @@ def _written(read: Callable[[str], float]) -> BeforeValidator:
             number = float(value)
         except ValueError:
             return read(value)
+        if may_be_two_counts(value):
+            return read(value)
         return number if "e" in value.lower() else value  # so that 1e6 can be a count
 
     return BeforeValidator(validate)
 
 
-_NO_SHARES = _written(partial(read_number, shares=False))
 _MONEY = _written(lambda text: read_money(text, _UNIT.get()))
 
 Number = Annotated[float, _written(read_number)]
 """It may be written as 90% or 100bp."""
-Multiple = Annotated[float, _NO_SHARES]
+Multiple = Annotated[float, _written(partial(read_number, shares=False))]
 """Leverage, or a change in it, where 10% could only be misread."""
-Whole = Annotated[int, _NO_SHARES]
+Whole = Annotated[int, _written(read_count)]
 Amount = Annotated[float, _MONEY, Field(ge=0, le=1e21)]
 """Money. It may be written as 1.2bn, in a config that has a unit."""
 Positive = Annotated[float, _MONEY, Field(gt=0, le=1e21)]

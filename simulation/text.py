@@ -1,7 +1,7 @@
 """Users' text on its way in and out: decoded once, and never mistaken for code."""
 
-import codecs
 import json
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -11,16 +11,12 @@ from .errors import InputError
 
 MOST_NAMED = 6
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _MAX_SAVED_BYTES = 1_000_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TEXT_KEY = re.compile(
+    r"description|unit|(.*\.)?name|(events|observed)\b.*\.(bank|market|label|source)"
+)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -45,7 +41,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def read_saved_text(path: Path) -> str:
     """Read back a file that we wrote, with its names letter for letter as they were."""
-    return _decode(read_bytes(path, _MAX_SAVED_BYTES), str(path))
+    try:
+        return _with_line_feeds(read_bytes(path, _MAX_SAVED_BYTES).decode("utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
 
 
 def write_text(text: str, path: Path) -> None:
@@ -57,41 +56,26 @@ def write_json(data: object, path: Path) -> None:
     write_text(json.dumps(data, indent=2, allow_nan=False, ensure_ascii=False) + "\n", path)
 
 
-def decode(data: bytes, source: str) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252."""
-    return unicodedata.normalize("NFC", _decode(data, source))
+def decode(data: bytes, source: str, notes: list[str] | None = None) -> str:
+    """The text of a user's file. If it is taken for Windows-1252, that is added to `notes`."""
+    from charset_normalizer import from_bytes
 
-
-def encoding_notes(data: bytes) -> tuple[str, ...]:
-    """A warning, if `decode` has to guess."""
-    try:
-        if "cp1252" in _likely_encodings(data):
-            data.decode("utf-8")
-    except UnicodeDecodeError:
-        return (
-            "It is not UTF-8, so was read as Windows-1252. If names look wrong, save as UTF-8.",
+    # Left to itself, the library refuses tables that are full of signs, and ranks UTF-16 or
+    # Windows-1252 above UTF-8 for some short files.
+    others = ["utf_16_le", "utf_16_be"] if b"\0" in data[:2] else ["utf_8", "utf_16", "cp1252"]
+    readings = from_bytes(data, cp_isolation=["utf_32", *others], threshold=math.inf)
+    best = max(readings, key=lambda reading: reading.encoding == "utf_8", default=None)
+    if best is None:
+        raise InputError(f"{source}: this is not text in a known encoding. Save it as UTF-8.")
+    if best.encoding == "cp1252" and notes is not None:
+        notes.append(
+            "It is not UTF-8, so was read as Windows-1252. If names look wrong, save as UTF-8."
         )
-    return ()
+    return unicodedata.normalize("NFC", _with_line_feeds(str(best)))
 
 
-def _decode(data: bytes, source: str) -> str:
-    for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{source}: this is not text in a known encoding. Save it as UTF-8.")
-
-
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return (encoding,)
-    if b"\0" in data[:2]:
-        return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
-    return "utf-8", "cp1252"
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def printable(text: str) -> str:
@@ -136,6 +120,11 @@ def slug(text: str) -> str:
     """A safe file name for any text."""
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]+", "-", letters.lower())[:60].strip("-") or "run"
+
+
+def holds_text(key: str) -> bool:
+    """Whether a config key takes text, so that 007 or 1.10 is no number there."""
+    return bool(_TEXT_KEY.fullmatch(key))
 
 
 def to_cell(text: str) -> str:

@@ -1,13 +1,14 @@
 """Numeric options, read as a config's numbers are: 40%, 5bp, 10k or 1,250.5."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from inspect import signature
 from typing import Any, get_args
 
 import typer
 
-from ..amounts import read_money, read_number
+from ..amounts import may_be_two_counts, read_count, read_money, read_number
 from ..errors import InputError
 
 
@@ -38,9 +39,7 @@ def _number(text: str) -> float:
 
 def _whole_number(least: Any, most: Any) -> Callable[[str], int]:
     def whole(text: str) -> int:
-        value = (
-            int(text) if str(text).isdecimal() else _read(text, partial(read_number, shares=False))
-        )
+        value = int(text) if str(text).isdecimal() else _read(text, read_count)
         if value % 1 != 0:
             raise typer.BadParameter(f"{text} is not a whole number.")
         if least is not None and value < least:
@@ -53,10 +52,10 @@ def _whole_number(least: Any, most: Any) -> Callable[[str], int]:
 
 
 def _read(text: str, read: Callable[[str], float]) -> float:
+    with suppress(ValueError):
+        if not may_be_two_counts(text):
+            return float(text)
     try:
-        return float(text)
-    except ValueError:
-        try:
-            return read(text)
-        except InputError as error:
-            raise typer.BadParameter(str(error)) from None
+        return read(text)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None

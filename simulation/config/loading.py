@@ -16,12 +16,12 @@ from ..amounts import exceeds_any_bank, signs_of_mixed_units, unit_of
 from ..data import svb
 from ..errors import InputError, suggest
 from ..fields import FieldError, money_in
-from ..text import decode, encoding_notes, money, read_bytes, read_saved_text
+from ..text import decode, money, read_bytes, read_saved_text
 from .edge_files import inline_edge_files
 from .messages import findings
 from .networks import MAX_EDGES
 from .overrides import apply_overrides, as_data, as_given, item_at, override, was_set
-from .parsing import MAX_BYTES, MAX_VALUES, parse, spell
+from .parsing import MAX_BYTES, parse, spell
 from .parsing import Path as Field
 from .rule_copies import RuleCopies
 from .rules import Rulebook, Rules
@@ -202,12 +202,11 @@ def _named(data: Any, path: Path) -> Any:
 
 def _read_file(path: Path) -> tuple[Any, dict[Field, int]]:
     """A config that we saved has its aliases and edge files spelt out, so it may be much larger."""
-    if path.name == "config.yaml" and any(map(os.path.isfile, map(path.with_name, _RESULTS))):
-        text = read_saved_text(path)
-        return parse(text, str(path), most_values=max(len(text), MAX_VALUES))
-    data = read_bytes(path, MAX_BYTES)
-    text = decode(data, str(path))
-    for note in encoding_notes(data):
+    saved = path.name == "config.yaml" and any(map(os.path.isfile, map(path.with_name, _RESULTS)))
+    if saved or path.parent == BUNDLED:
+        return parse(read_saved_text(path), str(path), ours=True)
+    text = decode(read_bytes(path, MAX_BYTES), str(path), notes := [])
+    for note in notes:
         logging.getLogger("bankrun").warning("%s: %s", path, note)
     return parse(text, str(path))
 

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
 from ..amounts import read_number
 from ..errors import suggest
-from ..fields import FieldError
+from ..fields import FieldError, Whole
 from .annotations import annotations_of, signature
 
 Code = Callable[..., Any]
@@ -111,6 +111,8 @@ def _parameters(code: Code) -> dict[str, Parameter]:
         if _is_data(annotation) and not name.startswith("_") and name not in taken:
             if float in (annotation, getattr(annotation, "__origin__", None)):
                 annotation = Annotated[annotation, _AS_WRITTEN]
+            elif annotation is int:
+                annotation = Whole
             mapping: Any = GenericAlias(dict, (str, annotation))
             # An empty list on a class is there to be filled, as a log is, and sets nothing.
             log = isinstance(default, list | dict) and not default

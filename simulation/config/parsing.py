@@ -24,16 +24,22 @@ Path = tuple[str | int, ...]
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _THOUSANDS = re.compile(r"\D{0,4}[1-9]\d{0,2}(,\d{3})+(\D.*)?")
 _DECIMAL_COMMA = re.compile(r"\D{0,4}(0|[1-9]\d*),\d+[^\d.,]*")
+_SPACED_NUMBERS = re.compile(r"[-+$€£]?\.?\d\S*+([ \t]++[-+$€£]?\.?\d\S*+)+")
+_SPACES = "since spaces may mark thousands. Put commas between numbers, and no space within one."
+_COMMAS = (
+    "since a comma here starts a new item. Remove thousands separators and write decimals with a "
+    "point; or, if they are several, put a space after each comma."
+)
 
 
-def parse(text: str, source: str, most_values: int = MAX_VALUES) -> tuple[Any, dict[Path, int]]:
-    """The data, and the line on which each field starts."""
+def parse(text: str, source: str, *, ours: bool = False) -> tuple[Any, dict[Path, int]]:
+    """The data, and the line on which each field starts. Text that is `ours` came from `dump`."""
     not_json, named_json = None, source.lower().endswith(".json")
     if named_json or text.lstrip().startswith("{"):
         try:  # JSON is nearly YAML, but may hold tabs and surrogate pairs
             text = json.dumps(json.loads(text, object_pairs_hook=_unique), ensure_ascii=False)
             text.encode()
-            return _Reader(text, source, most_values).document(), {}
+            return _Reader(text, source, ours).document(), {}
         except InputError:
             raise
         except (ValueError, RecursionError) as error:
@@ -44,7 +50,7 @@ def parse(text: str, source: str, most_values: int = MAX_VALUES) -> tuple[Any, d
                     f"{source}, line {error.lineno}, column {error.colno}: not valid JSON "
                     f"({error.msg}). Check the commas, quotes and brackets just before that place."
                 )
-    reader = _Reader(text, source, most_values)
+    reader = _Reader(text, source, ours)
     try:
         return reader.document(), reader.lines
     except _NotYaml as error:
@@ -62,13 +68,13 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class _Reader:
-    def __init__(self, text: str, source: str, most_values: int) -> None:
+    def __init__(self, text: str, source: str, ours: bool) -> None:
         self.lines: dict[Path, int] = {}
-        self._text, self._source = text, source
+        self._text, self._source, self._ours = text, source, ours
         loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
         self._events: Iterator[Any] = yaml.parse(text, loader)
         self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values, self._most = 0, most_values
+        self._values, self._most = 0, max(MAX_VALUES, len(text) if ours else 0)
 
     def document(self) -> Any:
         documents = []
@@ -122,12 +128,14 @@ class _Reader:
                 self.lines[*path, len(items)] = event.start_mark.line + 1  # pyright: ignore[reportOptionalMemberAccess]
             items.append(self._value(event, (*path, len(items))))
             if isinstance(event, yaml.ScalarEvent) and not event.style:
+                if _SPACED_NUMBERS.fullmatch(event.value) and not self._ours:
+                    raise self._one_or_several(event, path, event.value, _SPACES)
                 if event.start_mark.index - 1 != end:
                     runs.append([])
                 runs[-1].append(event.value)
                 end = event.end_mark.index
         if any(len(run) > 1 for run in runs) and (split := _split_number(runs)):
-            raise self._comma_in_a_number(event, path, split)
+            raise self._one_or_several(event, path, split, _COMMAS)
         return items
 
     def _mapping(self, path: Path) -> dict[str, Any]:
@@ -145,7 +153,7 @@ class _Reader:
             self.lines[*path, key] = event.start_mark.line + 1
             own[key] = self._value(last := next(self._events), (*path, key))
             if own[key] is None and re.search(r"\d,\d", split):  # as in {cash: 1,200}
-                raise self._comma_in_a_number(event, (*path, list(own)[-2]), split)
+                raise self._one_or_several(event, (*path, list(own)[-2]), split, _COMMAS)
         merged = own.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
@@ -153,12 +161,10 @@ class _Reader:
             own = defaults | own
         return own
 
-    def _comma_in_a_number(self, event: Any, path: Path, text: str) -> InputError:
+    def _one_or_several(self, event: Any, path: Path, text: str, cure: str) -> InputError:
         where = f"{self._source}, line {event.start_mark.line + 1}: {spell(path)}"
         return InputError(
-            f"{where if path else self._source}: '{text[:40]}' may be one number or several, "
-            "since a comma here starts a new item. Remove thousands separators and write decimals "
-            "with a point; or, if they are several, put a space after each comma."
+            f"{where if path else self._source}: '{text[:40]}' may be one number or several, {cure}"
         )
 
     def _error(self, event: Any, message: str) -> InputError:

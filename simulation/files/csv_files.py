@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..text import from_cell, to_cell
+from ..text import from_cell, holds_text, to_cell
 
 _VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
@@ -28,13 +28,22 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """Read back a table of ours, in which a bank's name is text whatever it looks like."""
-    only_blanks: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    """Read back a table of ours, with text as it was typed. A name is text even if it is 007."""
     with path.open("rb") as file:  # where lines end as we wrote them, a carriage return is text
-        end = None if b"\r" in file.readline() else "\n"
-    return pd.read_csv(
-        path, converters={"bank": from_cell}, lineterminator=end, **only_blanks, **_EXACT
+        header = file.readline()
+    names = next(csv.reader([header.decode(errors="replace")]), [])
+    table = pd.read_csv(
+        path,
+        dtype={name: str for name in names if name in {"bank", "market"} or holds_text(name)},
+        keep_default_na=False,
+        na_values=[""],
+        lineterminator=None if b"\r" in header else "\n",
+        **_EXACT,
     )
+    for name in [name for name, column in table.items() if column.dtype.kind == "O"]:
+        guarded = [cell for cell in table[name].unique() if str(cell).startswith("'")]
+        table[name] = table[name].replace({cell: from_cell(cell) for cell in guarded})
+    return table.rename(columns=from_cell)
 
 
 def json_rows(table: pd.DataFrame) -> list[Any]:

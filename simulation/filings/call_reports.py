@@ -11,10 +11,10 @@ from ..errors import InputError
 from ..tables.cells import NotATable, text_grid
 from ..tables.dates import readings
 from ..tables.files import File
-from ..tables.formats import read_text
 from ..tables.labels import Layout
 from ..tables.shape import read_table
 from ..tables.table import Table, as_digits
+from ..text import decode
 from .agencies import ASSUME_A_SHARE, HIDE_LOSSES, filed_sheets
 from .sheets import Choices, in_billions, read_figures, read_identity
 from .stray_text import without_stray_text
@@ -171,7 +171,7 @@ def _either(first: pd.Series, second: pd.Series) -> pd.Series:
 
 
 def _read_schedule(file: File, layout: Layout) -> Table:
-    text = read_text(file.read(), file.source)
+    text = decode(file.read(), file.source)
     if "\t" in text[:1000]:
         text = without_stray_text(text, layout)
     text = re.sub(r"\A([^\n]*\n)[\t,;][^\n]*", r"\1", text)  # the row of captions

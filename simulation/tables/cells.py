@@ -81,6 +81,7 @@ def limit_size(rows: int, source: str, columns: int = 1) -> None:
 
 def text_grid(text: str, source: str, is_label: IsLabel, notes: tuple[str, ...] = ()) -> Grid:
     """Split text at the separator that brings out most known labels, or else is most common."""
+    text = text.replace("\0", "")  # fixed-width exports pad their cells with it
     limit_size(text.rstrip().count("\n") - HEADER_WITHIN, source)
     lines = text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
     bare = re.sub(r'"[^"]*"|#.*|(?<=\d),(?=\d)|,[ \t]', "", "\n".join(lines))

@@ -1,11 +1,9 @@
 """Telling a file's format from its content, and not from its name."""
 
 import re
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
-from contextlib import suppress
 
 from ..errors import InputError
-from ..text import decode, encoding_notes
+from ..text import decode
 from .binary import parquet_grid, sheet_grids, stata_grid
 from .cells import Grid, IsLabel, NotATable, json_grid, text_grid
 from .files import is_zip
@@ -26,7 +24,6 @@ _NOT_READ = {
     rb"SQLite format 3": "an SQLite database. Export the table as CSV.",
     rb"ARROW1|FEA1\0|\x80[\x02-\x05]": "a Feather file or a pickle. Save it as Parquet or CSV.",
 }
-_NEVER_IN_TEXT = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def read_grids(data: bytes, source: str, is_label: IsLabel) -> list[Grid]:
@@ -40,26 +37,16 @@ def read_grids(data: bytes, source: str, is_label: IsLabel) -> list[Grid]:
     for mark, kind in _NOT_READ.items():
         if re.match(mark, data):
             raise NotATable(f"{source}: this is {kind}")
-    text = read_text(data, source)
+    notes: list[str] = []
+    try:
+        text = decode(data, source, notes)
+    except InputError as error:
+        raise NotATable(str(error)) from None
     start = text.lstrip()[:100]
     if not start:
         raise NotATable(f"{source}: the file is empty. Download or save it again.")
     if start.startswith("<"):
         raise NotATable(f"{source}: this is a web page or XML. {_SAVE_AS}")
-    notes = encoding_notes(data)
     if start.startswith("{") or "".join(start.split()).startswith(("[{", "[]")):
-        return [json_grid(text, source, notes)]
-    return [text_grid(text, source, is_label, notes)]
-
-
-def read_text(data: bytes, source: str) -> str:
-    """The text of a table, without the NULs that fixed-width exports leave in its cells."""
-    if b"\0" not in data[:2] and not data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
-        data = data.replace(b"\0", b"")
-        start = data[:2000]
-        if len(_NEVER_IN_TEXT.findall(start)) <= len(start) / 50:
-            return decode(data, source)
-    else:
-        with suppress(InputError):
-            return decode(data, source)
-    raise NotATable(f"{source}: this is a binary file, not text or a workbook. {_SAVE_AS}")
+        return [json_grid(text, source, tuple(notes))]
+    return [text_grid(text, source, is_label, tuple(notes))]

@@ -1,6 +1,7 @@
 """What a sweep will run. Run number n always means the same config, wherever it is run."""
 
 import json
+import logging
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -10,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from ...amounts import may_be_two_counts
 from ...config import Config, load_config
 from ...config.edge_files import swap_edge_files
 from ...config.parameters import Code
 from ...config.parsing import parse
 from ...errors import InputError
+from ...text import holds_text, some_of
 
 MAX_RUNS = 1_000_000
 MAX_ROWS = 20_000_000
@@ -150,7 +153,10 @@ def parse_vary(
             ends = [end if _is_float(end) else read_amount(key, end) for end in parts[:2]]
             vary[key] = _grid(option, most_values, *ends, *parts[2:])
         else:
-            vary[key] = [_number(value) for value in parse(f"[{text}]", f"--vary {key}")[0]]
+            values = parse(f"[{text}]", f"--vary {key}")[0]
+            vary[key] = [
+                v if holds_text(key) or may_be_two_counts(v) else _number(v) for v in values
+            ]
     return vary
 
 
@@ -164,7 +170,11 @@ def _grid(option: str, most_values: int, *parts: str) -> list[Any]:
         raise InputError(f"--vary {option}: N must be from 1 to the limit of {most_values:,}.")
     if not math.isfinite(high - low) or (parts[3:] and min(low, high) <= 0):
         raise InputError(f"--vary {option}: use finite ends, and for log, ends above zero.")
-    return [_number(f"{value:.12g}") for value in spaced(low, high, count)]
+    values = spaced(low, high, count)
+    if high < low or (count == 1 and high > low):  # as from START:STEP:STOP or START:STOP:STEP
+        note = "--vary %s gives %s. The form is LOW:HIGH:N, where N is a count and not a step."
+        logging.getLogger("bankrun").warning(note, option, some_of([f"{v:g}" for v in values], 3))
+    return [_number(f"{value:.12g}") for value in values]
 
 
 def _is_float(text: str) -> bool:
@@ -172,7 +182,7 @@ def _is_float(text: str) -> bool:
         float(text)
     except ValueError:
         return False
-    return True
+    return not may_be_two_counts(text)
 
 
 def _number(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """From the arguments of `sweep` to a plan, refusing what cannot work before anything is written."""
 
 import json
+import logging
 import os
 import re
 from collections import Counter
@@ -8,21 +9,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
-from ...amounts import read_number
+from ...amounts import may_be_two_counts, read_number
 from ...config import Config
 from ...config.edge_files import read_edges, swap_edge_files
 from ...config.loading import read_setting
 from ...config.networks import MAX_EDGES
+from ...config.overrides import override, was_set
 from ...config.rules import Rulebook
 from ...errors import InputError
+from ...text import holds_text
 from .columns import columns
-from .plan import MAX_PATH_ROWS, MAX_ROWS, MAX_RUNS, Plan
+from .plan import MAX_PATH_ROWS, MAX_ROWS, MAX_RUNS, Plan, Setting
 
 _SAMPLE = 64
 _NUMBER_WITH_MARKS = re.compile(r"(?=.*[0-9])(?=.*[^-+0-9.eE])")
@@ -57,13 +61,16 @@ def with_amounts_read(plan: Plan) -> Plan:
         with suppress(InputError):
             value = read_setting(plan.config, key, text)
             return value if isinstance(value, int | float) else text
-        with suppress(InputError):  # a parameter of the user's own code takes only plain numbers
-            return read_number(text) if re.search(r"\.(rule|function)\.", key) else text
+        if re.search(r"\.(rule|function)\.", key) and not may_be_two_counts(text):
+            with suppress(InputError):  # a parameter of the user's code may take only plain numbers
+                return read_number(text)
         return text
 
     def read(key: str, value: Any) -> Any:
-        spelt = isinstance(value, str) and _NUMBER_WITH_MARKS.match(value) and "edges" not in key
-        return amount(key, value) if spelt else value
+        if not isinstance(value, str) or holds_text(key) or "edges" in key:
+            return value
+        is_spelt = _NUMBER_WITH_MARKS.match(value) or may_be_two_counts(value)
+        return amount(key, value) if is_spelt else value
 
     vary = {key: [read(key, value) for value in values] for key, values in plan.vary.items()}
     points = [{key: read(key, value) for key, value in point.items()} for point in plan.points]
@@ -115,6 +122,11 @@ def require_runnable(plan: Plan, source: str) -> None:
     if clash := [name for name, count in Counter(columns(plan)).items() if count > 1]:
         cure = "Rename the measure" if clash[0] in plan.measures else "Vary the keys under it"
         raise InputError(f"'{clash[0]}' is also a column of the sweep's table. {cure}.")
+    for cell in {
+        tuple(point): at * plan.grid_size for at, point in enumerate(plan.points)
+    }.values() or [0]:
+        _require_each_key_to_count(plan.config, plan.setting(cell), source or "--vary")
+    _note_shared_seeds(plan)
 
 
 def sample(items: Sequence[int], size: int) -> list[int]:
@@ -166,6 +178,32 @@ def _require_full_keys(plan: Plan, source: str) -> None:
                     full = f"banks.{place}.{within}.{name}"
                     given = "--vary" if name in plan.vary else source
                     raise InputError(f"{given}: {name}: unknown key. Did you mean '{full}'?")
+
+
+def _require_each_key_to_count(config: Config, setting: Setting, source: str) -> None:
+    """Refuse a key whose value a later one replaces, as banks.SVB.cash does banks.0.cash."""
+    data, fields = config, {}
+    for key, value in setting.items():
+        try:
+            data, paths = override(data, key, value)
+        except InputError:
+            return  # the run will report it
+        changed = dict.fromkeys(paths if value is not None else (), key)
+        for earlier, own in fields.items():
+            if own and all(was_set(path, changed) for path in own):
+                raise InputError(f"{source}: {earlier} and {key} set the same value. Keep one.")
+        fields[key] = changed
+
+
+def _note_shared_seeds(plan: Plan) -> None:
+    """Replications count up from each seed that is given, and so may reach the next."""
+    seeds, each = sorted(set(plan.values.get("seed", ()))), plan.replications
+    if shared := sum(max(low + each - high, 0) for low, high in pairwise(seeds)):
+        logging.getLogger("bankrun").warning(
+            f"seed: the seeds overlap. {each:,} replications count up from each of the "
+            f"{len(seeds):,} given, so only {len(seeds) * each - shared:,} differ. Put them "
+            f"{each:,} apart, or give only one."
+        )
 
 
 def _plain(rulebook: Rulebook, value: Any) -> Any:

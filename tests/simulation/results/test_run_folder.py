@@ -46,7 +46,7 @@ def test_a_saved_config_may_be_larger_than_a_typed_one(monkeypatch):
     result = run("stylised-cash", network)
     result.save("big", plots=False)
     monkeypatch.setattr("bankrun.simulation.config.loading.MAX_BYTES", 1000)
-    monkeypatch.setattr("bankrun.simulation.config.loading.MAX_VALUES", 100)
+    monkeypatch.setattr("bankrun.simulation.config.parsing.MAX_VALUES", 100)
     assert load_run("big").config == run("big").config == result.config
     with pytest.raises(InputError, match="larger than the limit"):
         run(shutil.copy("big/config.yaml", "."))
