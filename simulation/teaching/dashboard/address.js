@@ -10,8 +10,9 @@ const fresh = ({ config, file = null, sheet = null }) => ({
   settlement: null,
   changes: [],
   interventions: [],
+  pin: null, // the address of the pinned run
 })
-const PLAIN = ["config", "bank", "start", "settlement", "file"]
+const PLAIN = ["config", "bank", "start", "settlement", "file", "pin"]
 
 function toAddress(request, predict) {
   const pairs = [

@@ -1,22 +1,32 @@
-"""The dashboard's sliders and lists: where each stands, and what it does to a config."""
+"""The dashboard's sliders and lists: where each stands, and what it does to a config.
+
+A run depends only on what the controls show. Each control writes its value into a `Draft` of the
+config as it was opened, in the order of `controls_of`, and the draft is checked once, as a whole.
+"""
 
 import inspect
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ... import Bank, Crowd, Depositor
 from ...config import Config
 from ...config.banks import BankConfig
 from ...config.events import Outflow
 from ...config.parameters import Code, parameters_of
 from ...config.rules import Role, RuleConfig
+from ...errors import InputError
+from ...rules import Playback
 from ...text import printable, shorten
 
 Overrides = dict[str, Any]
 
 _USUAL_DURATION = 5
 _MOST_OUTFLOWS = 6
+_NOT_OFFERED = Bank, Crowd, Depositor, Playback
+"""The first three are the standard rules. The last needs a record to play."""
 
 
 @dataclass(frozen=True)
@@ -54,26 +64,43 @@ class ShownBank:
     def rule(self, role: Role) -> RuleConfig | None:
         return self.bank.rule if role == "bank" else self.bank.depositors.rule
 
-    def with_event(self, old: Any, new: dict[str, Any], size: float) -> Overrides:
-        """An event in place of the `old` one and at its time, or else at step 0. None of size 0."""
-        others = [event.model_dump() for event in self.config.events if event is not old]
-        timed = old.model_dump() if old else {"step": 0}
-        return {"events": [timed | new] * (size != 0) + others}
+    def key(self, field: str) -> str:
+        return f"banks.{self.index}.{field}"
 
-    def with_markets(self, changes: dict[str, Overrides]) -> Overrides:
-        if not self.config.markets:
-            return {f"market.{key}": value for key, value in changes.get("market", {}).items()}
-        curves = self.config.markets.items()  # a market's name may hold what a key cannot
-        return {
-            "markets": {n: c.model_dump(exclude_unset=True) | changes.get(n, {}) for n, c in curves}
-        }
 
-    def with_bank(self, **values: Any) -> Overrides:
-        return {f"banks.{self.index}.{key}": value for key, value in values.items()}
+class Draft:
+    """Changes to a config that have yet to be checked."""
 
-    def with_amounts(self, **amounts: float) -> Overrides:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.keys: Overrides = {}
+        self.events = dict(enumerate(event.model_dump() for event in config.events))
+        """By their places in the config. New ones have places below 0, and so come first."""
+        self.curves: dict[str, Overrides] = defaultdict(dict)
+
+    def set(self, shown: ShownBank, field: str, value: Any) -> None:
+        self.keys[shown.key(field)] = value
+
+    def set_amounts(self, shown: ShownBank, **amounts: float) -> None:
         """Without the noise of arithmetic, which a downloaded config would show."""
-        return self.with_bank(**{key: significant(x, 12) for key, x in amounts.items()})
+        self.keys |= {shown.key(field): significant(x, 12) for field, x in amounts.items()}
+
+    def set_event(self, shown: ShownBank, event: dict[str, Any], size: float) -> None:
+        """In place of the first of its kind, or else at step 0. An event of size 0 is left out."""
+        place = next(iter(shown.events(event["kind"])), min([0, *self.events]) - 1)
+        timed = self.events.pop(place, {"step": 0})
+        if size:
+            self.events[place] = timed | event
+
+    def overrides(self) -> Overrides:
+        changed = self.keys | {"events": [self.events[place] for place in sorted(self.events)]}
+        if not self._config.markets:
+            return changed | {f"market.{key}": x for key, x in self.curves["market"].items()}
+        markets = {  # a market's name may hold what a key cannot
+            name: curve.model_dump(exclude_unset=True) | self.curves[name]
+            for name, curve in self._config.markets.items()
+        }
+        return changed | {"markets": markets}
 
 
 @dataclass(frozen=True)
@@ -82,10 +109,22 @@ class Slider:
     help: str
     read: Callable[[ShownBank], float | None]
     """None where the slider does nothing."""
-    write: Callable[[ShownBank, float], Overrides]
+    change: Callable[[Draft, ShownBank, float], None]
     high: Callable[[ShownBank], float]
     low: float = 0.0
     least_step: float = 0.0
+    limits: tuple[float, float] = -math.inf, math.inf
+    """What may be typed, for a slider whose number is not the one that the config checks."""
+    is_shared: bool = False
+    """Whether all banks have the one value."""
+
+    def write(self, draft: Draft, shown: ShownBank, value: Any) -> None:
+        least, most = self.limits
+        if isinstance(value, str):
+            raise InputError(f"{self.label}: '{value}' is not a number.")
+        if not least <= value <= most:
+            raise InputError(f"{self.label}: {value:g} is out of range. Use {least} to {most}.")
+        self.change(draft, shown, value)
 
     def position(self, opening: ShownBank, now: ShownBank) -> dict[str, Any]:
         """The scale comes from the config as it was opened, so that it never moves."""
@@ -103,17 +142,23 @@ class RuleChoice:
     help: str
     role: Role
     key: str
+    is_shared = False
 
-    def write(self, shown: ShownBank, name: str) -> Overrides:
-        return shown.with_bank(**{self.key: {"name": name} if name else None})
+    def write(self, draft: Draft, shown: ShownBank, value: Any) -> None:
+        draft.set(shown, self.key, {"name": str(value)} if value else None)
 
     def position(self, opening: ShownBank, now: ShownBank) -> dict[str, Any]:
-        rule, names = now.rule(self.role), now.config.rulebook.names(self.role)
-        return {"value": rule.name if rule else "", "options": ["", *names]}
+        first, chosen = (getattr(each.rule(self.role), "name", "") for each in (opening, now))
+        rules = now.config.rulebook
+        names = [name for name in rules.names(self.role) if rules.find(name) not in _NOT_OFFERED]
+        return {"value": chosen, "options": list(dict.fromkeys(["", first, *names, chosen]))}
+
+
+Control = Slider | RuleChoice
 
 
 def describe(
-    control: Slider | RuleChoice, opening: ShownBank, now: ShownBank, *, is_idle: bool
+    control: Control, opening: ShownBank, now: ShownBank, *, is_idle: bool
 ) -> dict[str, Any]:
     """A control as the page shows it. It `is_idle` if it needs a depositor who is watching."""
     shown = {"label": control.label, "help": control.help} | control.position(opening, now)
@@ -132,35 +177,38 @@ def _percent(part: float, whole: float) -> float | None:
     return 100 * part / whole if whole else None
 
 
-def _set_threshold(shown: ShownBank, value: float) -> Overrides:
+def _set_threshold(draft: Draft, shown: ShownBank, value: float) -> None:
     """Thresholds that differ all move in proportion."""
     factor, own = value / shown.bank.max_leverage, shown.bank.depositors.thresholds
-    overrides = shown.with_bank(max_leverage=value)
+    draft.set(shown, "max_leverage", value)
     if isinstance(own, list):
-        overrides |= shown.with_bank(**{"depositors.thresholds": [factor * each for each in own]})
+        draft.set(shown, "depositors.thresholds", [factor * each for each in own])
     elif own is not None:
-        levels = {key: v for key, v in own if key not in {"distribution", "sigma", "shape"}}
-        scaled = {f"depositors.thresholds.{key}": factor * v for key, v in levels.items()}
-        overrides |= shown.with_bank(**scaled)
-    return overrides
+        for key, level in own:
+            if key not in {"distribution", "sigma", "shape"}:
+                draft.set(shown, f"depositors.thresholds.{key}", factor * level)
 
 
-def _set_htm(shown: ShownBank, percent: float) -> Overrides:
+def _set_htm(draft: Draft, shown: ShownBank, percent: float) -> None:
     """The securities keep their market value, and HtM hides the same share of its cost."""
     share, loss_rate = percent / 100, shown.bank.hidden_loss / (shown.bank.htm or 1)
     carried = shown.securities / (1 - share * loss_rate or 1)
     htm = share * carried
-    return shown.with_amounts(afs=carried - htm, htm=htm, hidden_loss=loss_rate * htm)
+    draft.set_amounts(shown, afs=carried - htm, htm=htm, hidden_loss=loss_rate * htm)
 
 
-def _set_uninsured(shown: ShownBank, percent: float) -> Overrides:
+def _set_hidden_loss(draft: Draft, shown: ShownBank, percent: float) -> None:
+    htm = draft.keys.get(shown.key("htm"), shown.bank.htm)
+    draft.set_amounts(shown, hidden_loss=htm * percent / 100)
+
+
+def _set_uninsured(draft: Draft, shown: ShownBank, percent: float) -> None:
     share, whole = percent / 100, shown.liabilities
-    return shown.with_amounts(uninsured=whole * share, insured=whole * (1 - share))
+    draft.set_amounts(shown, uninsured=whole * share, insured=whole * (1 - share))
 
 
-def _set_rumour(shown: ShownBank, amount: float) -> Overrides:
-    rumour = {"kind": "rumour", "bank": shown.bank.name, "amount": amount}
-    return shown.with_event(shown.first("rumour"), rumour, amount)
+def _set_rumour(draft: Draft, shown: ShownBank, amount: float) -> None:
+    draft.set_event(shown, {"kind": "rumour", "bank": shown.bank.name, "amount": amount}, amount)
 
 
 def _outflow(event: Outflow, place: int) -> Slider:
@@ -169,19 +217,16 @@ def _outflow(event: Outflow, place: int) -> Slider:
         f"Outflow: {shorten(printable(when))}",
         "The deposits that this outflow takes, whatever depositors think. At 0 it is left out.",
         lambda _: event.amount,
-        lambda _, amount: {f"events.{place}.amount": amount},
+        lambda draft, _, amount: draft.events[place].update(amount=amount),
         lambda shown: shown.bank.uninsured,
     )
 
 
-def _set_rates(shown: ShownBank, points: float) -> Overrides:
-    shock = {"kind": "rate_shock", "change": significant(points / 100, 12)}
-    lacking = [name for name, curve in shown.config.curves.items() if curve.duration is None]
-    durations: dict[str, Overrides] = {
-        name: {"duration": _USUAL_DURATION} for name in lacking if points
-    }
-    events = shown.with_event(shown.first("rate_shock"), shock, points)
-    return events | shown.with_markets(durations)
+def _set_rates(draft: Draft, shown: ShownBank, points: float) -> None:
+    draft.set_event(shown, {"kind": "rate_shock", "change": significant(points / 100, 12)}, points)
+    for name, curve in shown.config.curves.items():
+        if curve.duration is None:
+            draft.curves[name]["duration"] = _USUAL_DURATION
 
 
 def _slope(market: str, label: str) -> Slider:
@@ -199,8 +244,9 @@ def _slope(market: str, label: str) -> Slider:
         label,
         "How far the price falls for each unit of securities that is sold.",
         read,
-        lambda shown, slope: shown.with_markets({market: {"slope": slope}}),
+        lambda draft, _, slope: draft.curves[market].update(slope=slope),
         steepest,
+        is_shared=True,
     )
 
 
@@ -215,16 +261,16 @@ def _parameter(choice: RuleChoice, rule: RuleConfig, code: Code, key: str) -> Sl
         f"↳ {key}",
         " ".join((inspect.getdoc(code) or rule.name).replace("`", "").split()),
         lambda _: rule.parameters[key],
-        lambda shown, value: shown.with_bank(**{f"{choice.key}.{key}": value}),
+        lambda draft, shown, value: draft.set(shown, f"{choice.key}.{key}", value),
         lambda _: min(5 * usual or 1, schema.get("maximum", math.inf)),
         low=schema.get("minimum", 0),
         least_step=schema["type"] == "integer",
     )
 
 
-def controls_of(shown: ShownBank) -> dict[str, Slider | RuleChoice]:
+def controls_of(shown: ShownBank) -> dict[str, Control]:
     """SLIDERS for one bank, with its outflows, a slope for each market, and its rules."""
-    config, found = shown.config, dict[str, Slider | RuleChoice]()
+    config, found = shown.config, dict[str, Control]()
     outflows = list(shown.events("outflow").items())[:_MOST_OUTFLOWS]
     for number, (place, outflow) in enumerate(outflows, 1):
         found[f"outflow.{number}" if number > 1 else "outflow"] = _outflow(outflow, place)
@@ -236,7 +282,7 @@ def controls_of(shown: ShownBank) -> dict[str, Slider | RuleChoice]:
                 found[f"slope.{place}"] = _slope(market, label)
         else:
             found[name] = control
-    for name, choice in _RULES.items():
+    for name, choice in RULES.items():
         found[name] = choice
         if (rule := shown.rule(choice.role)) and (code := config.rulebook.find(rule.name)):
             sliders = {key: _parameter(choice, rule, code, key) for key in parameters_of(code)}
@@ -244,7 +290,7 @@ def controls_of(shown: ShownBank) -> dict[str, Slider | RuleChoice]:
     return found
 
 
-_RULES = {
+RULES = {
     "depositor_rule": RuleChoice(
         "Depositors",
         "How depositors decide. --rules FILE adds your own.",
@@ -271,14 +317,16 @@ SLIDERS = {
         lambda shown: _percent(shown.bank.htm, shown.bank.afs + shown.bank.htm),
         _set_htm,
         lambda _: 100,
+        limits=(0, 100),
     ),
     "hidden_loss": Slider(
         "Hidden loss, %",
         "How far the HtM book's market value is below its cost. The books show that loss only "
         "once the bank must sell from it.",
         lambda shown: _percent(shown.bank.hidden_loss, shown.bank.htm),
-        lambda shown, percent: shown.with_amounts(hidden_loss=shown.bank.htm * percent / 100),
+        _set_hidden_loss,
         lambda shown: max(30, _percent(shown.bank.hidden_loss, shown.bank.htm) or 0),
+        limits=(0, 100),
     ),
     "uninsured": Slider(
         "Uninsured, %",
@@ -286,21 +334,24 @@ SLIDERS = {
         lambda shown: _percent(shown.bank.uninsured, shown.liabilities),
         _set_uninsured,
         lambda _: 100,
+        limits=(0, 100),
     ),
     "deadweight": Slider(
         "Dead-weight, %",
         "The share of the HtM book that is lost outright once the bank must sell from it.",
         lambda shown: 100 * (1 - shown.bank.htm_recovery),
-        lambda shown, percent: shown.with_bank(htm_recovery=significant(1 - percent / 100, 12)),
+        lambda draft, shown, percent: draft.set_amounts(shown, htm_recovery=1 - percent / 100),
         lambda _: 50,
+        limits=(0, 99),
     ),
     "speed": Slider(
         "Run speed",
         "The share of what depositors want out that they ask for in one step.",
         lambda shown: shown.config.run.speed,
-        lambda _, speed: {"run.speed": speed},
+        lambda draft, _, speed: draft.keys.update({"run.speed": speed}),
         lambda _: 1,
         low=0.02,
+        is_shared=True,
     ),
     "rumour": Slider(
         "Rumour",
@@ -316,5 +367,7 @@ SLIDERS = {
         lambda shown: 100 * getattr(shown.first("rate_shock"), "change", 0.0),
         _set_rates,
         lambda _: 5,
+        limits=(-99, 99),
+        is_shared=True,
     ),
 }

@@ -4,6 +4,7 @@ const { element } = bankrun
 const byId = (id) => document.getElementById(id)
 const MAX_FILE_BYTES = 200_000
 const PATIENCE_MILLISECONDS = 700
+const IN_THE_SHEET = ["threshold", "htm", "hidden_loss", "uninsured"]
 
 let good = { request: fresh({ config: DATA.configs[0] }), reply: DATA.reply }
 let wanted = good.request
@@ -12,13 +13,19 @@ let running = null
 let asking = {}
 let addressing = null
 let helpsMade = 0
+let ghost = { address: null, film: null }
+// The request with which each config was left, by its name in the list. A reload keeps them.
+const visited = new Map(history.state)
+
+const listed = ({ config, file, sheet }) => (file !== null || sheet ? `${config} (yours)` : config)
+const runAddress = (request) => toAddress({ ...request, bank: null, file: null, pin: null })
 
 // Run the settings, changed like this. Of the changes made during a run, only the last is run next,
 // and a slow run is given up for it.
-// `view` may hold the step to show, a film or null to pin, and whether to hide the outcome.
+// `view` may hold the step to show, and whether to hide the outcome.
 function change(changes, view = {}) {
   wanted = { ...wanted, ...changes }
-  next = { request: wanted, view: { pin: next?.view.pin, ...view } }
+  next = { request: wanted, view }
   if (performance.now() - asking.since > PATIENCE_MILLISECONDS) asking.controller?.abort()
   return (running ??= work())
 }
@@ -32,7 +39,10 @@ async function work() {
     reply = await ask(request)
     if (reply.error && next) continue
     complain(reply.error && `${reply.error} The last good run is still shown.`)
-    if (!reply.error) show(request, reply, view)
+    if (reply.error) continue
+    const shown = { ...request, changes: reply.changes }
+    await findGhost(shown)
+    show(shown, reply, view)
   }
   wanted = good.request
   running = null
@@ -41,13 +51,25 @@ async function work() {
   return reply
 }
 
+// The dotted line is the pinned run, or else this run without its interventions.
+async function findGhost(request) {
+  const { pin, file, interventions } = request
+  const address = pin ?? (interventions.length ? runAddress({ ...request, interventions: [] }) : null)
+  const shown = { address: runAddress(good.request), film: good.reply.film }
+  const atHand = file === good.request.file ? [ghost, shown] : []
+  ghost = atHand.find((each) => each.film && each.address === address) ?? {
+    address,
+    film: address && (await ask({ ...fromAddress(address).request, file })).film,
+  }
+}
+
 async function ask(request) {
   asking = { since: performance.now(), controller: new AbortController() }
   try {
     const post = {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(request),
+      body: JSON.stringify({ ...request, pin: undefined }),
     }
     const response = await fetch("run", { ...post, signal: asking.controller.signal })
     return await response.json()
@@ -62,24 +84,23 @@ function complain(text) {
 }
 
 // Somebody who changes a run that they have not played wants to see where it now ends.
-function show(request, reply, { step, pin, hide = byId("predict").checked }) {
+function show(request, reply, { step, hide = byId("predict").checked }) {
   step ??= hide ? 0 : player.hideOutcome ? Infinity : undefined
   good = { request, reply }
   tell("")
-  if (pin !== undefined) player.pin(pin)
+  player.pin(null)
   player.load(reply.film, { step })
   player.follow(reply.film.banks[reply.film.focus].id)
+  player.pin(ghost.film ?? null, request.pin ? "Pinned" : "No intervention")
   player.hideOutcome = hide
 }
 
 function showSettings() {
   const { request, reply } = good
-  const own =
-    request.file !== null || request.sheet
-      ? [new Option(`${request.config} (yours)`, "", true, true)]
-      : []
-  const option = (name) => new Option(name, name, false, !own.length && name === request.config)
-  byId("config").replaceChildren(...own, ...DATA.configs.map(option))
+  visited.set(listed(request), request)
+  const names = [...visited.keys()].filter((name) => !DATA.configs.includes(name))
+  byId("config").replaceChildren(...[...names, ...DATA.configs].map((name) => new Option(name, name)))
+  byId("config").value = listed(request)
   byId(reply.start).checked = byId(reply.settlement).checked = true
   byId("settlement").hidden = reply.film.bankCount === 1
   showKnobs(reply.knobs)
@@ -87,20 +108,29 @@ function showSettings() {
   if (!request.interventions.length && document.activeElement === byId("undo"))
     byId("intervene").focus()
   byId("undo").disabled = !request.interventions.length
-  byId("pin").textContent = player.pinned ? "Unpin" : "Pin"
-  byId("pinned").textContent = player.pinned ? `Pinned: ${player.pinned.headline}` : ""
+  byId("in-force").replaceChildren(...reply.inForce.map((words) => element("li", {}, words)))
+  byId("pin").textContent = request.pin ? "Unpin" : "Pin"
+  byId("pinned").textContent = ghost.film
+    ? `${request.pin ? "Pinned" : "With no intervention"}: ${ghost.film.headline}`
+    : ""
   // Safari refuses a page that rewrites its address many times a second.
   clearTimeout(addressing)
   addressing = setTimeout(
-    () => history.replaceState(null, "", toAddress(request, byId("predict").checked)),
+    () => history.replaceState([...visited], "", toAddress(request, byId("predict").checked)),
     100,
   )
+}
+
+// A box grows to show the whole of its number.
+function fill(box, value) {
+  if (value !== undefined) box.value = value
+  box.style.setProperty("--digits", box.value.length)
 }
 
 function showIntervention() {
   const { measure, value, help, isRescue } = good.reply.interventions[byId("kind").selectedIndex]
   byId("measure").textContent = measure
-  byId("amount").value = value
+  fill(byId("amount"), value)
   byId("sizing").title = byId("sizing").nextElementSibling.textContent = help
   byId("least").hidden = !isRescue
   tell("")
@@ -125,17 +155,14 @@ async function fillInLeast(aim) {
   if (request !== good.request || JSON.stringify(least) !== JSON.stringify(question()))
     return tell("")
   tell(words ?? error)
-  if (value) byId("amount").value = value
+  if (value) fill(byId("amount"), value)
 }
 
-// A rule's parameters are named after it, and go when another rule is chosen.
+// The server takes a control's last value, and replies with the changes that count.
 function turn(knob, value) {
   const bank = player.bank.id
-  const isReplaced = (each) => each.bank === bank && `${each.knob}.`.startsWith(`${knob}.`)
-  change({
-    bank,
-    changes: [...wanted.changes.filter((each) => !isReplaced(each)), { knob, bank, value }],
-  })
+  const others = wanted.changes.filter((each) => each.knob !== knob || each.bank !== bank)
+  change({ bank, changes: [...others, { knob, bank, value }] })
 }
 
 function explain(control) {
@@ -172,34 +199,30 @@ function newKnob({ name, label, help, options }) {
 // Knobs that stay are left in the page, so that one which is being dragged is not let go.
 function showKnobs(knobs) {
   const list = byId("knobs")
-  const keys = knobs.map(({ name, label, help }) => String([name, label, help]))
+  const keys = knobs.map(({ name, label, help, options }) => String([name, label, help, options]))
   for (const old of [...list.children]) if (!keys.includes(old.dataset.key)) old.remove()
   knobs.forEach((knob, index) => {
     if (list.children[index]?.dataset.key !== keys[index]) {
       list.insertBefore(newKnob(knob), list.children[index] ?? null).dataset.key = keys[index]
     }
     const { name, min, max, step, value, disabled, options } = knob
-    const isTiny = !options && value && Math.abs(value) < 1e-4 // only its zeros would fit the box
-    const text = isTiny ? value.toExponential(2) : value
-    Object.assign(byId(`${name}-value`), { value: text, disabled })
+    fill(Object.assign(byId(`${name}-value`), { disabled }), value)
     if (!options) Object.assign(byId(name), { min, max, step, value, disabled })
   })
 }
 
-// Start again from a request, at its first step. A ghost belongs to the run that it was pinned in.
+// Start again from a request, at its first step.
 async function open(request) {
   player.pause()
-  const reply = await change(request, { step: 0, pin: null, hide: true })
+  const reply = await change(request, { step: 0, hide: true })
   showIntervention()
   return reply
 }
 
-async function openAddress() {
+function openAddress() {
   const { request, predict } = fromAddress(location.hash, DATA.configs[0])
   byId("predict").checked = predict
-  if ((await open(request)).error || !request.interventions.length) return
-  player.pin((await ask({ ...request, interventions: [] })).film ?? null)
-  showSettings()
+  open(request)
 }
 
 async function openFile(file) {
@@ -218,13 +241,28 @@ async function openFile(file) {
   )
 }
 
+// A bank that was typed before keeps its other settings. A new one does not take an old one's name.
+function withSheet(sheet) {
+  const { request, reply } = good
+  if (request.sheet && Object.keys(sheet).every((key) => sheet[key] === String(reply.sheet[key])))
+    return request
+  const [bank, kept] = [sheet.name.trim(), request.sheet ? request : fresh({})]
+  let config = bank
+  const isTaken = (name) => visited.has(name) && name !== listed(kept)
+  for (let copy = 2; isTaken(listed({ config, sheet })); copy++) config = `${bank} ${copy}`
+  const renamed = (each) => ({ ...each, bank })
+  const changes = kept.changes.filter(({ knob }) => !IN_THE_SHEET.includes(knob)).map(renamed)
+  return { ...kept, config, sheet, bank, changes, interventions: kept.interventions.map(renamed) }
+}
+
 byId("kind").append(...DATA.reply.interventions.map(({ name, label }) => new Option(label, name)))
 for (const control of document.querySelectorAll("[data-help]")) control.after(explain(control))
 const wide = matchMedia("(min-width: 800px)")
 wide.onchange = () => (byId("settings").open = wide.matches)
 wide.onchange()
 
-byId("config").onchange = ({ target }) => target.value && open(fresh({ config: target.value }))
+byId("config").onchange = ({ target }) =>
+  open(visited.get(target.value) ?? fresh({ config: target.value }))
 byId("reset").onclick = () => open(fresh(wanted))
 byId("open").onclick = () => byId("file").click()
 byId("file").onchange = async ({ target }) => {
@@ -241,9 +279,10 @@ byId("cancel").onclick = () => byId("dialog").close()
 byId("sheet").onsubmit = async (event) => {
   event.preventDefault()
   const sheet = Object.fromEntries(new FormData(event.target))
-  const { error } = await open(fresh({ config: sheet.name, sheet }))
+  const { error } = await open(withSheet(sheet))
+  const label = (key) => event.target.elements[key]?.labels[0].firstChild.data.trim() ?? key
   complain("")
-  byId("sheet-message").textContent = error ?? ""
+  byId("sheet-message").textContent = error?.replace(/^\w+(?=:)/gm, label) ?? ""
   if (!error) byId("dialog").close()
 }
 for (const radio of document.querySelectorAll("[type=radio]")) {
@@ -253,39 +292,34 @@ byId("predict").onchange = ({ target }) => {
   player.hideOutcome = target.checked
   showSettings()
 }
+byId("settings").oninput = ({ target }) => target.type === "number" && fill(target)
 byId("kind").onchange = showIntervention
 for (const button of byId("least").querySelectorAll("button"))
   button.onclick = () => fillInLeast(button.value)
 byId("pin").onclick = () => {
-  player.pin(player.pinned ? null : player.film)
-  showSettings()
+  const pin = good.request.pin ? null : runAddress(good.request)
+  change({ pin }, { step: player.step, hide: player.hideOutcome })
 }
-byId("intervene").onclick = async () => {
-  const { bank, film } = player
-  const milestone = byId("timing").value
+byId("intervene").onclick = async ({ detail }) => {
+  const [bank, milestone] = [player.bank.id, byId("timing").value]
   const step = milestone ? 0 : player.step
   const added = {
     name: byId("kind").value,
     step: milestone || step + 1,
-    bank: bank.id,
+    bank,
     value: byId("amount").value,
   }
-  const pin = wanted.interventions.length ? (player.pinned ?? film) : film
+  // The second click of a double click, or a key that is pressed twice, is the same act.
+  if (detail > 1 || JSON.stringify(added) === JSON.stringify(wanted.interventions.at(-1))) return
   player.pause()
-  const { error } = await change(
-    { bank: bank.id, interventions: [...wanted.interventions, added] },
-    { step, pin },
-  )
+  const { error } = await change({ bank, interventions: [...wanted.interventions, added] }, { step })
   if (!error) player.play()
 }
-byId("undo").onclick = () => {
+byId("undo").onclick = ({ detail }) => {
   const { interventions } = wanted
-  const view = {
-    step: interventions.at(-1).step - 1 || 0,
-    pin: interventions.length > 1 ? undefined : null,
-  }
+  if (detail > 1 || !interventions.length) return
   player.pause()
-  change({ interventions: interventions.slice(0, -1) }, view)
+  change({ interventions: interventions.slice(0, -1) }, { step: interventions.at(-1).step - 1 || 0 })
 }
 byId("download").onclick = () => {
   const href = URL.createObjectURL(new Blob([good.reply.yaml], { type: "application/yaml" }))

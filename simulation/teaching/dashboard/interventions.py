@@ -7,7 +7,9 @@ from typing import Any
 
 from ...config import Config
 from ...errors import InputError
+from ...results.record import Record
 from ...studies.rescue.search import least
+from ...text import printable, shorten
 from .controls import ShownBank, significant
 
 
@@ -23,6 +25,11 @@ class Intervention:
     suggest: Callable[[ShownBank], float]
     policy: str | None = None
     """Its name in `bankrun rescue`, if its least amount can be found."""
+
+    @property
+    def box(self) -> str:
+        """The name of the box that holds its number, for a message."""
+        return f"{self.label}, {self.measure.partition(',')[0]}"
 
     def offer(self, shown: ShownBank) -> dict[str, Any]:
         words = {"label": self.label, "help": self.help, "measure": self.measure}
@@ -44,11 +51,24 @@ class Intervention:
 
     def at(self, time: int | str, bank: str, value: str) -> dict[str, Any]:
         """The event, at a step or once the bank reaches a milestone."""
+        if not value.strip():
+            raise InputError(f"{self.box}: it is empty. Type a number.")
         timed = (
             {"step": time} if isinstance(time, int) else {"when": {"bank": bank, "reaches": time}}
         )
         named = {} if self.event["kind"] == "price_shock" else {"bank": bank}
         return timed | self.event | named | {self.field: value}
+
+    def report(self, finished: Record, place: int) -> str:
+        """A line for the list of those in force, for the event at this place in the config."""
+        event, banks = finished.config.events[place], finished.config.banks
+        fired = next((each for each in finished.summary["events"] if each["index"] == place), None)
+        bank = getattr(event, "bank", None) if len(banks) > 1 else None
+        where = f" at {shorten(printable(bank), 24)}" if bank else ""
+        what = f"{self.label}{where}, {getattr(event, self.field):,.15g}"
+        if fired is None:
+            return f"Never set off: {what}"
+        return f"Step {fired['step']:,}: {what}" + " (no effect)" * (not fired["amount"])
 
 
 def _facility(against: str, terms: dict[str, str], policy: str | None = None) -> Intervention:

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
-from pydantic import Field
-
 from ...config import Config, load_config
 from ...config.rule_files import explain
 from ...engine.model import BankRunModel
-from ...errors import InputError, suggest
+from ...errors import InputError
 from ...fields import Section
 from ...results.record import Record
 from ...results.summary import record
@@ -16,25 +14,10 @@ from ...studies.rescue.trials import place_of_event
 from ...text import slug
 from ...views.depositor_states import is_watched
 from ...views.pages.replay_data import replay_data
-from .controls import ShownBank, Slider, controls_of, describe
+from .controls import ShownBank, controls_of, describe
 from .interventions import INTERVENTIONS
 from .own_configs import Sheet, opened_config, sheet_of, typed_config
-
-
-class _Change(Section):
-    control: str = Field(alias="knob")
-    bank: str
-    value: float | str
-    """A slider's number, or the name of a rule."""
-
-
-class _Intervention(Section):
-    name: str
-    step: int | str
-    """Or the milestone to wait for."""
-    bank: str
-    value: str
-    """As typed. The config's own checks say what is wrong with it."""
+from .settings import Act, Change, pick, with_changes, with_interventions
 
 
 class _Question(Section):
@@ -52,8 +35,8 @@ class Request(Section):
     bank: str | None = None
     start: Literal["calm", "panic"] | None = None
     settlement: Literal["pooled", "order_book"] | None = None
-    changes: tuple[_Change, ...] = ()
-    interventions: tuple[_Intervention, ...] = ()
+    changes: tuple[Change, ...] = ()
+    interventions: tuple[Act, ...] = ()
     least: _Question | None = None
     """Asks, instead of a run, how little of one more intervention would do."""
 
@@ -76,11 +59,13 @@ def reply(
 def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) -> dict[str, Any]:
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     if request.bank is not None:
-        _pick(places, request.bank)
-    changed = _with_changes(opening, request, places)
-    config = _with_interventions(changed, request)
+        pick(places, request.bank)
+    how = {"run.start": request.start, "market.settlement": request.settlement}
+    started = load_config(opening, {key: value for key, value in how.items() if value})
+    changed, changes = with_changes(started, request.changes)
+    config = with_interventions(changed, request.interventions)
     if asked := request.least:
-        rescue = _pick(INTERVENTIONS, asked.name)
+        rescue = pick(INTERVENTIONS, asked.name)
         return rescue.least(config, asked.step, asked.bank, asked.aim, checkpoint)
 
     model = _CancellableModel(config, attended=False)
@@ -90,20 +75,35 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
     data = replay_data(finished, bank=request.bank)
     index = places[data["banks"][data["focus"]]["id"]]
     before, now = ShownBank(opening, index), ShownBank(changed, index)
-    idle = _idle_controls(finished, now.bank.name)
     return {
         "film": data,
         "start": config.run.start,
         "settlement": config.market.settlement,
         "sheet": sheet_of(changed, index),
-        "knobs": [
-            {"name": name} | describe(control, before, now, is_idle=name in idle)
-            for name, control in controls_of(now).items()
+        "changes": [change.model_dump(by_alias=True) for change in changes],
+        "knobs": _controls(before, now, changes, _idle_controls(finished, now.bank.name)),
+        "inForce": [
+            INTERVENTIONS[act.name].report(finished, place)
+            for place, act in enumerate(request.interventions, place_of_event(changed))
         ],
         "interventions": [{"name": name} | each.offer(now) for name, each in INTERVENTIONS.items()],
         "yaml": config.to_yaml(),
         "file": f"{slug(config.name)}.yaml",
     }
+
+
+def _controls(
+    opening: ShownBank, now: ShownBank, changes: list[Change], idle: set[str]
+) -> list[dict[str, Any]]:
+    """A number that was typed is shown with all its digits, since they all count."""
+    described = []
+    for name, control in controls_of(now).items():
+        shown = {"name": name} | describe(control, opening, now, is_idle=name in idle)
+        for change in changes:
+            if change.control == name and (control.is_shared or change.bank == now.bank.name):
+                shown["value"] = change.value
+        described.append(shown)
+    return described
 
 
 def _idle_controls(finished: Record, bank: str) -> set[str]:
@@ -118,31 +118,7 @@ def _opening(configs: Mapping[str, Config], request: Request) -> Config:
     rules = next(iter(configs.values())).rulebook.code
     if request.file is not None:
         return opened_config(request.config, request.file, rules)
-    return typed_config(request.sheet, rules) if request.sheet else _pick(configs, request.config)
-
-
-def _with_changes(opening: Config, request: Request, places: Mapping[str, int]) -> Config:
-    """The config with its controls set, one after another."""
-    how = {"run.start": request.start, "market.settlement": request.settlement}
-    config = load_config(opening, {key: value for key, value in how.items() if value})
-    for change in request.changes:
-        shown = ShownBank(config, _pick(places, change.bank))
-        control = _pick(controls_of(shown), change.control)
-        if isinstance(control, Slider) == isinstance(change.value, str):
-            raise InputError(f"{change.control}: it cannot be set to '{change.value}'.")
-        config = load_config(config, control.write(shown, change.value))
-    return config
-
-
-def _with_interventions(config: Config, request: Request) -> Config:
-    """Help that is given after one step must come before the next step's outflow is paid."""
-    added = [
-        _pick(INTERVENTIONS, each.name).at(each.step, each.bank, each.value)
-        for each in request.interventions
-    ]
-    events = [event.model_dump() for event in config.events]
-    place = place_of_event(config)
-    return load_config(config, {"events": events[:place] + added + events[place:]} if added else {})
+    return typed_config(request.sheet, rules) if request.sheet else pick(configs, request.config)
 
 
 class _CancellableModel(BankRunModel):
@@ -151,9 +127,3 @@ class _CancellableModel(BankRunModel):
     def step(self) -> None:
         super().step()
         self.checkpoint()
-
-
-def _pick(choices: Mapping[str, Any], name: str) -> Any:
-    if name not in choices:
-        raise InputError(f"'{name}' is not known. {suggest(name, choices)}")
-    return choices[name]

@@ -13,10 +13,11 @@ from ..bank_view import BankView
 from ..headings import is_bare
 from ..narrative.story import headline
 from ..settled_books import actual_books
+from ..step_scale import StepScale
 from ..style import SERIES
 from .canvas import drawing, literal, new_figure
 from .panel_style import DASHES, label, label_axes, measured
-from .step_scale import StepScale
+from .time_axis import use_scale
 
 
 @drawing()
@@ -59,7 +60,7 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
     steps = StepScale(*runs)
     for axes, (column, (title, y)) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
         label_axes(axes, title, "Step", y, pad=6)
-        steps.apply_to(axes)
+        use_scale(axes, steps)
         for number, (table, name) in enumerate(zip(tables, entries, strict=True)):
             style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2.2}
             style["label"] = name

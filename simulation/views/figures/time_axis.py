@@ -1,22 +1,25 @@
 """Time: the axis that panels share, and the timeline that names milestones and events."""
 
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ..bank_view import BankView
-from ..style import INK, RUN, STATES, TRACK, Fill
+from ..step_scale import StepScale
+from ..style import INK, MUTED, RUN, STATES, TRACK, Fill
 from ..timeline import Mark
 from .canvas import literal, text_width
 from .panel_style import inches_wide, label_axes, spread
 from .states import fill, periods
-from .step_scale import StepScale
 
 _SCALES: WeakKeyDictionary[BankView, StepScale] = WeakKeyDictionary()
 _CAPTION_SIZE = 9.5
+_BREAK = Path([(-0.9, -1), (-0.1, 1), (0.1, -1), (0.9, 1)], [Path.MOVETO, Path.LINETO] * 2)
 _UNSETTLED = "panic: requests queue, and the bank stands untouched"
 
 
@@ -29,7 +32,36 @@ def _scale(view: BankView) -> StepScale:
 def time_axis(axes: Axes, view: BankView, title: str, y: str) -> None:
     """Label a panel that runs over the steps."""
     label_axes(axes, title, "Step", y)
-    _scale(view).apply_to(axes)
+    use_scale(axes, _scale(view))
+
+
+def use_scale(axes: Axes, time: StepScale) -> None:
+    """Make this a panel's horizontal axis, with a break drawn at each fold."""
+    formatter = axes.xaxis.get_major_formatter()
+    axes.set_xscale("function", functions=(time.place, time.step_at))
+    axes.set_xlim(0, time.edge)
+    axes.xaxis.set_major_locator(FixedLocator(_ticks(time, inches_wide(axes))))
+    axes.xaxis.set_major_formatter(formatter)
+    middles = [(start + stop) / 2 for start, stop in time.folds]
+    style = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 9, "ls": ""}
+    for marker, colour, size in ("s", "white", 4), (_BREAK, MUTED, 9):
+        axes.plot(middles, [0] * len(middles), marker=marker, color=colour, ms=size, **style)
+
+
+def _ticks(time: StepScale, inches: float) -> list[int]:
+    """The ends, the steps at which action resumes, and round ones, as far as they fit."""
+    rounded = MaxNLocator(5, steps=[1, 2, 5, 10], integer=True)
+    wanted = [0, *(stop + 1 for _, stop in time.folds if stop < time.end), time.end]
+    spacing = int(max(np.diff(rounded.tick_values(0, max(time.unfolded, 1)))[0], 1))
+    edges = [0, *chain(*time.folds), time.end]
+    for start, stop in zip(edges[::2], edges[1::2], strict=True):
+        wanted += range(-(-start // spacing) * spacing, stop + 1, spacing)
+    kept: dict[int, tuple[float, float]] = {}
+    for step in wanted:
+        middle, half = inches * time.place(step), text_width(f"{step:,}", 10) / 2 + 0.07
+        if all(abs(middle - other) >= half + room for other, room in kept.values()):
+            kept[step] = middle, half
+    return sorted(kept)
 
 
 def mark_steps(axes: Axes, view: BankView, step: int) -> None:

@@ -20,6 +20,7 @@ from ..narrative.narration import sentences
 from ..narrative.replay import replay_headline
 from ..narrative.story import headline, verdict
 from ..settled_books import actual_prices
+from ..step_scale import StepScale
 from ..style import ASSETS, CLAIMS, HIDDEN, LOSSES, QUEUED, ink_on
 from ..timeline import pace, shown_banks, shown_steps
 
@@ -69,6 +70,7 @@ def replay_data(
     focus = names.index(bank or shown_banks(record, 1)[0])
     markets = views[focus].shown_markets(_MOST_MARKETS)
     who = f"the {len(config.banks):,} banks" if first.is_system else shorten(first.name, 60)
+    time = StepScale(record)
     is_spread = any(event.kind == "outflow" and event.steps > 1 for event in config.events)
     return {
         "unit": shorten(printable(config.unit), 16),
@@ -83,6 +85,11 @@ def replay_data(
         "steps": steps,
         "sentences": [printable(said) for said in sentences(views[focus], steps)],
         **_labels(record, steps),
+        "time": {
+            "knots": time.knots.tolist(),
+            "widths": _numbers(time.widths),
+            "folds": time.folds,
+        },
         "pace": _numbers(pace(record, steps, marked), 2),
         "bankCount": len(config.banks),
         "focus": focus,

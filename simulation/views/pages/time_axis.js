@@ -1,29 +1,35 @@
 // What the charts that run through the steps share. See bank_charts.js for a shot.
 
-// Where each step lies along a time axis. A long quiet stretch is cut short, to leave the room to
-// the action, and the settlement that ends a panic is drawn wide enough to be seen.
-function timeScale(steps, endsInSettlement) {
-  const gaps = steps.slice(1).map((step, i) => step - steps[i])
-  const longest = 4 * (gaps.toSorted((a, b) => a - b)[gaps.length >> 1] ?? 1)
-  const widths = gaps.map((gap) => Math.min(gap, longest))
-  if (endsInSettlement) widths[widths.length - 1] = Math.max(longest, 0.12 * total(widths))
-  const places = [0]
-  for (const width of widths) places.push(places.at(-1) + width)
-  const before = (step) => steps.findLastIndex((each) => each <= step)
-  return {
-    end: places.at(-1) || 1,
-    place: (step, i = before(step)) =>
-      places[i] + (step > steps[i] ? ((step - steps[i]) * widths[i]) / gaps[i] : 0),
-    isCut: (step, i = before(step)) => step > steps[i] && gaps[i] > 2 * longest,
-    cuts: gaps.flatMap((gap, i) => (gap > 2 * longest ? [places[i] + widths[i] / 2] : [])),
+// Where each step lies along a time axis, by the scales that views/step_scale.py gave the films.
+// Each stretch gets the most room that any of the films gives it.
+function timeScale(films) {
+  const along = ({ knots, widths }, step) => {
+    const i = knots.findLastIndex((knot) => knot <= step)
+    const share = (step - knots[i]) / (knots[i + 1] - knots[i])
+    return widths[i] + (share * (widths[i + 1] - widths[i]) || 0)
   }
+  const knots = [...new Set(films.flatMap(({ time }) => time.knots))].sort((a, b) => a - b)
+  const widths = [0]
+  for (const [from, to] of zip(knots.slice(0, -1), knots.slice(1))) {
+    const rooms = films.map(({ time }) => along(time, to) - along(time, from))
+    widths.push(widths.at(-1) + Math.max(...rooms))
+  }
+  const place = (step) => along({ knots, widths }, step)
+  const isCut = (step) =>
+    films.every(
+      ({ time, steps }) =>
+        step > steps.at(-1) || time.folds.some(([from, to]) => from < step && step < to),
+    )
+  const middles = knots.slice(1).map((knot, i) => (knots[i] + knot) / 2)
+  const last = Math.max(...films.map(({ steps }) => steps.at(-1)))
+  const cuts = middles.filter((step) => step < last && isCut(step)).map(place)
+  return { end: place(last) || 1, place, isCut, cuts }
 }
 
 // Axes over the steps, with a line at each mark.
 function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   const steps = [...new Set([...film.steps, ...(ghost?.film.steps ?? [])])].sort((a, b) => a - b)
-  const endsInSettlement = bank.books.settled.at(-1) && bank.books.settled.at(-3) === 0
-  const { end, place, isCut, cuts } = timeScale(steps, endsInSettlement)
+  const { end, place, isCut, cuts } = timeScale(ghost ? [film, ghost.film] : [film])
   const [, gap = 1] = ticks([0, end], plot.width / (4.5 * plot.em), 1)
   const round = [...new Set(steps.map((step) => step - (step % gap)))].filter(
     (step) => !isCut(step),

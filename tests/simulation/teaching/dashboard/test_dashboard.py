@@ -1,6 +1,7 @@
 """What the pages are made of, without a browser."""
 
 import base64
+import itertools
 import json
 import math
 import re
@@ -11,9 +12,10 @@ import yaml
 
 from bankrun.simulation import load_config, run
 from bankrun.simulation.errors import InputError
-from bankrun.simulation.teaching.dashboard.controls import SLIDERS
+from bankrun.simulation.teaching.dashboard.controls import SLIDERS, ShownBank, Slider, controls_of
 from bankrun.simulation.teaching.dashboard.interventions import INTERVENTIONS
 from bankrun.simulation.teaching.dashboard.replies import Request, reply
+from bankrun.simulation.teaching.dashboard.settings import Change, with_changes
 from bankrun.simulation.views.pages import page
 from bankrun.simulation.views.pages.replay_data import replay_data
 from support import SHEET_KEYS, SVB_2021Q4, one_bank
@@ -262,3 +264,83 @@ def test_each_outflow_has_a_slider_so_that_one_day_can_be_asked_about():
     [bank] = answer["film"]["banks"]
     assert bank["final"]["withdrawals"] == pytest.approx(42)
     assert [row["observed"] for row in bank["observed"] if row["is_expected"]] == [142]
+
+
+def set_to(config, *moves):
+    return with_changes(config, [Change(knob=k, bank=bank, value=x) for k, bank, x in moves])
+
+
+def slider_moves(config):
+    """For each slider of the first two banks, a move part of the way along, and one back."""
+    for index, bank in enumerate(config.banks[:2]):
+        shown = ShownBank(config, index)
+        for name, control in controls_of(shown).items():
+            if isinstance(control, Slider) and not (index and control.is_shared):
+                stands = control.position(shown, shown)
+                value = 90 if name == "uninsured" else 0.77 * stands["min"] + 0.23 * stands["max"]
+                yield (name, bank.name, value), (name, bank.name, stands["value"])
+
+
+@pytest.mark.parametrize("name", ["svb-2022q1", "svb-march-2023", "third-bank", "cash-buffer"])
+def test_every_pair_of_sliders_gives_one_config_whichever_way_it_was_reached(name):
+    config = load_config(name)
+    for (first, back), (second, _) in itertools.combinations(slider_moves(config), 2):
+        both, link = set_to(config, first, second)
+        assert set_to(config, second, first) == with_changes(config, link) == (both, link)
+        assert set_to(config, first, second, back) == set_to(config, second)
+        assert len(link) == 2
+
+
+def test_a_slider_that_all_banks_share_has_its_last_value_whichever_bank_is_shown():
+    config, _ = set_to(load_config("neighbours"), ("speed", "Cedar", 0.9), ("speed", "Aspen", 0.5))
+    assert config.run.speed == 0.5
+
+
+def test_settings_that_are_possible_only_together_are_taken_together():
+    answer = with_sliders("svb-march-2023", outflow=90, uninsured=100)
+    assert answer["film"]["banks"][0]["final"]["withdrawals"] == pytest.approx(190)
+
+
+def test_a_typed_number_is_shown_with_all_its_digits():
+    [first, *_] = with_sliders("svb-march-2023", outflow=39.025)["knobs"]
+    assert first["value"] == 39.025
+
+
+def test_only_rules_that_can_be_tried_are_offered():
+    lists = {k["name"]: k.get("options") for k in with_sliders("svb-2021q4")["knobs"]}
+    assert lists["depositor_rule"] == ["", "NoisySignal", "OneAtATime", "SuddenExit"]
+    assert lists["bank_rule"] == ["", "CashBuffer"]
+
+
+def acting(config, *acts, **more):
+    made = [{"name": name, "step": step, "bank": "SVB", "value": x} for name, step, x in acts]
+    return reply(CONFIGS, Request(config=config, interventions=made, **more))
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"uninsured": 120}, "Uninsured, %: 120 is out of range. Use 0 to 100."),
+        ({"rumour": 180, "speed": 0.5, "uninsured": 50}, "Uninsured, %: SVB has only 94.45"),
+        ({"speed": 2}, "Run speed: '2.0' is out of range."),
+    ],
+)
+def test_a_message_names_the_slider_that_was_moved_last(values, words):
+    with pytest.raises(InputError, match=f"^{words}"):
+        with_sliders("svb-2021q4", **values)
+
+
+def test_a_message_names_the_intervention_at_fault():
+    with pytest.raises(InputError, match=r"^Inject capital, Amount: it is empty"):
+        acting("svb-2021q4", ("injection", 1, ""))
+    with pytest.raises(InputError, match=r"^Start a rumour, Amount: SVB has only 164"):
+        acting("svb-2021q4", ("rumour", 1, "170"), ("injection", 2, "1"))
+
+
+def test_the_interventions_in_force_are_listed_with_what_became_of_them():
+    acts = ("injection", 2, "1.5"), ("guarantee", "fails", "1"), ("facility_par", 3, "0")
+    assert acting("svb-2021q4", *acts)["inForce"] == [
+        "Step 2: Inject capital, 1.5",
+        "Never set off: Guarantee deposits, 1",
+        "Step 3: Lend on securities at par, 0 (no effect)",
+    ]

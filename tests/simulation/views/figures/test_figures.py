@@ -13,7 +13,7 @@ from bankrun.simulation.studies.verify.random_configs import random_config
 from bankrun.simulation.views.bank_view import BankView
 from bankrun.simulation.views.figures.canvas import png
 from bankrun.simulation.views.figures.run_figure import default_panels
-from bankrun.simulation.views.figures.step_scale import StepScale
+from bankrun.simulation.views.step_scale import StepScale
 from support import HOSTILE, SHEET_KEYS, SVB_2021Q4, invoke, one_bank, refusal
 
 

@@ -4,6 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,6 +12,7 @@ from bankrun.simulation import load_config, run
 from bankrun.simulation.teaching.dashboard.controls import SLIDERS
 from bankrun.simulation.views.pages.page import player_script, player_style, script_json
 from bankrun.simulation.views.pages.replay_data import replay_data
+from bankrun.simulation.views.step_scale import StepScale
 from support import BANKRUN, HOSTILE, STYLISED, SVB_2021Q4, as_json, refusal
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -300,7 +302,7 @@ def test_a_typed_balance_sheet_and_an_opened_file_run_and_survive_a_reload(visit
     for key, value in (STYLISED | {"name": "Ours & co: 1", "cash": "-5"}).items():
         page.fill(f"[name={key}]", str(value))
     press(page, "Enter")
-    expect(page.locator("#sheet-message")).to_contain_text("cash")
+    expect(page.locator("#sheet-message")).to_contain_text("Cash: '-5' is out of range")
     page.fill("[name=cash]", "8")
     press(page, "Enter")
     ends_after_a_reload("sheet.cash=8", "No money leaves Ours & co: 1")
@@ -309,6 +311,97 @@ def test_a_typed_balance_sheet_and_an_opened_file_run_and_survive_a_reload(visit
     Path("mine.yaml").write_text(mine.to_yaml(), "utf-16")
     page.set_input_files("#file", "mine.yaml")
     ends_after_a_reload("file=", "Société fails: depositors ask for $163.6bn")
+
+
+def set_box(page, name, value):
+    page.fill(f"#{name}", str(value))
+    page.locator(f"#{name}").blur()
+    page.wait_for_selector("body[aria-busy=false]")
+
+
+def boxes(page):
+    return page.eval_on_selector_all("#knobs [type=number]", "all => all.map((box) => box.value)")
+
+
+def test_one_outflow_leaves_the_next_alone_and_the_link_gives_the_same_run(visit, server):
+    page = visit(f"{server}#config=svb-march-2023")
+    set_box(page, "outflow\\.2-value", 0)
+    set_box(page, "outflow-value", 30)
+    says(page, "to pay $30.0bn")
+    expect(page).to_have_url(re.compile("&set=outflow:30:SVB&set=outflow.2:0:SVB$"))
+    linked = visit(page.url)
+    press(linked, "End")
+    says(linked, "to pay $30.0bn")
+    assert boxes(linked) == boxes(page)
+
+
+def test_a_double_click_acts_once_and_a_pin_outlasts_acting_undoing_and_reloading(visit, server):
+    page = visit(f"{server}#config=svb-2022q1&set=threshold:11:SVB")
+    page.click("#pin")
+    expect(page.locator("#pinned")).to_contain_text("Pinned: The run on SVB stops")
+    pinned = page.inner_text("#pinned")
+    set_box(page, "threshold-value", 7.5)
+    press(page, "Home")
+    page.dblclick("#intervene")
+    expect(page.locator("#in-force li")).to_have_text(["Step 1: Inject capital, 6.6"])
+    expect(page).to_have_url(re.compile("act="))
+    page.reload()
+    expect(page.locator("#in-force li")).to_have_count(1)
+    expect(page.locator("#pinned")).to_have_text(pinned)
+    page.click("#undo")
+    expect(page.locator("#in-force li")).to_have_count(0)
+    expect(page.locator("#pinned")).to_have_text(pinned)
+
+
+def test_without_a_pin_the_dotted_line_is_the_same_settings_with_no_intervention(visit, server):
+    page = visit(f"{server}#config=svb-2021q4&act=guarantee:2:1:SVB")
+    expect(page.locator("#pinned")).to_contain_text("$26.0bn")
+    set_box(page, "threshold-value", 6.5)
+    expect(page.locator("#pinned")).to_contain_text("$126.1bn")
+
+
+def test_a_typed_bank_keeps_its_settings_through_its_form_another_config_and_a_reload(
+    visit, server
+):
+    def submit(**fields):
+        page.click("#own")
+        for key, value in fields.items():
+            page.fill(f"[name={key}]", value)
+        page.get_by_role("button", name="Run this bank").click()
+        expect(page.locator("#dialog")).to_be_hidden()
+
+    page = visit(server)
+    submit(name="Ours")
+    for name, value in {"hidden_loss": 10, "speed": 0.5, "slope": 0.001}.items():
+        set_box(page, f"{name}-value", value)
+    before = boxes(page)
+    submit()
+    submit(name="Renamed", cash="30")
+    assert boxes(page) == before
+    page.select_option("#config", "franchise")
+    expect(page).to_have_url(f"{server}#config=franchise")
+    page.reload()
+    page.select_option("#config", "Renamed (yours)")
+    says(page, "Renamed")
+    assert boxes(page) == before
+
+
+def test_a_box_shows_the_whole_of_a_large_number(visit, server):
+    page = visit(server)
+    page.fill("#amount", "280000000000")
+    assert page.evaluate("amount.scrollWidth <= amount.clientWidth")
+    assert page.evaluate("settings.scrollWidth <= settings.clientWidth")
+
+
+def test_a_page_folds_its_time_axis_where_the_figures_do(visit):
+    result = run("svb-2021q4", {"events": [{"step": 900, "kind": "rumour", "amount": 30}]})
+    page = visit(replay(result))
+    press(page, "End")
+    line = page.get_attribute(".withdrawals .run", "d")
+    drawn = np.array(re.findall(r"[ML]([\d.]+)", line), float)
+    places = StepScale(result).place(np.array(replay_data(result)["steps"]))
+    assert (drawn - drawn[0]) / np.ptp(drawn) == pytest.approx(places, abs=0.002)
+    expect(page.locator(".withdrawals svg")).to_contain_text("//")
 
 
 def test_a_port_that_is_in_use_is_refused(server):
