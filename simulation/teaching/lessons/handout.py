@@ -12,11 +12,11 @@ from ...errors import InputError
 from ...result import Result
 from ...text import money, printable
 from ...views.timeline import shown_banks
-from .glossary import anchor, term_for
+from .glossary import glossary, term_for
 from .lab import Lab, Slider, as_text
 from .lesson import Lesson
 from .limits import require_few_runs
-from .markup import literal
+from .markdown import literal, parse
 from .runs import run_at
 
 _BEFORE = """
@@ -84,7 +84,8 @@ def handout(
     result = run_at(lab, lab.start)
     before = _question(lab, result, bank or shown_banks(result, 1)[0])
     story = " ".join(map(_as_markdown, result.story))
-    return Lesson(printable(config.name), before, lab, _AFTER.format(story=story))
+    after, file = _AFTER.format(story=story), Path(source)
+    return Lesson(printable(config.name), parse(before, file), lab, parse(after, file))
 
 
 def _slider(key: str, values: Sequence[Any], config: Config) -> Slider:
@@ -93,9 +94,9 @@ def _slider(key: str, values: Sequence[Any], config: Config) -> Slider:
         names = [as_text(value) for value in values]
     stops = {name: {key: value} for name, value in zip(names, values, strict=True)}
     term, owner = term_for(key), _owner(key, config)
-    label = term.name if term else key.rpartition(".")[2].replace("_", " ").capitalize()
-    meaning = f"{term.meaning if term else ''}\n\nIn the config: {_as_markdown(key)}."
-    return Slider(f"{label} ({owner})" if owner else label, stops, help=meaning)
+    label = glossary()[term].name if term else key.rpartition(".")[2].replace("_", " ").capitalize()
+    where = f"In the config: {_as_markdown(key)}."
+    return Slider(f"{label} ({owner})" if owner else label, stops, term=term, help=where)
 
 
 def _owner(key: str, config: Config) -> str:
@@ -146,7 +147,7 @@ def _event(event: Any) -> str:
     keys = event.model_dump(exclude_none=True, exclude={"kind"})
     name = event.kind.replace("_", " ")
     term = term_for(event.kind)
-    link = f"[{name}](glossary.md#{anchor(term.name)})" if term else name
+    link = f"[{name}](glossary.md#{term})" if term else name
     return f"- Event: {link} ({_as_markdown(as_text(keys)[1:-1])})"
 
 

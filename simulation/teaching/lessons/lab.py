@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ from ...fields import Section
 from ...views.pages.replay_data import CHARTS
 from .glossary import term_for
 from .limits import require_few_runs, require_small_runs
+from .markdown import Node
 
 Position = tuple[int, ...]
 """The stop at which each slider stands."""
@@ -31,8 +32,11 @@ class Slider:
     stops: Mapping[str, Mapping[str, Any]]
     """What each stop is called, and the keys that it sets. The key `config` swaps the config."""
     start: int = 0
+    term: str | None = None
+    """The anchor of the glossary's term that explains it."""
     help: str = ""
-    """In Markdown."""
+    """In Markdown. It follows the term's meaning."""
+    help_line: int = 1
 
 
 @dataclass(frozen=True)
@@ -117,7 +121,7 @@ class _SliderSection(Section):
     start: str | None = None
     help: str = ""
 
-    def slider(self, label: str) -> Slider:
+    def slider(self, label: str, help_line: int) -> Slider:
         stops = self.stops
         if isinstance(stops, list):
             stops = {as_text(value): value for value in stops}
@@ -127,9 +131,9 @@ class _SliderSection(Section):
             raise InputError(f"{label}: give the slider a `key`, or each stop a section of keys.")
         if self.start is not None:
             require_known(f"{label}: start", "stop", self.start, stops)
-        term = term_for(self.key or "")
+        term = None if self.help else term_for(self.key or "")
         start = list(stops).index(self.start) if self.start else 0
-        return Slider(label, stops, start, self.help or (term.meaning if term else ""))
+        return Slider(label, stops, start, term, self.help, help_line)
 
 
 class _LabSection(Section):
@@ -143,15 +147,29 @@ class _LabSection(Section):
     map: Literal["withdrawals", "sold", "equity"] = "withdrawals"
 
 
-def read_lab(text: str, folder: Path, rules: Sequence[Path]) -> Lab:
-    """The lab that a lesson in `folder` describes in YAML."""
+def read_lab(text: str, comment: Node, rules: Sequence[Path]) -> Lab:
+    """The lab that a lesson's comment describes in YAML, if all its positions can be run."""
+    # Blank lines make the YAML's lines those of the file.
+    data, lines = parse("\n" * (comment.line - 1) + text, str(comment.file))
+    path: tuple[str | int, ...] = ()  # the part that is being read
     try:
-        lab = _LabSection.model_validate(parse(text, "lab")[0])
-    except ValidationError as error:
-        path, message = findings(error, _LabSection)[0]
-        raise InputError(f"{spell(('lab', *path))}: {message}") from None
-    sliders = [section.slider(label) for label, section in lab.sliders.items()]
-    return Lab(lab.config, sliders, lab.charts, lab.set, lab.bank, lab.map, folder, rules)
+        try:
+            given = _LabSection.model_validate(data)
+        except ValidationError as error:
+            path, message = findings(error, _LabSection)[0]
+            raise InputError(f"{spell(('lab', *path))}: {message}") from None
+        sliders = []
+        for label, section in given.sliders.items():
+            path = "sliders", label
+            sliders.append(section.slider(label, lines.get((*path, "help"), comment.line)))
+        path, folder = (), comment.file.parent
+        lab = Lab(
+            given.config, sliders, given.charts, given.set, given.bank, given.map, folder, rules
+        )
+        lab.require_runnable("lab")
+    except InputError as error:
+        raise replace(comment, line=lines.get(path, comment.line)).fault(str(error)) from None
+    return lab
 
 
 def as_text(value: Any) -> str:

@@ -89,24 +89,29 @@ function reveal() {
   for (const slider of sliders) slider.disabled = false
   map?.visit(runAt(LAB, position()))
   if (!question) return
-  const right = question.querySelector("[data-verdict=Yes]")
+  const right = guess?.dataset.verdict === "Yes" ? guess : question.querySelector("[data-verdict=Yes]")
   for (const button of all("button", question)) button.ariaDisabled = true
   for (const item of [guess, right]) item?.classList.add("judged")
-  const said = guess ? `You said “${guess.textContent.trim()}”. ${replyTo(guess)} ` : ""
-  const answer = right && guess !== right ? `The answer is “${right.textContent.trim()}”. ${right.dataset.reply}` : ""
-  say(one("#verdict"), guess && guess === right, said + answer)
+  const said = guess ? [`You said “${guess.textContent.trim()}”. `, ...replyTo(guess), " "] : []
+  const answer = guess === right ? [] : [`The answer is “${right.textContent.trim()}”. `, reasonFor(right)]
+  say(one("#verdict"), guess && guess === right, ...said, ...answer)
   if (guess && besideText()) bringIntoView(one("#answer"), "center")
 }
 
 // A choice may itself begin with yes or no, so the verdict is put in other words.
-function replyTo({ dataset: { verdict, reply } }) {
-  return `${verdict === "Yes" ? "Right." : "Not quite."} ${reply}`
+function replyTo(item) {
+  return [item.dataset.verdict === "Yes" ? "Right. " : "Not quite. ", reasonFor(item)]
+}
+
+function reasonFor(item) {
+  return item.querySelector("template").content.cloneNode(true)
 }
 
 // `right` is null where the reader gave no answer. The node is never hidden, so screen readers hear it.
-function say(node, right, text) {
+function say(node, right, ...content) {
   const judgement = right === null ? "" : right ? "right" : "wrong"
-  Object.assign(node, { textContent: text, className: `reply ${judgement}` })
+  node.className = `reply ${judgement}`
+  node.replaceChildren(...content)
 }
 
 function offer(list, onchoose) {
@@ -131,7 +136,7 @@ function quiz(list) {
   list.after(reply)
   offer(list, (item) => {
     item.classList.add("judged")
-    say(reply, item.dataset.verdict === "Yes", replyTo(item))
+    say(reply, item.dataset.verdict === "Yes", ...replyTo(item))
   })
 }
 

@@ -14,6 +14,8 @@ MAX_BANKS = 100_000
 """In all the runs of a page together."""
 MAX_DEPOSITORS = 100_000_000
 """In all the runs of a page together."""
+MAX_FILE_BYTES = 10_000_000
+"""In all the images and linked files that a page holds."""
 
 
 def require_few_sliders(source: str, sliders: int) -> None:

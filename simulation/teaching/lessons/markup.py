@@ -1,33 +1,30 @@
-"""From a lesson's Markdown to the HTML of its page.
+"""From a lesson's text to the HTML of its page.
 
 A lesson is ordinary Markdown, so that it reads well anywhere. A page makes four things interactive:
 
-    <!-- lab YAML -->       the sliders and the player; what follows waits until the run is played
     - A choice <!-- Yes. Why. -->       a list in which each item has a reply, Yes or No
     | Threshold | … |       a table headed by a slider, whose rows can be played; a bold row
                             in <details> answers an exercise
     <!-- map -->            the results of the runs that the reader has tried
-
-Any other HTML is shown as text.
+    [cash](glossary.md#cash)            a definition that pops up, as a footnote does
 """
 
 import json
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from html import escape
-from urllib.parse import unquote
 
-from markdown_it import MarkdownIt
-from markdown_it.token import Token
+from ...errors import InputError
+from .lab import Position
+from .lesson import MAP, Lesson, anchor_of
+from .links import ANCHOR_PREFIX, Links
+from .markdown import EMPTY_TAGS, Node
 
-from .glossary import anchor, glossary
-from .lab import Lab, Position
+Content = Iterable[Node | str]
 
-_MARKDOWN = MarkdownIt("commonmark").enable("table")
-_REPLY = re.compile(r"<!--\s*(Yes|No)\b[.,:!]?\s*(.*?)\s*-->", re.DOTALL)
 _TERM = re.compile(r'\(?<button class="term".*?</button>[.,:;?)]*', re.DOTALL)
-_FOLD = re.compile(r"<details><summary>([^<]*)</summary>")
 
 
 @dataclass(frozen=True)
@@ -38,126 +35,161 @@ class Row:
     cells: dict[str, str]
 
 
-@dataclass
 class Markup:
     """Renders the texts of one page, and notes what they use."""
 
-    lab: Lab | None = None
-    pages: Collection[str] = ()
-    """The Markdown files that have a page beside this one. Links to others become plain text."""
-    terms: set[str] = field(default_factory=set)
-    rows: list[Row] = field(default_factory=list)
+    def __init__(self, lesson: Lesson, site: Mapping[str, Lesson] | None = None) -> None:
+        self.lesson = lesson
+        self.links = Links(lesson, site or {})
+        self.rows: list[Row] = []
+        self._cards: dict[str, tuple[str, Content]] = {}
+        """The title and the text of each term and footnote that was used, by its popover's id."""
+        self._notes: list[int] = []
+
+    def html(self, content: Content) -> str:
+        return _TERM.sub(r'<span class="whole">\g<0></span>', self._all(content))  # on one line
 
     def definitions(self) -> str:
-        """A popover for each term that was used, and for those that they use in turn."""
-        cards: dict[str, str] = {}
-        while missing := sorted(self.terms - cards.keys()):
-            for key in missing:
-                term = glossary()[key]
-                cards[key] = self.popover(f"term-{key}", term.name, term.meaning)
-        return "\n".join(cards.values())
+        """A popover for each term and footnote that was used, and for those that they use."""
+        done: dict[str, str] = {}
+        while missing := sorted(self._cards.keys() - done.keys()):
+            done |= {name: self.popover(name, *self._cards[name]) for name in missing}
+        return "\n".join(done.values())
 
-    def popover(self, name: str, title: str, text: str) -> str:
-        close = f'<button popovertarget="{name}" aria-label="Close">×</button>'
-        return (
-            f'<aside popover id="{name}" aria-label="{escape(title)}">'
-            f"<b>{escape(title)}</b>{self.html(text)}{close}</aside>"
+    def popover(self, name: str, title: str, content: Content) -> str:
+        close = _tag("button", {"popovertarget": name, "aria-label": "Close"}, "×")
+        inner = f"<b>{escape(title)}</b>{self.html(content)}{close}"
+        return _tag("aside", {"popover": "", "id": name, "aria-label": title}, inner)
+
+    def _all(self, content: Content) -> str:
+        return "".join(escape(n, False) if isinstance(n, str) else self._one(n) for n in content)
+
+    def _one(self, node: Node) -> str:
+        match node.tag:
+            case "comment":
+                return '<figure id="map"></figure>' if node.words == MAP else ""
+            case "reply":
+                raise node.fault("a reply ends an item of a list. Move it there, or reword it.")
+            case "footnote" if node.note:
+                return self._footnote(node.note)
+            case "a" if "href" in node.attributes:
+                return self._link(node)
+            case "img":
+                source = self.links.image(node)
+                return self._element(node, {"src": source, "alt": node.attributes.get("alt", "")})
+            case "input":
+                return self._element(node, {"aria-label": "Done"})
+            case "ul" | "ol" if _is_question(node):
+                return self._question(node)
+            case "table":
+                return self._table(node)
+        return self._element(node)
+
+    def _element(self, node: Node, more: Mapping[str, str] = {}, inner: str | None = None) -> str:
+        attributes = {**node.attributes, **more}
+        if anchor := anchor_of(node):
+            attributes["id"] = ANCHOR_PREFIX + anchor
+            attributes.pop("name", None)
+        return _tag(node.tag, attributes, self._all(node.children) if inner is None else inner)
+
+    def _link(self, link: Node) -> str:
+        if not (anchor := self.links.term(link)):
+            return self._element(link, self.links.link(link))
+        term, name = self.lesson.terms[anchor], f"term-{anchor}"
+        self._cards[name] = term.name, term.meaning
+        return _tag("button", {"class": "term", "popovertarget": name}, self._all(link.children))
+
+    def _footnote(self, note: Node) -> str:
+        if id(note) not in self._notes:
+            self._notes.append(id(note))
+        number = self._notes.index(id(note)) + 1
+        name, title = f"note-{number}", f"Note {number}"
+        self._cards[name] = title, note.children
+        attributes = {"class": "link", "popovertarget": name, "aria-label": title}
+        return f"<sup>{_tag('button', attributes, f'[{number}]')}</sup>"
+
+    def _question(self, question: Node) -> str:
+        items = question.parts("li")
+        replies = [_reply_to(item) for item in items]
+        if len(items) < 2 or "Yes" not in [reply.attributes["verdict"] for reply in replies]:
+            raise question.fault(
+                "a question is one list of two or more choices, and the reply to a right one "
+                "starts with Yes."
+            )
+        choices = [
+            self._element(
+                item,
+                {"data-verdict": reply.attributes["verdict"]},
+                self._all(_without(reply, item).children)
+                + f"<template>{self._all(reply.children)}</template>",
+            )
+            for item, reply in zip(items, replies, strict=True)
+        ]
+        return self._element(question, {"class": "choices"}, "".join(choices))
+
+    def _table(self, table: Node) -> str:
+        """A wide table scrolls sideways. With no button in it, the keyboard needs a stop for it."""
+        stop = {} if self._mark_runs(list(table.find("tr"))) else {"tabindex": "0"}
+        return _tag("div", {"class": "table", **stop}, self._element(table))
+
+    def _mark_runs(self, rows: list[Node]) -> bool:
+        """If a slider heads the table, give each row its position of the sliders."""
+        if not (lab := self.lesson.lab) or len(rows) < 2:
+            return False
+        labels = [slider.label for slider in lab.sliders]
+        first, *_ = header = [cell.text for cell in rows[0].parts("th", "td")] or [""]
+        if first not in labels:
+            if meant := get_close_matches(first.capitalize(), labels, cutoff=0.85):
+                raise rows[0].fault(f"no slider is called '{first}'. Did you mean '{meant[0]}'?")
+            return False
+        for row in rows[1:]:
+            written = row.parts("th", "td")
+            cells = dict(zip(header, (cell.text for cell in written), strict=False))
+            try:
+                self.rows.append(Row(position := lab.position_of(cells), cells))
+            except InputError as error:
+                raise row.fault(str(error)) from None
+            row.attributes["data-position"] = json.dumps(position)
+            if any(bold for cell in written[:1] for bold in cell.find("strong", "b")):
+                # A slider that the table leaves out may stand anywhere.
+                row.attributes["data-answer"] = json.dumps([label in cells for label in labels])
+        return True
+
+
+def _is_question(listing: Node) -> bool:
+    """Whether an item has a reply, or each has a comment that is likely meant as one."""
+    items = [_comments(item) for item in listing.parts("li")]
+    has_reply = any(comment.tag == "reply" for comments in items for comment in comments)
+    return has_reply or (len(items) > 1 and all(items))
+
+
+def _comments(item: Node) -> list[Node]:
+    """Those of the item itself, and not of a list within it."""
+    return [node for part in (item, *item.parts("p")) for node in part.parts("reply", "comment")]
+
+
+def _reply_to(item: Node) -> Node:
+    replies = [comment for comment in _comments(item) if comment.tag == "reply"]
+    if len(replies) != 1:
+        raise item.fault("end this choice with one reply: <!-- Yes. Why. --> or <!-- No. Why. -->.")
+    choice = _without(replies[0], item)
+    if "-->" in choice.text:
+        raise item.fault("a reply ends at its first -->, so the rest would show. Reword it.")
+    if any(choice.find("a", "footnote", "input", "details", "reply")):
+        raise item.fault(
+            "a choice is a button, so it cannot hold a link, a footnote, a tick box or another "
+            "question. Move that to the question or the reply."
         )
-
-    def html(self, text: str) -> str:
-        tokens = _MARKDOWN.parse(text)
-        for index, token in enumerate(tokens):
-            match token.type:
-                case "html_block":
-                    token.content = _block(token.content.strip())
-                case "heading_open":
-                    token.attrSet("id", anchor(tokens[index + 1].content))
-                case "bullet_list_open":
-                    self._choices(_span(tokens, index))
-                case "table_open":
-                    self._table(_span(tokens, index))
-                case "inline":
-                    self._inline(token.children or [])
-        html = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
-        html = _TERM.sub(r'<span class="whole">\g<0></span>', html)  # keeps its punctuation
-        return re.sub(r"(?s)<table>.*?</table>", _scrollable, html)
-
-    def _inline(self, tokens: Sequence[Token]) -> None:
-        for index, token in enumerate(tokens):
-            if token.type == "html_inline":
-                token.content = _as_text(token.content)
-            elif token.type == "image":  # a page asks for nothing from outside
-                token.type = "text"
-            elif token.type == "link_open":
-                self._link(token, _span(tokens, index)[-1])
-
-    def _link(self, opening: Token, closing: Token) -> None:
-        target = str(opening.attrs["href"])
-        file, mark, place = target.partition("#")
-        if file in {"glossary.md", ""} and place in glossary():
-            self.terms.add(place)
-            opening.tag = closing.tag = "button"
-            opening.attrs = {"class": "term", "popovertarget": f"term-{place}"}
-        elif unquote(file) in self.pages:
-            opening.attrSet("href", page_name(file) + mark + place)
-        elif file and not target.startswith(("https://", "http://")):
-            opening.tag, closing.tag, opening.attrs = "span", "span", {}
-
-    def _choices(self, tokens: Sequence[Token]) -> None:
-        items = [token for token in tokens if token.type == "list_item_open"]
-        replies = [_REPLY.search(token.content) for token in tokens if token.type == "inline"]
-        if len(items) == len(replies) and all(replies):
-            tokens[0].attrSet("class", "choices")
-            for item, reply in zip(items, filter(None, replies), strict=True):
-                item.attrs = {"data-verdict": reply[1], "data-reply": " ".join(reply[2].split())}
-
-    def _table(self, tokens: Sequence[Token]) -> None:
-        starts = [index for index, token in enumerate(tokens) if token.type == "tr_open"]
-        header, *body = (
-            [cell.content for cell in _span(tokens, start) if cell.type == "inline"]
-            for start in starts
-        )
-        if not self.lab or header[0] not in {slider.label for slider in self.lab.sliders}:
-            return
-        for start, written in zip(starts[1:], body, strict=True):
-            cells = dict(zip(header, (cell.strip("*") for cell in written), strict=True))
-            self.rows.append(row := Row(self.lab.position_of(cells), cells))
-            tokens[start].attrSet("data-position", json.dumps(row.position))
-            if written[0].startswith("**"):  # a slider that the table leaves out may stand anywhere
-                named = [slider.label in cells for slider in self.lab.sliders]
-                tokens[start].attrSet("data-answer", json.dumps(named))
+    return replies[0]
 
 
-def page_name(file: str) -> str:
-    return "index.html" if file == "README.md" else file.removesuffix(".md") + ".html"
+def _without(unwanted: Node, node: Node) -> Node:
+    kept = [child for child in node.children if child is not unwanted]
+    return replace(
+        node, children=[n if isinstance(n, str) else _without(unwanted, n) for n in kept]
+    )
 
 
-def literal(text: str) -> str:
-    """Markdown that reads as exactly this text."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
-
-
-def _span(tokens: Sequence[Token], start: int) -> Sequence[Token]:
-    """The tokens from an opening one to the one that closes it."""
-    depth = 0
-    for end in range(start, len(tokens)):
-        if not (depth := depth + tokens[end].nesting):
-            return tokens[start : end + 1]
-    return tokens[start:]
-
-
-def _scrollable(table: re.Match[str]) -> str:
-    """A wide table scrolls sideways. With no button in it, the keyboard needs a stop to do so."""
-    stop = "" if "data-position" in table[0] else ' tabindex="0"'
-    return f'<div class="table"{stop}>{table[0]}</div>'
-
-
-def _block(html: str) -> str:
-    if fold := _FOLD.fullmatch(html):
-        return f"<details><summary>{escape(fold[1])}</summary>"
-    known = {"</details>": html, "<!-- map -->": '<figure id="map"></figure>'}
-    return known.get(html) or _as_text(html)
-
-
-def _as_text(html: str) -> str:
-    return escape(re.sub(r"<!--.*?-->", "", html, flags=re.DOTALL))
+def _tag(name: str, attributes: Mapping[str, str], inner: str) -> str:
+    written = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
+    return f"<{name}{written}>" + ("" if name in EMPTY_TAGS else f"{inner}</{name}>")

@@ -14,7 +14,9 @@ from ...views.style import STATES
 from ..classroom.solo import solo_html
 from .lab import Lab, Slider
 from .lesson import Lesson
-from .markup import Markup, page_name
+from .links import page_name
+from .markdown import parse
+from .markup import Markup
 
 SIGNATURE = '<meta name="generator" content="bankrun lessons">'
 """Tells our pages from those that a user keeps in the same folder."""
@@ -31,13 +33,13 @@ def lesson_html(
     if lesson.is_solo_game:
         return solo_html(head=SIGNATURE, home=page_name("README.md"))
     site = site or {}
-    markup = Markup(lesson.lab, site)
-    content = f'<article id="before">{markup.html(lesson.before)}</article>'
+    markup = Markup(lesson, site)
+    content = f'<article id="before">{markup.html(lesson.before.children)}</article>'
     scripts = ""
-    if lesson.lab:
+    if lesson.lab and lesson.after:
         content += Template(_asset("lab.html")).substitute(
             sliders="".join(_slider(*each, markup) for each in enumerate(lesson.lab.sliders)),
-            after=markup.html(lesson.after),
+            after=markup.html(lesson.after.children),
         )
         scripts = _scripts(lesson.lab, runs)
     return Template(_asset("lesson.html")).substitute(
@@ -57,11 +59,13 @@ def _slider(index: int, slider: Slider, markup: Markup) -> str:
     if sum(max(map(len, name.split(" "))) + 1 for name in names) > _MOST_LETTERS:
         names = [names[0], names[-1]]
     help_button = ""
-    if slider.help:
+    lesson = markup.lesson
+    meaning = lesson.terms[slider.term].meaning if slider.term else []
+    if meaning := meaning + parse(slider.help, lesson.before.file, slider.help_line).parts():
         help_button = (
             f'<button class="help" popovertarget="help-{index}" aria-label="About {label}">'
         )
-        help_button += "?</button>" + markup.popover(f"help-{index}", slider.label, slider.help)
+        help_button += "?</button>" + markup.popover(f"help-{index}", slider.label, meaning)
     scale = "".join(f"<span>{escape(name)}</span>" for name in names)
     return (
         f'<div class="slider"><label for="slider-{index}">{label}</label>{help_button}'

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
+from urllib.parse import quote
 
 from ...errors import InputError
 from ...files.staging import save_file, save_folder
 from ...text import write_text
 from .lesson import Lesson, read_lesson
 from .limits import require_small_site
-from .markup import literal, page_name
+from .links import page_name
+from .markdown import literal, parse
 from .page import SIGNATURE, lesson_html
 from .runs import page_runs
 
@@ -25,7 +27,7 @@ def read_site(folder: Path, rules: Sequence[Path] = ()) -> dict[str, Lesson]:
     """A folder's Markdown files by name: the README, then the rest by their numbers."""
     site: dict[str, Lesson] = {}
     runs = 0
-    for path in sorted(folder.glob("[!.]*.md"), key=_in_number_order):
+    for path in sorted(folder.glob("[!.]*.[mM][dD]"), key=_in_number_order):
         site[path.name] = lesson = read_lesson(path, rules)
         runs += lesson.runs
         require_small_site(str(folder), runs)
@@ -38,8 +40,9 @@ def read_site(folder: Path, rules: Sequence[Path] = ()) -> dict[str, Lesson]:
         raise InputError(
             f"{folder / 'index.md'}: the first page is made from README.md. Rename it."
         )
-    contents = [f"- [{literal(page.title)}](<{file}>)" for file, page in site.items()]
-    return {"README.md": Lesson("Lessons", "\n".join(["# Lessons", *contents]))} | site
+    contents = [f"- [{literal(page.title)}]({quote(file)})" for file, page in site.items()]
+    first_page = parse("\n".join(["# Lessons", *contents]), folder / "README.md")
+    return {"README.md": Lesson("Lessons", first_page)} | site
 
 
 def write_site(
@@ -73,6 +76,9 @@ def write_lesson(
 def _pages(site: Mapping[str, Lesson], checks: Counter[str], progress: Progress) -> Iterator[str]:
     labs = [lesson.lab for lesson in site.values() if lesson.lab]
     total = sum(lesson.runs for lesson in site.values())
+    linked = site if len(site) > 1 else None
+    for lesson in site.values():
+        lesson_html(lesson, [], linked)  # a fault in any text stops the build before the first run
     with closing(page_runs(labs)) as all_runs:
         for lesson in site.values():
             runs = []
@@ -80,7 +86,7 @@ def _pages(site: Mapping[str, Lesson], checks: Counter[str], progress: Progress)
                 runs.append(run)
                 checks[run["check"]] += 1
                 progress(checks.total(), total)
-            yield lesson_html(lesson, runs, site if len(site) > 1 else None)
+            yield lesson_html(lesson, runs, linked)
 
 
 def _our_pages(folder: Path) -> list[str]:

@@ -19,6 +19,22 @@ FOCUSED_NAME = """() => {
   const node = document.activeElement
   return node.matches("button") ? (node.ariaLabel ?? node.textContent) : ""
 }"""
+OWN_LESSON = """
+# Data
+
+1. Nothing <!-- yes -->
+2. Little <!-- yes. See *[cash](glossary.md#cash)*, either way. -->
+
+<!-- lab
+config: stylised-afs
+charts: [sheet]
+sliders: {Cash: {key: banks.0.cash, stops: [5, 6]}}
+-->
+
+## Verdict
+
+Read the [slides](slides.pdf).
+"""
 STEPS_WITH_THE_CHART_HIDDEN = """() => {
   const chart = document.querySelector(".player figure"), hidden = []
   const over = (x, y) => chart.contains(document.elementFromPoint(x, y))
@@ -36,8 +52,11 @@ STEPS_WITH_THE_CHART_HIDDEN = """() => {
 def site(tmp_path_factory):
     """The bundled site, cut down to one lesson and the game."""
     source, out = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
-    for name in "README.md", "glossary.md", "solo.md", "1-a-run-that-stops.md":
-        shutil.copy(BUNDLED / name, source)
+    for page in BUNDLED.glob("*.md"):
+        if page.name in {"README.md", "glossary.md", "solo.md", "1-a-run-that-stops.md"}:
+            shutil.copy(page, source)
+        else:
+            (source / page.name).write_text("Left out.")
     assert invoke("lessons", source, "--out", out).exit_code == 0
     return out.as_uri() + "/"
 
@@ -98,6 +117,25 @@ def test_a_handout_is_one_file_in_which_names_stay_text(visit):
     page.get_by_role("slider", name="Cash").fill("0")
     assert_shows(page, "stylised-afs", "--set", "market.slope=0.02", "--set", "banks.0.cash=4")
     assert page.locator("article :is(em, a, b:not(#map b))").count() == 0
+
+
+def test_a_lecturers_own_replies_headings_and_files_work(visit):
+    slides = bytes(range(256)) * 20_000
+    Path("slides.pdf").write_bytes(slides)
+    Path("own.md").write_text(OWN_LESSON, "utf-8")
+    assert invoke("lessons", "own.md", "--out", "own.html").exit_code == 0
+    page = visit(Path("own.html").resolve().as_uri())
+    assert "either" not in page.inner_text("main")
+    page.get_by_role("button", name="Little").click()
+    page.click(".player .last")
+    expect(page.locator("#verdict")).to_have_text("You said “Little”. Right. See cash, either way.")
+    page.click("#verdict em button")
+    expect(page.locator(":popover-open")).to_contain_text("pay out at once")
+    page.keyboard.press("Escape")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="slides").click()
+    assert download.value.suggested_filename == "slides.pdf"
+    assert Path(download.value.path()).read_bytes() == slides
 
 
 def test_the_first_page_leads_to_the_solo_game_and_back(site, visit):

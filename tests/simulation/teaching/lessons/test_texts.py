@@ -9,10 +9,10 @@ import pytest
 from bankrun.simulation import load_config, run, solve_config
 from bankrun.simulation.studies.rescue.search import least
 from bankrun.simulation.teaching.lessons.glossary import BUNDLED
-from bankrun.simulation.teaching.lessons.lesson import read_lesson
 from bankrun.simulation.teaching.lessons.markup import Markup
 from bankrun.simulation.teaching.lessons.page import _slider
 from bankrun.simulation.teaching.lessons.runs import run_at
+from bankrun.simulation.teaching.lessons.site import read_site
 from bankrun.simulation.views.style import state_name
 
 FILES = {int(path.name.split("-")[0]): path for path in BUNDLED.glob("[0-9]*.md")}
@@ -28,8 +28,16 @@ COLUMNS = {
 
 
 @cache
+def site():
+    return read_site(BUNDLED)
+
+
 def lesson(number):
-    return read_lesson(FILES[number])
+    return site()[FILES[number].name]
+
+
+def markup_of(number):
+    return Markup(lesson(number), site())
 
 
 @cache
@@ -55,8 +63,8 @@ def as_quoted(final, bank, column, cell):
 @pytest.mark.parametrize("number", sorted(FILES))
 def test_a_lessons_tables_are_what_its_runs_give(number):
     lab = lesson(number).lab
-    markup = Markup(lab)
-    markup.html(lesson(number).after)
+    markup = markup_of(number)
+    markup.html(lesson(number).after.children)
     assert len(markup.rows) >= 3
     for row in markup.rows:
         ran = result_at(number, row.position)
@@ -71,18 +79,18 @@ def test_a_lessons_tables_are_what_its_runs_give(number):
 @pytest.mark.parametrize("number", sorted(FILES))
 def test_a_lesson_asks_first_explains_its_sliders_and_marks_its_exercise(number):
     page = lesson(number)
-    before, after = (Markup(page.lab).html(text) for text in (page.before, page.after))
+    before, after = (markup_of(number).html(text.children) for text in (page.before, page.after))
     assert before.count('data-verdict="Yes"') == 1 < before.count("data-verdict")
     assert after.count('data-verdict="Yes"') + after.count("data-answer") == 1
     assert 'id="map"' in after
     assert len(page.lab.charts) in {2, 3}
-    assert all(slider.help for slider in page.lab.sliders)
+    assert all(slider.help or slider.term for slider in page.lab.sliders)
     assert f"]({FILES[number].name})" in (BUNDLED / "README.md").read_text("utf-8")
 
 
 def test_a_slider_names_each_stop_whose_words_fit_under_it():
     what_if = lesson(12).lab.sliders[0]
-    scale = re.findall("<span>(.*?)</span>", _slider(0, what_if, Markup(lesson(12).lab)))
+    scale = re.findall("<span>(.*?)</span>", _slider(0, what_if, markup_of(12)))
     assert scale == list(what_if.stops)
 
 

@@ -77,7 +77,9 @@ def test_a_handout_names_its_events_and_what_each_slider_moves():
         "neighbours", {"events.0": {"step": 2, "kind": "rumour", "amount": 6}}, sliders
     )
     assert lesson.lab.stops_at((0, 0)) == {"Amount (rumour)": "0.3333", "Cash (Birch)": "1"}
-    assert "rumour</button></span> (step: 2, amount: 6" in Markup().html(lesson.before)
+    assert "rumour</button></span> (step: 2, amount: 6" in Markup(lesson).html(
+        lesson.before.children
+    )
 
 
 def test_a_slider_moves_a_parameter_of_a_rule_whose_code_stays_out_of_the_page():
@@ -172,13 +174,14 @@ def test_bad_arguments_are_refused_with_their_cure(arguments, message):
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ("charts:", "chats:", "lab.chats: .*Did you mean 'charts'"),
-        ("start: 10", "start: 11", "no stop '11'"),
+        ("charts:", "chats:", "line 12: lab.chats: .*Did you mean 'charts'"),
+        ("start: 10", "start: 11", "line 14: .*no stop '11'"),
         ("key: banks.0.cash, ", "", "give the slider a `key`"),
         ("[5, 6, 10]", "[5, 6, 10", "line 14"),
-        ("<!-- map -->", "| Cash | End |\n|-|-|\n| 7 | ? |", "no stop '7'"),
-        ("<!-- map -->", "<!-- lab -->", "has one lab"),
-        ("<!-- lab", "<!-- lap", "has no lab"),
+        ("<!-- map -->", "| Cash | End |\n|-|-|\n| 7 | ? |", "line 21: .*no stop '7'"),
+        ("<!-- map -->", "<!-- lab -->", "line 19: a lesson has one lab"),
+        ("<!-- lab", "<!-- lap", "line 10: this looks like a lab"),
+        pytest.param(EXAMPLE, "# Only words", "has no lab", id="no lab"),
     ],
 )
 def test_a_fault_in_a_lesson_names_its_file_and_field(right, wrong, message):
