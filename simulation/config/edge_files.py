@@ -84,7 +84,8 @@ def read_edges(path: Path) -> list[tuple[int, int]]:
     numbers = [[*map(_depositor, column)] for column in columns]
     filled = [at for at, column in enumerate(columns) if any(c is not None for c in column)]
     if shape := _other_shape(header, [cells for _, cells in body], [numbers[at] for at in filled]):
-        raise InputError(f"{path}: this looks like {shape}. Give a line to each edge, as in 0,17.")
+        cure = "Give a line to each edge, as in 0,17, under the headings source and target."
+        raise InputError(f"{path}: this looks like {shape}. {cure}")
     ends = _ends(header, filled, numbers, path)
     edges = [*zip(*(numbers[at] for at in ends), strict=True)]
     usual = max(len(header), Counter(len(cells) for _, cells in body).most_common(1)[0][0], 2)
@@ -134,12 +135,23 @@ def _other_shape(header: list[Any], rows: list[list[Any]], columns: list[list[An
     if len(columns) < 3 or len(_EDGE_LIST.find(header)) == 2:
         return None
     is_labelled = len(rows) > 2 and [*map(_depositor, header[1:])] == columns[0]
-    if is_labelled or (len(rows) == len(columns) and {*chain(*columns)} == {0, 1}):
+    # Its rows and its columns may have numbers, as pandas and R give them.
+    blocks = ([column[top:] for column in columns[left:]] for top in (0, 1) for left in (0, 1))
+    if is_labelled or len(rows) == len(columns) > 3 or any(map(_is_a_matrix, blocks)):
         return "a matrix"
     is_ragged = not header and len({*map(len, rows)}) > 1
     if is_ragged and all(_depositor(cell) is not None for cell in chain(*rows)):
         return "a list of each depositor's neighbours, or edges of which only some have weights"
     return None
+
+
+def _is_a_matrix(columns: list[list[Any]]) -> bool:
+    """Square, and symmetric, or all 0 and 1, or with one value down its diagonal."""
+    if not len(columns) == len(columns[0]) > 2:
+        return False
+    diagonal = {column[at] for at, column in enumerate(columns)}
+    is_symmetric = columns == [*map(list, zip(*columns, strict=True))]
+    return is_symmetric or {*chain(*columns)} == {0, 1} or diagonal in ({0}, {1}, {None})
 
 
 def _ends(header: list[Any], filled: list[int], numbers: list[list[Any]], path: Path) -> list[int]:

@@ -59,9 +59,14 @@ def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 @cache
-def _keys_by_kind() -> dict[str, Collection[str]]:
+def all_sections() -> list[type[BaseModel]]:
     sections: list[type[BaseModel]] = [Config]
     for section in sections:  # the list grows until it holds every class in the schema
         for field in section.model_fields.values():
             sections += set(sections_in(field.annotation)).difference(sections)
-    return {kind: section.model_fields for section in sections if (kind := kind_of(section))}
+    return sections
+
+
+@cache
+def _keys_by_kind() -> dict[str, Collection[str]]:
+    return {kind: each.model_fields for each in all_sections() if (kind := kind_of(each))}

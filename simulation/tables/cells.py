@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -19,6 +19,9 @@ MAX_ROWS = 250_000
 MAX_CELLS = 50_000_000
 HEADER_WITHIN = 50
 """How many rows from the top a header may stand."""
+UNSAVED = "#UNSAVED!"
+"""Stands for a workbook's formula that no spreadsheet has worked out."""
+OPEN_AND_SAVE = "a formula with no saved value. Open the workbook in a spreadsheet, and save it"
 
 Cell = str | float | None
 Row = tuple[int, Sequence[Any]]
@@ -92,7 +95,12 @@ def text_grid(text: str, source: str, is_label: IsLabel, notes: tuple[str, ...] 
         return len(set(filter(is_label, cells))), bare.count(separator) * is_usual
 
     separator = max(",;\t|", key=fit)
-    return Grid(source, _split(text, separator, source), separator, notes)
+    if not any(fit(separator)) and any(_is_spaced_header(line, is_label) for line in lines):
+        separator, text = " ", re.sub(r"(?m)^# ", "", text)  # NumPy makes its header a comment
+    rows = _split(text, separator, source)
+    if re.match(rf'".*"\n"\d+"{re.escape(separator)}', text):
+        rows = _with_heading_for_row_numbers(rows)
+    return Grid(source, rows, separator, notes)
 
 
 def frame_grid(frame: Any, source: str) -> Grid:
@@ -140,6 +148,18 @@ def json_grid(text: str, source: str, notes: tuple[str, ...]) -> Grid:
             )
     rows = ([record.get(key) for key in header] for record in records)
     return Grid(source, enumerate(chain([header], rows)), notes=notes)
+
+
+def _is_spaced_header(line: str, is_label: IsLabel) -> bool:
+    words = line.removeprefix("# ").replace('"', "").split()
+    return len(words) > 1 and all(map(is_label, words))
+
+
+def _with_heading_for_row_numbers(rows: Iterator[Row]) -> Iterator[Row]:
+    """R's write.table starts each row with its number in quotes, and the header with no cell."""
+    (line, header), *below = islice(rows, 2)
+    is_short = bool(below) and reach(below[0][1]) == len(header) + 1
+    return chain([(line, [""] * is_short + [*header])], below, rows)
 
 
 def _split(text: str, separator: str, source: str) -> Iterator[Row]:

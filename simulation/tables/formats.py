@@ -29,7 +29,7 @@ _NOT_READ = {
 def read_grids(data: bytes, source: str, is_label: IsLabel) -> list[Grid]:
     """The grids in a file: one, or one for each sheet."""
     if is_zip(data):
-        return sheet_grids(data, source)
+        return sheet_grids(data, source, is_label)
     if _STATA.match(data):
         return [stata_grid(data, source)]
     if data.startswith(b"PAR1"):

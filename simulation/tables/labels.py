@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -11,6 +11,17 @@ from ..amounts import split_label
 
 _NOT_PART_OF_A_NAME = re.compile(r"^unnamed: \d+$|^(data[./])+|[\W_]")
 """What pandas calls a column with no heading, the path of a flattened JSON key, and punctuation."""
+
+
+def heading_key(heading: object) -> str:
+    """A heading's letters and digits, without a unit: " Non-marketable ($bn)" is nonmarketable."""
+    return _key(heading) if isinstance(heading, str) else ""
+
+
+@lru_cache(maxsize=4096)  # each cell near the top is tried against each layout
+def _key(heading: str) -> str:
+    text = unicodedata.normalize("NFKC", split_label(heading)[0]).casefold().replace("&", "and")
+    return _NOT_PART_OF_A_NAME.sub("", text)
 
 
 class Fit(NamedTuple):
@@ -33,10 +44,12 @@ class Layout:
     that ends in +, such as cash+, stands for any number of columns, which are parts of one sum."""
     required: tuple[str, ...]
     """In "a|b", b will do in place of a."""
+    key: Callable[[object], str] = heading_key
+    """What is left of a heading when the differences of spelling that do not matter are gone."""
 
     def find(self, header: Sequence[object]) -> dict[str, list[int]]:
         """The columns that hold each field."""
-        keys = {at: heading_key(text) for at, text in enumerate(header) if self.knows(text)}
+        keys = {at: self.key(text) for at, text in enumerate(header) if self.knows(text)}
         found = {}
         for field, patterns in self._patterns.items() if keys else ():
             places = ([at for at in keys if re.fullmatch(each, keys[at])] for each in patterns)
@@ -45,7 +58,7 @@ class Layout:
         return found
 
     def knows(self, heading: object) -> bool:
-        return bool(self._any.fullmatch(heading_key(heading)))
+        return bool(self._any.fullmatch(self.key(heading)))
 
     def missing(self, found: Iterable[str]) -> list[str]:
         choices = [names.split("|") for names in self.required]
@@ -61,21 +74,10 @@ class Layout:
     @cached_property
     def _patterns(self) -> dict[str, tuple[str, ...]]:
         return {
-            field: others if "+" in field else (heading_key(field), *others)
+            field: others if "+" in field else (re.escape(self.key(field)), *others)
             for field, others in self.fields.items()
         }
 
     @cached_property
     def _any(self) -> re.Pattern[str]:
         return re.compile("|".join(each for field in self._patterns.values() for each in field))
-
-
-def heading_key(heading: object) -> str:
-    """A heading's letters and digits, without a unit: " Non-marketable ($bn)" is nonmarketable."""
-    return _key(heading) if isinstance(heading, str) else ""
-
-
-@lru_cache(maxsize=4096)  # each cell near the top is tried against each layout
-def _key(heading: str) -> str:
-    text = unicodedata.normalize("NFKC", split_label(heading)[0]).casefold().replace("&", "and")
-    return _NOT_PART_OF_A_NAME.sub("", text)

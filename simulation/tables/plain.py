@@ -3,14 +3,27 @@
 import os
 import re
 from collections import Counter
-from itertools import takewhile
+from collections.abc import Callable, Sequence
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..amounts import spell_out
+from ..amounts import may_be_two_counts, spell_out
 from ..errors import InputError
 from ..text import as_text, quote, read_bytes
-from .cells import Grid, frame_grid, given, reach, text_at, tidy
+from .cells import (
+    HEADER_WITHIN,
+    OPEN_AND_SAVE,
+    UNSAVED,
+    Cell,
+    Grid,
+    IsLabel,
+    frame_grid,
+    given,
+    reach,
+    text_at,
+    tidy,
+)
 from .formats import read_grids
 from .numbers import read_cells
 
@@ -28,17 +41,39 @@ class PlainTable(NamedTuple):
     notes: list[str]
 
 
-def only_grid(source: Any, limit: int = 25_000_000) -> Grid:
-    """The filled rows of a DataFrame or a file, or of the first sheet that has any, as a list."""
+def only_grid(source: Any, limit: int = 25_000_000, is_label: IsLabel = lambda _: False) -> Grid:
+    """The filled rows of a DataFrame, a file or its first sheet with a label, as a list."""
     if isinstance(source, str | os.PathLike):
-        grids = read_grids(read_bytes(Path(source), limit), str(source), lambda _: False)
+        grids = read_grids(read_bytes(Path(source), limit), str(source), is_label)
     else:
         grids = [frame_grid(source, "DataFrame")]
     filled = [grid._replace(rows=rows) for grid in grids if (rows := list(grid.filled()))]
     if not filled:
         raise InputError(f"{grids[0].source}: there is nothing in it. Fill it in.")
-    others = tuple(f"{grid.source} was not used: only one sheet is read." for grid in filled[1:])
-    return filled[0]._replace(notes=filled[0].notes + others)
+
+    def has_label(grid: Grid) -> bool:
+        return any(is_label(str(c)) for _, row in islice(grid.rows, HEADER_WITHIN) for c in row)
+
+    grid = max(filled, key=has_label)
+    if number := next((number for number, cells in grid.rows if UNSAVED in cells), None):
+        raise InputError(f"{grid.source}, row {number}: has {OPEN_AND_SAVE}.")
+    others = (f"{g.source} was not used: only one sheet is read." for g in filled if g is not grid)
+    return grid._replace(notes=(*grid.notes, *others))
+
+
+def plain_values(
+    cells: Sequence[Cell], separator: str | None, notes: list[str], place_of: Callable[[int], str]
+) -> list[Any]:
+    """Each cell as a number, or as text if it is more, such as 90%, or may be 10 or 10,000."""
+    for at, cell in enumerate(cells):
+        if isinstance(cell, str) and SPREADSHEET_ERROR.fullmatch(cell):
+            raise InputError(f"{place_of(at)}: {cell} is no value. Correct it.")
+    values = read_cells(cells, separator, notes, place_of)
+    is_settled = any(written and len(written.readings) == 1 for _, written in values)
+    return [
+        cell if may_be_two_counts(cell) and not is_settled else _plain(cell, *value)
+        for cell, value in zip(cells, values, strict=True)
+    ]
 
 
 def read_plain_table(source: Any) -> PlainTable:
@@ -65,12 +100,9 @@ def read_plain_table(source: Any) -> PlainTable:
                 f"{name}, row {number}: has {len(cells)} cells where the header has "
                 f"{width}. Look for a missing separator, or a number with a comma and no quotes."
             )
-        if errors := [cell for cell in cells if SPREADSHEET_ERROR.fullmatch(str(cell))]:
-            raise InputError(f"{name}, row {number}: {errors[0]} is no value. Correct it.")
     cells = [cell for _, row in body for cell in (row + [None] * width)[start:width]]
     width -= start
-    values = read_cells(cells, separator, notes, lambda at: f"{name}, row {body[at // width][0]}")
-    cells = [_plain(cell, *value) for cell, value in zip(cells, values, strict=True)]
+    cells = plain_values(cells, separator, notes, lambda at: f"{name}, row {body[at // width][0]}")
     rows = [(number, cells[at * width : (at + 1) * width]) for at, (number, _) in enumerate(body)]
     return PlainTable(name, header[start:], rows, notes)
 

@@ -12,7 +12,18 @@ import pandas as pd
 from ..amounts import split_label, unit_of
 from ..errors import InputError
 from ..text import as_text, counted, quote, some_of
-from .cells import HEADER_WITHIN, Grid, NotATable, Row, fill_merged, given, limit_size, tidy
+from .cells import (
+    HEADER_WITHIN,
+    OPEN_AND_SAVE,
+    UNSAVED,
+    Grid,
+    NotATable,
+    Row,
+    fill_merged,
+    given,
+    limit_size,
+    tidy,
+)
 from .labels import Fit, Layout, heading_key
 from .table import Table
 from .turned import LOST_SEPARATOR, turned
@@ -95,13 +106,15 @@ def _gather(grid: Grid, header: _Header, top: Sequence[Row], rest: Iterator[Row]
         widths.append((len(cells), len(cells) > len(headings) and bool(given(cells[headed:]))))
         limit_size(len(picked), source)
     if not picked:
-        raise NotATable(f"{source}: there is a header but no rows. Add a row for each bank.")
+        raise NotATable(f"{source}: there is a header but no rows. Add them beneath it.")
 
     frame = pd.DataFrame(picked, columns=list(columns), dtype=object)
     table = Table(source, header.layout, frame, pd.Series(numbers, dtype="Int64"), grid.separator)
     table.title = " ".join(cell for cell in titles if isinstance(cell, str))
     table.headings = {name: str(headings[at] or name) for name, at in columns.items()}
     table.unknown, table.notes = unknown, list(grid.notes)
+    for name in columns if not grid.separator else ():
+        table.reject(frame[name] == UNSAVED, f"{table.headings[name]} is {OPEN_AND_SAVE}.")
     if grid.separator:  # one too many or too few puts numbers under the wrong headings
         most = max(len(headings), Counter(width for width, _ in widths).most_common(1)[0][0])
         ragged = pd.Series([spills or not headed <= width <= most for width, spills in widths])

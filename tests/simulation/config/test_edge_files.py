@@ -78,3 +78,19 @@ def test_a_labelled_matrix_and_a_list_of_neighbours_are_not_taken_for_edges(tmp_
     (tmp_path / "network.csv").write_text(text)
     with pytest.raises(InputError, match=shape):
         read_edges(tmp_path / "network.csv")
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[0, 2, 0], [0, 0, 3], [1, 0, 0]],
+        [[5, 2, 1], [2, 7, 3], [1, 3, 4]],
+        [[0, 0.5, 0, 1], [0, 0, 3, 0], [1, 0, 0, 2], [2, 1, 0, 0]],
+    ],
+)
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("index", [False, True])
+def test_a_matrix_of_weights_is_not_taken_for_edges(tmp_path, matrix, header, index):
+    pd.DataFrame(matrix).to_csv(tmp_path / "network.csv", header=header, index=index)
+    with pytest.raises(InputError, match="looks like a matrix"):
+        read_edges(tmp_path / "network.csv")

@@ -24,6 +24,7 @@ def found(source):
         ("Item,30/09/2022,31/12/2022", ["banks"] * 2, DATES),
         ("Our balance sheet\nSource:,us\nUSD bn,20223,20224\nAssets", ["banks"] * 2, DATES),
         (",Elm,Oak", ["Elm", "Oak"], []),
+        (",A,B", ["A", "B"], []),
         ("Bank,Elm,Oak\nDate,2022Q3,2022Q4", ["Elm", "Oak"], DATES),
         (",Elm,\n,2022Q3,2022Q4", ["Elm"] * 2, DATES),
         ("Elm,2022Q3,2022Q4\nLoans,2000,40\nAuditor,Us,Them", ["Elm"] * 2, DATES),

@@ -1,12 +1,15 @@
 """Design points, however they are given, and the columns that a sweep of them adds."""
 
+import json
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 from bankrun.simulation import Crowd, InputError, Sweep, load_config, plot_sweep, run, sweep
+from bankrun.simulation.studies.sweeps.points import read_points
 from support import as_json, invoke, one_bank, refusal
 
 SLOPE, CASH = "market.slope", "banks.0.cash"
@@ -32,6 +35,8 @@ SAVERS = {
     "twice.csv": FRAME.reset_index().to_csv,
     "unicode.txt": lambda name: FRAME.to_csv(name, sep="\t", encoding="utf-16", index=False),
     "book.xlsx": FRAME.to_excel,
+    "records.json": lambda name: Path(name).write_text(json.dumps(POINTS)),
+    "turned.csv": lambda name: FRAME.T.to_csv(name, header=False),
 }
 
 
@@ -40,6 +45,95 @@ def test_a_table_gives_the_same_points_however_it_was_saved(name):
     SAVERS[name](name)
     as_json("sweep", "svb-2021q4", "--points", name, "--static", "--no-plots", "--out", "out")
     assert Sweep("out").plan.points == POINTS
+
+
+FORMS = {
+    "NumPy": f"# {SLOPE} {CASH}\n1.000000000000000021e-03 2.0e+01\n2.0e-04 3.15e+01",
+    "NumPy, commas": f"# {SLOPE},{CASH}\n0.001,20.000\n0.0002,31.500",
+    "R": f'"{SLOPE}" "{CASH}"\n"1" 0.001 20\n"2" 2e-04 31.5',
+    "R, tabs": f'"{SLOPE}"\t"{CASH}"\n"4"\t0.001\t20\n"9"\t2e-04\t31.5',
+    "R, blanks": f'"","{SLOPE}","{CASH}","seed"\n"1",0.001,20,NA\n"2",2e-04,31.5,NA',
+    "aligned": f"{SLOPE}  {CASH}\n0.001           20\n0.0002          31.5",
+    "capitals": "Our points, June\n\nMarket.Slope, BANKS.0.CASH\n0.001,20\n0.0002,31.5",
+    "units": f"{SLOPE} (bp),{CASH} ($m)\n10,20000\n2,31.5bn",
+    "a row of units": f"{SLOPE},{CASH}\n,USD m\n0.001,20000\n0.0002,31500",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_table_may_take_the_forms_of_a_table_of_banks(write, form):
+    done = sweep("svb-2021q4", points=write(FORMS[form]), static=True)
+    assert done.plan.points == [{SLOPE: 0.001, CASH: 20}, {SLOPE: 0.0002, CASH: 31.5}]
+
+
+@pytest.mark.parametrize(
+    "names", [["1.1", "1.10"], ["007", "NA"], ["b", "market"], ["[base]", "+5 cash"], ["5%", "1,5"]]
+)
+def test_a_name_is_text_whatever_it_looks_like(write, names):
+    text = "name;run.start\n" + "".join(f"{name};calm\n" for name in names)
+    assert sweep("svb-2021q4", points=write(text), static=True).results.name.tolist() == names
+
+
+def test_names_within_a_key_keep_their_case(write):
+    keys = ["banks.Cash.cash", "markets.+10y.slope", "banks[A].rule.Step", "events.0.step"]
+    text = "BANKS.Cash.Cash,Markets.+10y.Slope,Banks[A].Rule.Step,Events.0.Step\n1,2,3,4"
+    assert read_points(write(text)).points == [dict(zip(keys, [1, 2, 3, 4], strict=True))]
+
+
+def test_points_that_run_down_the_rows_are_named_by_their_headings(write):
+    points = read_points(write(f",A,B\n{SLOPE},0,0.5\n{CASH},20,30")).points
+    assert points == [{"name": "A", SLOPE: 0, CASH: 20}, {"name": "B", SLOPE: 0.5, CASH: 30}]
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows():
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet()
+    for row in (
+        ["Our points"],
+        [CASH, "run.start", "seed"],
+        [20, "calm", 1],
+        [None, "panic", 2],
+        [30, None, 3],
+    ):
+        sheet.append(row)
+    for cells in "A1:C1", "A3:A4", "B4:B5":
+        sheet.merge_cells(cells)
+    book.save("book.xlsx")
+    points = [[*point.values()] for point in read_points("book.xlsx").points]
+    assert points == [[20, "calm", 1], [20, "panic", 2], [30, "panic", 3]]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1e-3 20\n2e-4 31", "no header of keys. Head each column with a config key"),
+        ("banks.0.depositors.sizes\n[700 150 150]", "row 2: .*Put commas"),
+        ("name,banks.0.depositors.count\na,10.000", "and 10000 if it is a thousands"),
+        (f"{CASH},markt.slope\n20,0", "'markt.slope' is no config key.*Did you mean 'market'"),
+        (f"{CASH},{CASH.upper()}\n1,2", "columns 1 and 2 are both headed"),
+        (f"{CASH},seed\n1,000,2\n2,000,2", "row 2: It has 3 cells where the header has 2"),
+        (f"{CASH},seed\n1,2\n#N/A,3", "row 3: #N/A is no value"),
+        (f"{CASH};seed\n1;2\n1,200;3", r"row 3: '1,200' may have .* 1200 or 1\.2"),
+    ],
+)
+def test_a_table_with_a_fault_or_two_readings_is_refused(write, text, words):
+    with pytest.raises(InputError, match=words):
+        sweep("svb-2021q4", points=write(text), static=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ("{};{}\n1.200m;2,5", ["1200m", 2.5]),
+        ("{};{}\n1,200%;2,5", ["1.200%", 2.5]),
+        ('{},{}\n"1,200m",2.5', ["1200m", 2.5]),
+        ("{},{}\n$10,1.200m", ["$10", "1.200m"]),
+    ],
+)
+def test_a_cell_keeps_its_unit_and_takes_the_decimal_mark_of_its_table(write, text, cells):
+    [point] = read_points(write(text.format(CASH, SLOPE))).points
+    assert [*point.values()] == cells
 
 
 @pytest.mark.parametrize("frame", [FRAME, FRAME.reset_index(), FRAME.set_index([SLOPE])])
