@@ -91,7 +91,7 @@ function show(request, reply, { step, hide = byId("predict").checked }) {
   player.pin(null)
   player.load(reply.film, { step })
   player.follow(reply.film.banks[reply.film.focus].id)
-  player.pin(ghost.film ?? null, request.pin ? "Pinned" : "No intervention")
+  player.pin(ghost.film ?? null, request.pin ? "Pinned" : "Without acting")
   player.hideOutcome = hide
 }
 
@@ -111,7 +111,7 @@ function showSettings() {
   byId("in-force").replaceChildren(...reply.inForce.map((words) => element("li", {}, words)))
   byId("pin").textContent = request.pin ? "Unpin" : "Pin"
   byId("pinned").textContent = ghost.film
-    ? `${request.pin ? "Pinned" : "With no intervention"}: ${ghost.film.headline}`
+    ? `${request.pin ? "Pinned" : "Without acting"}: ${ghost.film.headline}`
     : ""
   // Safari refuses a page that rewrites its address many times a second.
   clearTimeout(addressing)

@@ -25,11 +25,18 @@ class Intervention:
     suggest: Callable[[ShownBank], float]
     policy: str | None = None
     """Its name in `bankrun rescue`, if its least amount can be found."""
+    whole: float | None = None
+    """The most that its box takes, where that may be more than the search tries."""
+
+    @property
+    def quantity(self) -> str:
+        """What its number is, without the range."""
+        return self.measure.partition(",")[0]
 
     @property
     def box(self) -> str:
         """The name of the box that holds its number, for a message."""
-        return f"{self.label}, {self.measure.partition(',')[0]}"
+        return f"{self.label}, {self.quantity}"
 
     def offer(self, shown: ShownBank) -> dict[str, Any]:
         words = {"label": self.label, "help": self.help, "measure": self.measure}
@@ -37,17 +44,12 @@ class Intervention:
 
     def least(
         self, config: Config, step: int, bank: str, aim: str, checkpoint: Callable[[], None]
-    ) -> dict[str, Any]:
-        """The least amount that meets the aim, rounded up to four digits, and a sentence on it."""
+    ) -> float | None:
+        """The least amount that meets the aim, rounded up to four digits. None if none is found."""
         if not self.policy:
             raise InputError(f"{self.label}: this has no least amount. Choose a rescue.")
         size = least(config, self.policy, bank, step, aim, checkpoint)
-        if size is None:
-            return {"value": None, "words": f"At step {step:,}, no amount is enough."}
-        if not size:
-            return {"value": None, "words": "None is needed."}
-        value = float(Context(4, ROUND_CEILING).create_decimal(repr(size)))
-        return {"value": value, "words": f"At step {step:,}, {value:,.15g} is just enough."}
+        return size and float(Context(4, ROUND_CEILING).create_decimal(repr(size)))
 
     def at(self, time: int | str, bank: str, value: str) -> dict[str, Any]:
         """The event, at a step or once the bank reaches a milestone."""
@@ -65,7 +67,7 @@ class Intervention:
         fired = next((each for each in finished.summary["events"] if each["index"] == place), None)
         bank = getattr(event, "bank", None) if len(banks) > 1 else None
         where = f" at {shorten(printable(bank), 24)}" if bank else ""
-        what = f"{self.label}{where}, {getattr(event, self.field):,.15g}"
+        what = f"{self.label}{where}, {self.quantity.lower()} {getattr(event, self.field):,.15g}"
         if fired is None:
             return f"Never set off: {what}"
         return f"Step {fired['step']:,}: {what}" + " (no effect)" * (not fired["amount"])
@@ -103,6 +105,7 @@ INTERVENTIONS = {
         "share",
         lambda _: 1,
         "guarantee",
+        whole=1,
     ),
     "suspension": Intervention(
         "Suspend withdrawals",

@@ -10,9 +10,10 @@ from ...errors import InputError
 from ...fields import Section
 from ...results.record import Record
 from ...results.summary import record
-from ...studies.rescue.trials import place_of_event
+from ...studies.rescue.trials import meets, place_of_event
 from ...text import slug
 from ...views.depositor_states import is_watched
+from ...views.narrative.events import cancelled_outflows
 from ...views.pages.replay_data import replay_data
 from .controls import ShownBank, controls_of, describe
 from .interventions import INTERVENTIONS
@@ -64,14 +65,10 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
     started = load_config(opening, {key: value for key, value in how.items() if value})
     changed, changes = with_changes(started, request.changes)
     config = with_interventions(changed, request.interventions)
-    if asked := request.least:
-        rescue = pick(INTERVENTIONS, asked.name)
-        return rescue.least(config, asked.step, asked.bank, asked.aim, checkpoint)
+    if request.least:
+        return _least(config, request.least, checkpoint)
 
-    model = _CancellableModel(config, attended=False)
-    model.checkpoint = checkpoint
-    model.run_model()
-    finished = record(model)
+    finished = _run(config, checkpoint)
     data = replay_data(finished, bank=request.bank)
     index = places[data["banks"][data["focus"]]["id"]]
     before, now = ShownBank(opening, index), ShownBank(changed, index)
@@ -90,6 +87,32 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
         "yaml": config.to_yaml(),
         "file": f"{slug(config.name)}.yaml",
     }
+
+
+def _least(config: Config, asked: _Question, checkpoint: Callable[[], None]) -> dict[str, Any]:
+    """The search's answer, and a sentence on what Act would do with it."""
+    rescue, when = pick(INTERVENTIONS, asked.name), f"At step {asked.step:,}"
+    least = rescue.least(config, asked.step, asked.bank, asked.aim, checkpoint)
+    if least == 0:
+        return {"value": None, "words": "None is needed."}
+    if value := least or rescue.whole:
+        act = Act(name=asked.name, step=asked.step, bank=asked.bank, value=repr(value))
+        acted = _run(with_interventions(config, [act]), checkpoint)
+        end = acted.final.loc[asked.bank]
+        if meets(asked.aim, end.stage, end.solvent, end.remarked):
+            enough = "just enough" if least else "enough, and less may do"
+            words = f"{when}, {value:,.15g} is {enough}.", *cancelled_outflows(acted)
+            return {"value": value, "words": " ".join(words)}
+    if least:
+        return {"value": None, "words": f"{when}, the search gives {least:,.15g}, but it fails."}
+    return {"value": None, "words": f"{when}, no amount is enough."}
+
+
+def _run(config: Config, checkpoint: Callable[[], None]) -> Record:
+    model = _CancellableModel(config, attended=False)
+    model.checkpoint = checkpoint
+    model.run_model()
+    return record(model)
 
 
 def _controls(

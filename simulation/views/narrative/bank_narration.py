@@ -31,6 +31,7 @@ class BankNarrator:
         opening = self._rows[0] | dict.fromkeys((*flows, "remarked"), 0)
         self._before = [opening, *self._rows]
         self._least = VISIBLE * (view.bank.insured + view.bank.uninsured)
+        self._rounding = 1e-8 * self._least
 
     def has_moved(self, place: int) -> bool:
         """Whether more happened than the trickle with which a run ends."""
@@ -235,7 +236,8 @@ class BankNarrator:
 
     def _judged(self, now: Row) -> str:
         """What depositors make of the leverage."""
-        return "but every deposit is insured" if self._is_all_insured(now) else _against(now)
+        left = " that is left" * bool(now["withdrawals"])
+        return f"but every deposit{left} is insured" if self._is_all_insured(now) else _against(now)
 
     def _is_all_insured(self, now: Row) -> bool:
         return now["uninsured"] <= self._least < now["insured"] and not now["unpaid"]
@@ -274,7 +276,9 @@ class BankNarrator:
         return f"{leverage}, which those who remain accept, so the run stops."
 
     def _flow(self, amount: float) -> str:
-        return self._money(amount) if amount > self._least else "a trickle" * (amount > 0)
+        return (
+            self._money(amount) if amount > self._least else "a trickle" * (amount > self._rounding)
+        )
 
     def _money(self, amount: float) -> str:
         return money(amount, self._view.unit)

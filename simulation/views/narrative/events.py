@@ -114,15 +114,19 @@ def what_never_happened(record: Record) -> list[str]:
     ]
     if idle:
         lines.append(f"{'Never set off' if record.converged else 'Yet to come'}: {listing(idle)}.")
+    return lines + cancelled_outflows(record)
+
+
+def cancelled_outflows(record: Record) -> list[str]:
+    """A sentence, if a guarantee or earlier withdrawals left the outflows too little to take."""
+    config, fired = record.config, record.summary["events"]
     parts = [(config.events[event["index"]], event["amount"]) for event in fired]
     outflows = [(e.amount / e.steps, taken) for e, taken in parts if isinstance(e, Outflow)]
     due, missed = sum(due for due, _ in outflows), sum(due - taken for due, taken in outflows)
-    if missed > 1e-6 * due:
-        lines.append(
-            f"Of the outflows, {money(missed, config.unit)} never happens, since an outflow takes "
-            "only uninsured deposits."
-        )
-    return lines
+    if missed <= 1e-6 * due:
+        return []
+    amount = money(missed, config.unit)
+    return [f"Of the outflows, {amount} never happens, since they take only uninsured deposits."]
 
 
 def _join_outflows(events: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -30,9 +30,9 @@ def replay_headline(view: BankView) -> str:
     elif had_been := [name for name in sound if reached[name] is not None]:
         outcome = f"it recovers from being {listing(had_been)}, and pays all {requested}"
     elif deeds:
-        outcome = f"it {listing(deeds)} to pay {requested}"
+        outcome = f"it {listing(deeds)} to pay {requested}, and survives"
     else:
-        outcome = f"it pays {requested} from cash"
+        outcome = f"it pays {requested} from cash, and survives"
     who = ", ".join(shorten(text, 32) for text in (view.name, date) if text)
     return f"{who}: in the model, {outcome}"
 

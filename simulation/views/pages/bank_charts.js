@@ -134,7 +134,7 @@ function drawWithdrawals(plot, shot) {
   }
   const crowded = levels.some(({ level }) => level > 0.85 * bank.uninsured)
   const ceiling = zoomed || crowded ? [] : [{ level: bank.uninsured, label: "all uninsured" }]
-  for (const { level, label } of [...levels, ...ceiling]) {
+  for (const { level, label } of [...levels.toReversed(), ...ceiling]) {
     plot.across(
       level,
       [0, time.end],
@@ -195,6 +195,10 @@ function drawLeverage(plot, shot) {
   }
   trace(plot, shot, time, series)
   if (leverage[at] === null) return
+  if (leverage[at] > top) {
+    const corner = [[time.place(shot.film.steps[at]), top, -0.7]]
+    plot.label(`↑ ${brief(leverage[at])}`, corner, { align: "end", ink: STYLE.blue, bold: true })
+  }
   const franchise = books.franchise_value[at]
     ? ` + franchise ${brief(books.franchise_value[at])}`
     : ""

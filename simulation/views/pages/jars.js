@@ -81,6 +81,7 @@ function drawDepositors(plot, { bank, at }) {
   })
   if (showsWorry && !heads[WORRIED]) plot.keys.set("Not yet asked for", looks[WORRIED])
   const each = counts.at(-1) > 1 ? `About ${brief(counts.at(-1))} to a box` : "A box each"
-  const taken = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
+  const share = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
+  const taken = heads[LEFT_UNPAID] ? Math.min(share, 99) : share
   plot.note = `${each}. ${taken}% is paid out.`
 }

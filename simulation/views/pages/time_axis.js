@@ -36,17 +36,17 @@ function overTime(plot, { film, bank, at, ghost, revealed }, y, yLabel) {
   )
   const tick = (step) => [place(step), significant(step, 6)]
   const last = film.check === "not_converged" ? tick(steps.at(-1)) : [end, "End"]
-  const numbered = [
-    tick(0),
-    ...(revealed ? [last] : []),
-    ...cuts.map((cut) => [cut, "//"]),
-    ...round.map(tick),
-  ]
+  const numbered = [tick(0), ...(revealed ? [last] : []), ...round.map(tick)]
   // Where events with labels, such as dates, drive the run, each label stands under its own steps.
   const span = ({ first, last }) => [place(Math.max(first - 1, 0)), place(last)]
   const dated = film.periods.map((period) => [total(span(period)) / 2, period.label])
   const [xTicks, xLabel] = film.isDated ? [dated, null] : [numbered, "Step"]
   plot.axes({ x: [-0.04 * end, 1.02 * end], y, xLabel, yLabel, xTicks })
+  const [across, up] = [plot.x(1) - plot.x(0), plot.y(0) - plot.y(1)].map((px) => plot.em / px)
+  for (const x of cuts.flatMap((cut) => [cut - 0.15 * across, cut + 0.15 * across])) {
+    const slash = [-1, 1].map((side) => [x + 0.12 * side * across, y[0] + 0.4 * side * up])
+    plot.line(slash, { stroke: STYLE.muted, width: 1.3, name: "fold" })
+  }
   const shaded = film.isDated ? film.periods.filter((_, index) => index % 2 === 0) : []
   for (const period of shaded) plot.box(...span(period), ...y, { fill: STYLE.muted, opacity: 0.07 })
   const reached = (mark) => mark.step <= film.steps[at] && !film.isDated

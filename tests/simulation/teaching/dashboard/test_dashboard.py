@@ -340,7 +340,22 @@ def test_a_message_names_the_intervention_at_fault():
 def test_the_interventions_in_force_are_listed_with_what_became_of_them():
     acts = ("injection", 2, "1.5"), ("guarantee", "fails", "1"), ("facility_par", 3, "0")
     assert acting("svb-2021q4", *acts)["inForce"] == [
-        "Step 2: Inject capital, 1.5",
-        "Never set off: Guarantee deposits, 1",
-        "Step 3: Lend on securities at par, 0 (no effect)",
+        "Step 2: Inject capital, amount 1.5",
+        "Never set off: Guarantee deposits, share 1",
+        "Step 3: Lend on securities at par, limit 0 (no effect)",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "step"), [("guarantee", 4), ("injection", 9), ("facility_loans", 1)]
+)
+def test_acting_on_the_least_amount_saves_the_bank_and_the_answer_says_what_it_cancels(name, step):
+    answer = acting(
+        "svb-march-2023", least={"name": name, "step": step, "bank": "SVB", "aim": "survive"}
+    )
+    # Where the search finds nothing, the most that can be typed must fail too: loans of 78.505.
+    film = acting("svb-march-2023", (name, step, str(answer["value"] or 78.505)))["film"]
+    final = film["banks"][0]["final"]
+    assert (final["solvent"] and not final["unpaid"]) == ("no amount" not in answer["words"])
+    assert ("never happens" in answer["words"]) == (final["withdrawals"] < 141.99)
+    assert ("never happens" in answer["words"]) == (name == "guarantee")

@@ -188,6 +188,7 @@ def test_the_ending_says_what_never_happened():
     guaranteed = with_event("svb-march-2023", step=4, kind="guarantee")
     # Three steps of 6 have left by then, out of 142.
     assert "Of the outflows, $124.0bn never happens" in ending("svb-march-2023", guaranteed)
+    assert "trickle" not in told("svb-march-2023", guaranteed)[4]
     assert "never" not in ending("svb-march-2023")
 
 
@@ -201,6 +202,7 @@ def test_the_headline_of_a_replay_tells_how_it_ended():
         rescue = with_event("svb-march-2023", step=9, kind="injection", amount=amount)
         return replay_headline(BankView(run("svb-march-2023", rescue)))
 
+    assert replay_headline(BankView(run("silvergate-2022q4"))).endswith("and survives")
     assert headline(1).endswith(
         "9 March 2023: in the model, requests of $42.0bn leave it insolvent"
     )

@@ -343,7 +343,7 @@ def test_a_double_click_acts_once_and_a_pin_outlasts_acting_undoing_and_reloadin
     set_box(page, "threshold-value", 7.5)
     press(page, "Home")
     page.dblclick("#intervene")
-    expect(page.locator("#in-force li")).to_have_text(["Step 1: Inject capital, 6.6"])
+    expect(page.locator("#in-force li")).to_have_text(["Step 1: Inject capital, amount 6.6"])
     expect(page).to_have_url(re.compile("act="))
     page.reload()
     expect(page.locator("#in-force li")).to_have_count(1)
@@ -401,7 +401,16 @@ def test_a_page_folds_its_time_axis_where_the_figures_do(visit):
     drawn = np.array(re.findall(r"[ML]([\d.]+)", line), float)
     places = StepScale(result).place(np.array(replay_data(result)["steps"]))
     assert (drawn - drawn[0]) / np.ptp(drawn) == pytest.approx(places, abs=0.002)
-    expect(page.locator(".withdrawals svg")).to_contain_text("//")
+    expect(page.locator(".withdrawals .fold")).to_have_count(2 * len(StepScale(result).folds))
+
+
+def test_a_leverage_beyond_the_axis_is_written_and_unpaid_depositors_are_not_rounded_away(visit):
+    line = {"step": 3, "kind": "facility", "collateral": "loans", "bank": "Aspen", "limit": 61.3}
+    page = visit(replay(run("neighbours", {"events": [line]})))
+    page.select_option("select.banks", "Aspen")
+    page.click(".last")
+    expect(page.locator(".leverage svg")).to_contain_text(f"↑ {reading(page, 'leverage'):.1f}")
+    expect(page.locator(".depositors figcaption")).to_contain_text(re.compile("Unpaid.*99% is"))
 
 
 def test_a_port_that_is_in_use_is_refused(server):
