@@ -18,7 +18,7 @@ from .options import (
     configure,
 )
 from .outcomes import BAD_CHECKS, cells, heading, print_observed, shortlist
-from .terminal import print_json, print_table, say
+from .terminal import print_json, print_table, say, warn
 
 
 def command(
@@ -38,6 +38,11 @@ def command(
     replay.html, which plays the run in a browser.
     """
     loaded = configure(config, settings, rules)
+    if rules and not loaded.require_code():
+        warn(
+            "The config names nothing in --rules, so the standard rules run. "
+            "Name yours, as in --set banks.0.depositors.rule=NAME."
+        )
 
     from ..api import run
     from ..files.staging import require_free

@@ -15,6 +15,7 @@ from pydantic import ConfigDict, ValidationInfo, model_validator
 from ..errors import InputError, suggest
 from ..fields import Name, Section
 from .parameters import Code, as_data, checked
+from .rule_checks import skips_our_init, warn_of_slips
 from .rule_copies import FOLDER, RuleCopies
 from .rule_files import import_rules
 
@@ -99,6 +100,8 @@ class Rulebook:
         if _bundled().get(name) is not code:
             self.code[name] = code
             self._added.add(name)
+            if isinstance(code, type) and _role(code):
+                warn_of_slips(code)
         return name
 
     def read(self, rules: Rules) -> None:
@@ -154,6 +157,11 @@ class Rulebook:
         if _role(code) != role:
             raise InputError(
                 f"{self.source}: {place}: '{rule.name}' is not {_WANTED[role]}. Name one that is."
+            )
+        if isinstance(code, type) and skips_our_init(code):
+            raise InputError(
+                f"{self.source}: {place}: the __init__ of '{rule.name}' does not set up the agent. "
+                "Begin it with: def __init__(self, *args): super().__init__(*args)"
             )
         return code
 

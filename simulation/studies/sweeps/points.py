@@ -127,8 +127,9 @@ def _read_table(path: Path) -> Table:
     table = read_table(grid, [_layout(grid)])
     for words in table.unknown:
         if words.startswith("'") and not _PANDAS_INDEX.fullmatch(heading := words[1:-1]):
-            hint = suggest(heading.partition(".")[0], Config.model_fields)
-            raise InputError(f"{table.source}: {words} is no config key. {_CURE} {hint}")
+            section, dot, _ = heading.partition(".")
+            cure = suggest(section, Config.model_fields) if dot else f"{_CURE} Remove any other."
+            raise InputError(f"{table.source}: {words} is no config key. {cure}")
         table.notes.append(f"What stands in {words} was not used.")
     for number, reason in zip(table.rows, table.reasons, strict=True):
         if reason:
