@@ -22,7 +22,8 @@ function timeScale(films) {
     )
   const middles = knots.slice(1).map((knot, i) => (knots[i] + knot) / 2)
   const last = Math.max(...films.map(({ steps }) => steps.at(-1)))
-  const cuts = middles.filter((step) => step < last && isCut(step)).map(place)
+  const begins = (step, i) => step < last && isCut(step) && !isCut(middles[i - 1] ?? 0)
+  const cuts = middles.filter(begins).map(place)
   return { end: place(last) || 1, place, isCut, cuts }
 }
 
