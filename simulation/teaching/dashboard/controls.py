@@ -11,21 +11,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ... import Bank, Crowd, Depositor
 from ...config import Config
 from ...config.banks import BankConfig
 from ...config.events import Outflow
 from ...config.parameters import Code, parameters_of
 from ...config.rules import Role, RuleConfig
 from ...errors import InputError
-from ...rules import Playback
 from ...text import printable, shorten
 
 Overrides = dict[str, Any]
 
 _USUAL_DURATION = 5
 _MOST_OUTFLOWS = 6
-_NOT_OFFERED = Bank, Crowd, Depositor, Playback
+_NOT_OFFERED = "Bank", "Crowd", "Depositor", "Playback"
 """The first three are the standard rules. The last needs a record to play."""
 
 
@@ -150,7 +148,11 @@ class RuleChoice:
     def position(self, opening: ShownBank, now: ShownBank) -> dict[str, Any]:
         first, chosen = (getattr(each.rule(self.role), "name", "") for each in (opening, now))
         rules = now.config.rulebook
-        names = [name for name in rules.names(self.role) if rules.find(name) not in _NOT_OFFERED]
+        names = [
+            name
+            for name in rules.names(self.role)
+            if name in rules.code or name not in _NOT_OFFERED
+        ]
         return {"value": chosen, "options": list(dict.fromkeys(["", first, *names, chosen]))}
 
 
