@@ -150,10 +150,11 @@ def _fill_merged(
 
     Headings stay as they are, and so do titles, which are merged across.
     """
-    from openpyxl.utils import range_boundaries
+    from openpyxl.utils import coordinate_to_tuple
 
     numbers, count, has_figures = [*rows], 0, False
-    for left, top, right, bottom in map(range_boundaries, ranges):
+    for cells in ranges:
+        (top, left), (bottom, right) = map(coordinate_to_tuple, cells.split(":"))
         across = range(bisect_left(columns, left - 1), bisect_left(columns, right))
         value = rows[top][across[0]] if across and top in rows else None
         if value is None or (isinstance(value, str) and is_label(value)):

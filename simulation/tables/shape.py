@@ -114,7 +114,7 @@ def _gather(grid: Grid, header: _Header, top: Sequence[Row], rest: Iterator[Row]
     table.headings = {name: str(headings[at] or name) for name, at in columns.items()}
     table.unknown, table.notes = unknown, list(grid.notes)
     for name in columns if not grid.separator else ():
-        table.reject(frame[name] == UNSAVED, f"{table.headings[name]} is {OPEN_AND_SAVE}.")
+        table.reject(frame.loc[:, name].eq(UNSAVED), f"{table.headings[name]} is {OPEN_AND_SAVE}.")
     if grid.separator:  # one too many or too few puts numbers under the wrong headings
         most = max(len(headings), Counter(width for width, _ in widths).most_common(1)[0][0])
         ragged = pd.Series([spills or not headed <= width <= most for width, spills in widths])

@@ -149,7 +149,7 @@ def _layout(grid: Grid) -> Layout:
         start = quote(", ".join(map(as_text, rows[0])))
         raise InputError(f"{grid.source}: it begins {start}, and has no header of keys. {_CURE}")
     fields = {key.replace("+", " "): (re.escape(key),) for key in keys}  # a + would mean a sum
-    return Layout("a table of points", {"name": ()} | fields, tuple(fields), _key)
+    return Layout("a table of points", fields | {"name": ()}, tuple(fields), _key)
 
 
 def _key(heading: object) -> str:

@@ -63,6 +63,11 @@ FORMS = {
     ),
     "odd spaces in a name": CLEAN.replace("Crédit Alpha", '" Cre\u0301dit\u00a0\nAlpha "'),
     "NULs after a name": CLEAN.replace("Beta", "Beta\0\0"),
+    "R's write.table": '"{}"\n'.format('" "'.join(HEADER))
+    + "".join(
+        f'"{n}" ' + " ".join(json.dumps(c, ensure_ascii=False) for c in row) + "\n"
+        for n, row in enumerate(ROWS, 1)
+    ),
     "JSON records": json.dumps([dict(zip(HEADER, row, strict=True)) for row in ROWS]),
 }
 

@@ -74,6 +74,11 @@ def test_a_name_is_text_whatever_it_looks_like(write, names):
     assert sweep("svb-2021q4", points=write(text), static=True).results.name.tolist() == names
 
 
+def test_keys_keep_their_order_since_a_later_one_may_refine_an_earlier(write):
+    [point] = read_points(write(f"market,{SLOPE},name\n{{impact: linear}},0.001,thin")).points
+    assert [*point] == ["market", SLOPE, "name"]
+
+
 def test_names_within_a_key_keep_their_case(write):
     keys = ["banks.Cash.cash", "markets.+10y.slope", "banks[A].rule.Step", "events.0.step"]
     text = "BANKS.Cash.Cash,Markets.+10y.Slope,Banks[A].Rule.Step,Events.0.Step\n1,2,3,4"
