@@ -122,10 +122,10 @@ def require_runnable(plan: Plan, source: str) -> None:
     if clash := [name for name, count in Counter(columns(plan)).items() if count > 1]:
         cure = "Rename the measure" if clash[0] in plan.measures else "Vary the keys under it"
         raise InputError(f"'{clash[0]}' is also a column of the sweep's table. {cure}.")
-    for cell in {
-        tuple(point): at * plan.grid_size for at, point in enumerate(plan.points)
-    }.values() or [0]:
-        _require_each_key_to_count(plan.config, plan.setting(cell), source or "--vary")
+    point_by_keys = {tuple(point): place for place, point in enumerate(plan.points or [{}])}
+    for place in point_by_keys.values():
+        setting = plan.setting(place * plan.grid_size)
+        _require_no_key_replaced(plan.config, setting, source or "--vary")
     _note_shared_seeds(plan)
 
 
@@ -180,7 +180,7 @@ def _require_full_keys(plan: Plan, source: str) -> None:
                     raise InputError(f"{given}: {name}: unknown key. Did you mean '{full}'?")
 
 
-def _require_each_key_to_count(config: Config, setting: Setting, source: str) -> None:
+def _require_no_key_replaced(config: Config, setting: Setting, source: str) -> None:
     """Refuse a key whose value a later one replaces, as banks.SVB.cash does banks.0.cash."""
     data, fields = config, {}
     for key, value in setting.items():

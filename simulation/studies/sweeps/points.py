@@ -160,11 +160,8 @@ def _key(heading: object) -> str:
 def _read_heading(heading: str) -> tuple[str, str]:
     """Its config key, if it has one, and its unit: "Banks.SVB.Cash ($m)" has banks.SVB.cash."""
     text, unit = heading.strip().strip('"').lstrip("# "), ""
-    if (found := _UNIT_AFTER.fullmatch(text[:300])) and not holds_text(found[1].lower()):
-        written = spell_out(f"1 {found[2]}")
-        text, unit = (
-            found.groups() if written and (written.is_share or any(written.unit)) else (text, "")
-        )
+    if (found := _UNIT_AFTER.fullmatch(text[:300])) and _takes_unit(found[1].lower(), found[2]):
+        text, unit = found.groups()
     parts = text.split(".")
     words = [part.partition("[")[0].lower() for part in parts]
     if words[0] not in Config.model_fields:
@@ -174,6 +171,13 @@ def _read_heading(heading: str) -> tuple[str, str]:
         if words[at] in ours and (before not in _BEFORE_A_NAME or "[" in parts[at - 1]):
             parts[at] = words[at] + parts[at][len(words[at]) :]
     return ".".join(parts), unit
+
+
+def _takes_unit(key: str, unit: str) -> bool:
+    """A name or a rule has no scale, so a first point with B or M there is no row of units."""
+    if holds_text(key) or not (written := spell_out(f"1 {unit}")):
+        return False
+    return written.is_share or bool(written.unit.power and not re.search(r"\.(rule|function)", key))
 
 
 def _value(cell: Any, unit: str, place: str) -> Any:

@@ -79,6 +79,12 @@ def test_keys_keep_their_order_since_a_later_one_may_refine_an_earlier(write):
     assert [*point] == ["market", SLOPE, "name"]
 
 
+@pytest.mark.parametrize(("key", "value"), [("banks.0.rule", "B"), ("banks.0.rule.pays_in", "EUR")])
+def test_a_first_point_is_not_taken_for_a_row_of_units(write, key, value):
+    points = read_points(write(f"name,{key}\nm,{value}\nk,other")).points
+    assert points == [{"name": "m", key: value}, {"name": "k", key: "other"}]
+
+
 def test_names_within_a_key_keep_their_case(write):
     keys = ["banks.Cash.cash", "markets.+10y.slope", "banks[A].rule.Step", "events.0.step"]
     text = "BANKS.Cash.Cash,Markets.+10y.Slope,Banks[A].Rule.Step,Events.0.Step\n1,2,3,4"
