@@ -1,11 +1,97 @@
-"""What theory has to say about a run: an exact end, bounds on it, or nothing, and why."""
+"""The set-ups whose end theory can predict. A run with any other feature gets no prediction."""
 
+from collections.abc import Iterator
+from enum import StrEnum, auto
+from functools import cache
 from typing import NamedTuple
 
-from ...model import Queue
-from ..engine.bank import answer_of
-from ..engine.model import BankRunModel
-from ..engine.own_rules.agents import Ending
+from ..config import Config
+
+
+class Feature(StrEnum):
+    PANIC = auto()
+    """Still unsettled after the last event."""
+    LATER_EVENTS = auto()
+    """After step 0."""
+    MONEY_GONE = auto()
+    """Withdrawn for good, by the time of the last event."""
+    SHARED_MARKETS = auto()
+    ORDER_BOOK = auto()
+    CREDIT_LINE = auto()
+    HTM_GAIN = auto()
+    """Re-marking would raise the value of an HtM book."""
+
+    WATCHERS = auto()
+    """Somebody was awake by the end."""
+    SLEEPERS = auto()
+    STILL_ASLEEP = auto()
+    NETWORK = auto()
+    HERDING = auto()
+    OUT_OF_TURN = auto()
+    """Somebody could withdraw before a more cautious depositor had finished."""
+
+    TRIGGERS = auto()
+    """Depositors have a rule that gives `leaves_above`, and can jump past an equilibrium."""
+    DEPOSITOR_RULE = auto()
+    BANK_RULE = auto()
+    """A rule that does not say how it relates to theory."""
+    SPARE_CASH = auto()
+    OUT_OF_PATIENCE = auto()
+    STILL_SUSPENDED = auto()
+    ENDED_EARLY = auto()
+    AGENT_REMOVED = auto()
+
+
+F = Feature
+_CALM = {F.LATER_EVENTS, F.MONEY_GONE, F.SLEEPERS, F.STILL_ASLEEP, F.NETWORK, F.OUT_OF_TURN}
+_PANIC = {F.PANIC, F.MONEY_GONE, F.NETWORK}
+_PANIC_WITH_SLEEPERS = {F.PANIC, F.SLEEPERS, F.STILL_ASLEEP}
+_STANDARD_BANKS = {F.SHARED_MARKETS, F.CREDIT_LINE}
+
+PREDICTED = (
+    _CALM | _STANDARD_BANKS | {F.ORDER_BOOK, F.TRIGGERS},
+    _PANIC | _STANDARD_BANKS,
+    _PANIC_WITH_SLEEPERS | _STANDARD_BANKS,
+    _CALM | {F.SPARE_CASH},
+    _PANIC | {F.SPARE_CASH},
+    _PANIC_WITH_SLEEPERS | {F.SPARE_CASH},
+)
+"""A run is predicted if one of these holds all its features."""
+
+_KNOWN_EVENTS = {
+    *("rumour", "outflow", "price_shock", "rate_shock", "threshold_shift", "recognition"),
+    *("guarantee", "injection", "suspension", "facility"),
+}
+_KNOWN_SECTIONS = {
+    *("name", "description", "unit", "seed", "market", "markets", "banks", "run", "events"),
+    "observed",
+}
+
+_WHY_NOT = (
+    ({F.ENDED_EARLY}, "the run was ended before it came to rest, by setting `running`"),
+    ({F.AGENT_REMOVED}, "an agent was removed from the model"),
+    ({F.DEPOSITOR_RULE}, "the depositors follow a rule of their own"),
+    ({F.BANK_RULE}, "a bank follows a rule of its own"),
+    ({F.STILL_SUSPENDED}, "a bank's rule kept it suspended to the end"),
+    ({F.TRIGGERS, F.PANIC}, "the depositors' rule has no proven end in a panic"),
+    ({F.OUT_OF_PATIENCE}, "some were still worried when the run's patience ended"),
+    *(
+        (
+            {F.SPARE_CASH, feature},
+            "a cash buffer has a proven end only at a lone bank with standard depositors and no "
+            "credit line",
+        )
+        for feature in (*_STANDARD_BANKS, F.TRIGGERS)
+    ),
+    ({F.HERDING}, "herding depositors ignore leverage"),
+    ({F.HTM_GAIN}, "a rate cut has lifted an HtM book above its written-down value"),
+    ({F.PANIC, F.LATER_EVENTS}, "an event came while the panic was unsettled"),
+    ({F.PANIC, F.ORDER_BOOK}, "a panic in an order book has no proven end"),
+    ({F.PANIC, F.SLEEPERS, F.NETWORK}, "a panic can wake sleepers after it settles"),
+    ({F.PANIC, F.SLEEPERS, F.MONEY_GONE}, "a panic can wake sleepers after it settles"),
+    ({F.PANIC, F.OUT_OF_TURN}, "in a panic, thresholds that differ need most_cautious_first"),
+)
+"""These only put the reason into words."""
 
 
 class Case(NamedTuple):
@@ -13,76 +99,41 @@ class Case(NamedTuple):
     """What is predicted, or why nothing is."""
     predicted: bool = False
     exact: bool = False
-    unordered: bool = False
-    """Whether anyone could withdraw before a more cautious depositor had finished."""
-    overshoots: bool = False
-    """Whether depositors have a rule that can jump past an equilibrium."""
 
 
-def case_of(model: BankRunModel, run: int, queues: list[Queue], gains: bool) -> Case:
-    """`queues` are those of all the model's banks."""
-    banks = model.setup.banks_of(run)
-    asleep = talk = herd = unordered = gone = False
-    for bank in banks:
-        people, queue = model.setup.populations[bank], queues[bank]
-        sleepers = model.setup.banks[bank].depositors.awake < 1 and not people.awake.all()
-        late = sleepers and people.network is not None  # those who wake late have missed their turn
-        asleep |= sleepers
-        talk |= people.network is not None
-        herd |= people.network is not None and people.network.herding is not None
-        unordered |= queue.mixed and (late or not people.in_turn)
-        gone |= queue.gone.item() != 0
-    panic, later = not model.post_event.settled[banks.start], model.post_event.step[banks.start] > 0
-    endings = (model.own_rules.endings.get(bank) for bank in banks)
-    ruled = [ending for ending in endings if ending and not ending.follows_theory]
-    overshoots = bool(ruled)
-    order_book = model.market.order_book
-    obstacles = _of_rules(model, run, ruled, panic=panic) | {
-        "herding depositors ignore leverage": herd,
-        "a rate cut has lifted an HtM book above its written-down value": gains,
-        "an event came while the panic was unsettled": panic and later,
-        "a panic in an order book has no proven end": panic and order_book,
-        "a panic can wake sleepers after it settles": panic and asleep and (talk or gone),
-        "in a panic, thresholds that differ need most_cautious_first": panic and unordered,
-    }
-    if obstacle := next((reason for reason, applies in obstacles.items() if applies), None):
-        return Case(obstacle)
-
-    basis = "the resting point" if later or gone else "the minimal solution"
-    basis = "the maximal solution" if panic else basis
-    if asleep and not any(model.banks[bank].accounts.awake.any() for bank in banks):
-        basis = "the end to which the events alone lead, as no depositor is awake"
-    elif asleep and not all(model.banks[bank].accounts.awake.all() for bank in banks):
-        basis += " for the deposits that were awake"
-    if any(answer_of(bank.spare_cash) for bank in model.own_rules.banks):
-        basis += " of a bank that keeps so much cash"
-    if overshoots and model.market.markets.private:
-        basis += ", between it and one step's withdrawals past the last cause for worry"
-    elif overshoots:
-        basis += ", between it and a full run"
-    elif order_book:
-        basis += ", between all sales fetching the opening price and all the closing one"
-    elif unordered:
-        basis += ", between the most cautious going first and all being as cautious as they"
-    return Case(basis, True, not (overshoots or unordered or order_book), unordered, overshoots)
+def unknown_features(config: Config) -> Iterator[str]:
+    """The sections and kinds of event that the check has not been told about."""
+    yield from config.model_fields_set - _KNOWN_SECTIONS
+    yield from {event.kind for event in config.events} - _KNOWN_EVENTS
 
 
-def _of_rules(
-    model: BankRunModel, run: int, ruled: list[Ending], *, panic: bool
-) -> dict[str, object]:
-    """What own rules put in theory's way. The `ruled` depositors do not claim to follow theory."""
-    if not (patience := model.stopping.patience):
-        return {}
-    banks, overshoots = model.own_rules.banks, bool(ruled)
-    silent = any(ending.triggers is None for ending in ruled)
-    cut_short = patience.ran_out[run] and any(ending.still_worried for ending in ruled)
-    hoards = any(answer_of(bank.spare_cash) for bank in banks)
-    plain = model.market.markets.private and not (overshoots or model.ledger.state.line.any())
-    return {
-        "the depositors follow a rule of their own": silent,
-        "a bank follows a rule of its own": not all(bank.follows_theory for bank in banks),
-        "the depositors' rule has no proven end in a panic": overshoots and panic,
-        "some were still worried when the run's patience ended": cut_short,
-        "a cash buffer has a proven end only at a lone bank with standard depositors and no "
-        "credit line": hoards and not plain,
-    }
+@cache
+def case_of(features: frozenset[str]) -> Case:
+    if not any(features - {F.WATCHERS} <= allowed for allowed in PREDICTED):
+        reasons = (reason for needed, reason in _WHY_NOT if needed <= features)
+        return Case(next(reasons, "theory has no answer for this set-up"))
+    exact = features.isdisjoint({F.TRIGGERS, F.OUT_OF_TURN, F.ORDER_BOOK})
+    return Case(_end(features) + _bounds(features), predicted=True, exact=exact)
+
+
+def _end(features: frozenset[str]) -> str:
+    if F.WATCHERS not in features:
+        end = "the end to which the events alone lead, as no depositor is awake"
+    else:
+        moved = features & {F.LATER_EVENTS, F.MONEY_GONE}
+        end = "the resting point" if moved else "the minimal solution"
+        end = "the maximal solution" if F.PANIC in features else end
+        end += " for the deposits that were awake" * (F.STILL_ASLEEP in features)
+    return end + " of a bank that keeps so much cash" * (F.SPARE_CASH in features)
+
+
+def _bounds(features: frozenset[str]) -> str:
+    if {F.TRIGGERS, F.SHARED_MARKETS} <= features:
+        return ", between it and a full run"
+    if F.TRIGGERS in features:
+        return ", between it and one step's withdrawals past the last cause for worry"
+    if F.ORDER_BOOK in features:
+        return ", between all sales fetching the opening price and all the closing one"
+    if F.OUT_OF_TURN in features:
+        return ", between the most cautious going first and all being as cautious as they"
+    return ""

@@ -8,53 +8,23 @@ import numpy as np
 from ...model import Markets, Outcome, Queue, Stage, solve_system
 from ...model.balance_sheet import BalanceSheet, after_selling, outcome
 from ...model.system import order_book_bounds, rest_after_raising
-from ..engine.bank import Bank, answer_of
-from ..engine.model import BankRunModel
+from .ending import Ending
 from .theory import choose
 
 
-def queue_of(model: BankRunModel, bank: Bank) -> Queue:
-    """The balances left after the last event, of those who were awake by the end."""
-    accounts, post_event, index = bank.accounts, model.post_event, bank.index
-    balances = post_event.balances[index]
-    total = balances.sum(keepdims=True)
-    gone = post_event.state.uninsured.item(index) - total.item()
-    gone *= gone > post_event.state.tolerance.item(index)
-    thresholds = accounts.thresholds
-    if (ending := model.own_rules.endings.get(index)) and ending.triggers is not None:
-        thresholds = np.maximum(ending.triggers, 1 + 1e-9)
-    elif accounts.rule_thresholds is not None:
-        thresholds = np.maximum(thresholds, 1 + 1e-9)
-    elif accounts.arrays.alike:
-        thresholds = thresholds[:1]
-    if accounts.arrays.sleepers:
-        balances = balances[accounts.awake]
-        total, mixed = balances.sum(keepdims=True), len(thresholds) > 1 and len(balances) > 0
-        thresholds = thresholds[accounts.awake] if mixed else thresholds[:1]
-    if len(thresholds) > 1:
-        return Queue.of(thresholds, balances, gone)
-    return Queue(thresholds, total + gone, np.zeros(1, int), np.array([gone]))
-
-
 class Predictor:
-    """Solves for all the banks of a model at once. Each method gives outcomes of the whole run."""
+    """Solves for all the banks at once. Each method gives outcomes of the whole run."""
 
-    def __init__(self, model: BankRunModel) -> None:
-        self._model, self._at = model, model.post_event.state
-        self._markets = model.market.markets
+    def __init__(self, ending: Ending) -> None:
+        self._ending, self._at, self._markets = ending, ending.after.state, ending.markets
         self._volumes = self._markets.holdings.total(self._at.sold)
-        self._unsold = self._at.sheets(model.setup.sheets)
+        self._unsold = self._at.sheets(ending.setup.sheets)
         self._sheets = after_selling(self._unsold, self._at.sold, self._at.raised)
         self._ahead = self._markets.resumed(self._volumes)
 
-    def gains_by_remarking(self) -> np.ndarray:
-        """For each bank, whether re-marking would raise the value of its HtM book."""
-        at = self._at
-        return at.htm_recovery * at.htm_quantity * at.mark > at.htm + at.tolerance
-
     def exact(self, queue: Queue) -> Outcome:
         """The resting point, or where the last event found a panic, the maximal solution."""
-        settled = self._model.post_event.settled
+        settled = self._ending.after.settled
         ends = {side: self._solve(queue, settled=side) for side in set(settled.tolist())}
         return ends.popitem()[1] if len(ends) == 1 else choose(settled, ends[True], ends[False])
 
@@ -73,23 +43,20 @@ class Predictor:
         if not self._markets.private:
             everything = np.full(len(queue.gone), Stage.ILLIQUID)
             return Outcome(queue.limits, self._at.saleable, everything, everything < 0)
-        curves, largest = self._ahead.curves, self._model.post_event.largest_step
+        curves, largest = self._ahead.curves, self._ending.largest_step
         profile, _ = queue.at_lowest_threshold().profile(self._sheets, curves)
         reach = np.clip(profile.last_unrest() + largest, queue.gone, queue.limits)
         return self._whole(outcome(self._sheets, curves, reach))
 
     def _solve(self, queue: Queue, *, settled: bool) -> Outcome:
-        if settled and self._model.market.pooled:
+        if settled and self._ending.pooled:
             kept = self._at.shock_premium  # no later sale reprices this cash
             banks = replace(self._unsold, cash=self._unsold.cash + kept)
             raised = self._at.raised - kept
             found = rest_after_raising(banks, self._markets, queue, raised, self._volumes)
             return found.after(0.0, self._at.forced)
         solution = "minimal" if settled else "maximal"
-        spare = np.zeros(len(queue.gone))
-        for bank in self._model.own_rules.banks:
-            spare[bank.index] = answer_of(bank.spare_cash)
-        if spare.any():
+        if (spare := self._ending.spare_cash).any():
             return self._whole(_keeping(spare, self._sheets, self._ahead, solution, queue))
         return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model import Outcome, Queue
 from ...model.arrays import ratio
-from ..engine.model import BankRunModel
-from .cases import Case, case_of
-from .prediction import Predictor, queue_of
+from .cases import Case, Feature, case_of
+from .ending import Ending
+from .prediction import Predictor
 from .theory import choose
 
 TOLERANCE = 1e-6
@@ -34,51 +34,37 @@ class Check:
     """How far each bank's withdrawals or sales lie outside them, as a share of liabilities."""
 
 
-def check(model: BankRunModel) -> Check:
-    queues, predictor, cases = _theory_of(model)
-    bases, converged = [case.basis for case in cases], model.stopping.converged.tolist()
-    if not any(case.predicted for case in cases):
-        return Check(
-            [_verdict(*each) for each in zip(cases, converged, strict=True)],
-            bases,
-            [None] * len(cases),
+def check(ending: Ending) -> Check:
+    cases, setup = _cases(ending), ending.setup
+    low = high = errors = None
+    greatest = [0.0] * len(cases)
+    if any(case.predicted for case in cases):
+        (low, high), end = _bounds(ending), ending.state
+        misses = (
+            low.withdrawals - end.withdrawals,
+            end.withdrawals - high.withdrawals,
+            low.sold - end.sold,
+            end.sold - high.sold,
         )
-
-    low, high = _bounds(model, predictor, cases, queues)
-    end = model.ledger.state
-    misses = (
-        low.withdrawals - end.withdrawals,
-        end.withdrawals - high.withdrawals,
-        low.sold - end.sold,
-        end.sold - high.sold,
-    )
-    errors = ratio(np.max(misses, axis=0, initial=0), model.setup.sheets.liabilities)
-    greatest = np.maximum.reduceat(errors, model.setup.first_banks).tolist()
+        errors = ratio(np.max(misses, axis=0, initial=0), setup.sheets.liabilities)
+        greatest = np.maximum.reduceat(errors, setup.first_banks).tolist()
+    runs = zip(cases, ending.converged, ending.features, greatest, strict=True)
+    verdicts: list[Verdict] = [_verdict(*run) for run in runs]
     worst = [error if case.predicted else None for case, error in zip(cases, greatest, strict=True)]
-    verdicts: list[Verdict] = [
-        _verdict(*each) for each in zip(cases, converged, greatest, strict=True)
-    ]
-    return Check(verdicts, bases, worst, low, high, errors)
+    return Check(verdicts, [case.basis for case in cases], worst, low, high, errors)
 
 
-def exact_end(model: BankRunModel) -> Outcome | None:
+def exact_end(ending: Ending) -> Outcome | None:
     """Where each bank must end from its last event, if theory says so exactly for every run."""
-    queues, predictor, cases = _theory_of(model)
-    return predictor.exact(Queue.join(queues)) if all(case.exact for case in cases) else None
+    return _bounds(ending)[0] if all(case.exact for case in _cases(ending)) else None
 
 
-def _theory_of(model: BankRunModel) -> tuple[list[Queue], Predictor, list[Case]]:
-    with model.running_rules():
-        # A batch has noted each run as it ended. A lone run may have gone on since.
-        model.note_endings(model.stopping.live_banks | (len(model.setup.configs) == 1))
-        queues, predictor = [queue_of(model, bank) for bank in model.banks], Predictor(model)
-        gaining = model.setup.anywhere(predictor.gains_by_remarking()).tolist()
-        cases = [case_of(model, run, queues, gains) for run, gains in enumerate(gaining)]
-    return queues, predictor, cases
+def _cases(ending: Ending) -> list[Case]:
+    return [case_of(frozenset(features)) for features in ending.features]
 
 
-def _verdict(case: Case, converged: bool, error: float = 0.0) -> Verdict:
-    if not converged:
+def _verdict(case: Case, converged: bool, features: set[str], error: float) -> Verdict:
+    if not converged and Feature.ENDED_EARLY not in features:
         return "not_converged"
     if not case.predicted:
         return "no_prediction"
@@ -87,20 +73,20 @@ def _verdict(case: Case, converged: bool, error: float = 0.0) -> Verdict:
     return "match" if case.exact else "within_bounds"
 
 
-def _bounds(
-    model: BankRunModel, predictor: Predictor, cases: list[Case], queues: list[Queue]
-) -> tuple[Outcome, Outcome]:
-    unordered = np.array([case.unordered for case in cases])[model.setup.run_of]
-    least = most = Queue.join(queues)
+def _bounds(ending: Ending) -> tuple[Outcome, Outcome]:
+    def banks_with(feature: Feature) -> np.ndarray:
+        return np.array([feature in own for own in ending.features])[ending.setup.run_of]
+
+    predictor, unordered = Predictor(ending), banks_with(Feature.OUT_OF_TURN)
+    least = most = Queue.join(ending.queues)
     if unordered.any():
-        pairs = zip(queues, unordered, strict=True)
+        pairs = zip(ending.queues, unordered, strict=True)
         most = Queue.join([q.at_lowest_threshold() if loose else q for q, loose in pairs])
-    if model.market.order_book:
+    if ending.order_book:
         low, high = predictor.in_order_book(least, most)
     else:
         low = predictor.exact(least)
         high = low if most is least else choose(unordered, predictor.exact(most), low)
-    overshoots = np.array([case.overshoots for case in cases])[model.setup.run_of]
-    if overshoots.any():
+    if (overshoots := banks_with(Feature.TRIGGERS)).any():
         high = choose(overshoots, predictor.after_an_overshoot(least), high)
     return low, high

@@ -1,9 +1,23 @@
-"""The Mesa model. To see how a run works, read these in order:
+"""The Mesa model. `BankRunModel.step`, in model.py, lists the phases of a step.
 
-1. `BankRunModel.step` in model.py: the order of a step.
-2. `Depositor.step` in depositor.py: who withdraws, and how much.
-3. `Bank.step` in bank.py: how the bank finds the cash.
-4. `Ledger.clear` in ledger.py, and state.py: what that does to the books.
+One withdrawal travels like this:
 
-Word of mouth is in deposits/network.py. Otherwise the subfolders hold bookkeeping and speed.
+1. signal.py     The depositor is shown the bank's assets and equity,
+2. depositor.py  finds leverage too high, and asks for money. In crowd.py, many do so at once.
+3. accounts.py   The request lowers their balance, and deposits.py adds it to the bank's total.
+4. bank.py       The bank uses its cash, then borrows, and then orders a sale.
+5. ledger.py     All banks' orders clear together, at the prices of market.py, and it is paid.
+6. state.py      The running totals change, and books.py draws up the balance sheet from them.
+
+The other phases:
+
+    status.py       whether a bank is open
+    schedule.py     which events are due; events.py has what each does
+    network.py      word of mouth
+    milestones.py   when a bank ran out of cash, or failed
+    stopping.py     when a panic settles and a run ends; patience.py waits for users' rules
+    history.py      the record of each step; collector.py is Mesa's
+
+Outside the step, building.py makes the agents, own_rules.py and streams.py serve users' rules,
+mesa_base.py deals with Mesa's releases, and large_crowd.py speeds up a bank of very many.
 """

@@ -1,16 +1,16 @@
 """The bank's rule. A bank reads its books and its requests, and never the static solution."""
 
 import math
+from collections.abc import Sequence
 from random import Random
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 
+from .accounts import Accounts
 from .books import Books
-from .deposits.accounts import Accounts
-from .ledger import Banks, Ledger
-from .own_rules.streams import Stream
+from .ledger import Ledger
 
 
 class Bank(mesa.Agent):
@@ -24,6 +24,8 @@ class Bank(mesa.Agent):
     >>> round(run("svb-2021q4", {"banks.0.rule": Cautious}).final.cash.item(), 2)
     2.0
     """
+
+    model: Any
 
     def step(self) -> None:
         """Find the cash for today's requests. They are paid once every bank has decided."""
@@ -71,8 +73,17 @@ class Bank(mesa.Agent):
     @property
     def suspended(self) -> Any:
         """Whether withdrawals are halted. A rule may override this, to halt them itself."""
-        suspended = self.model.steps < self.ledger.reopens[self.index]
+        suspended = self.model.steps < self._status.reopens[self.index]
         return suspended if self._gives_numpy else suspended.tolist()
+
+    @property
+    def depositors(self) -> list[Any]:
+        """In order of threshold. With a `Crowd` rule it holds that one agent.
+
+        It is empty if standard depositors are held as arrays: by `run.crowd`, or above 1,000.
+        """
+        self.model.make_postponed_agents()
+        return self._depositors
 
     @property
     def rng(self) -> np.random.Generator:
@@ -96,28 +107,39 @@ class Bank(mesa.Agent):
     It is false if it still will. With None, the run waits for `run.patience` steps to see.
     """
 
+    # Joining the model.
+
     _role: ClassVar[str] = "bank"
     _gives_numpy = False
     """For a `Crowd` rule its figures are NumPy's, on which ~ and + work as they do on arrays."""
 
     def __init__(
-        self, model: mesa.Model, ledger: Ledger, index: int, name: str, accounts: Accounts
+        self, model: Any, ledger: Ledger, index: int, name: str, accounts: Accounts
     ) -> None:
         super().__init__(model)
         self.ledger, self.name, self.accounts = ledger, name, accounts
         self.index: Any = index
-        self.depositors: list[Any] = []
-        """In order of threshold. With a `Crowd` rule it holds that one agent, and with the standard
-        rule on arrays, it is empty."""
-        self._stream: Stream = model.streams.of(index)  # pyright: ignore[reportAttributeAccessIssue]
+        self._status, self._stream = model.status, model.streams.of(index)
+        self._depositors: list[Any] = []
 
-    @classmethod
-    def _standing_for(cls, model: mesa.Model, ledger: Ledger, banks: Banks) -> Self:
-        """One `Bank` for several, so that one call of `step` serves them all on arrays."""
-        bank = cls.__new__(cls)
-        bank.model, bank.ledger, bank.index = model, ledger, banks
-        bank._gives_numpy = True
-        return bank
+    @property
+    def _is_open(self) -> Any:
+        return self._status.is_open[self.index]
+
+    @property
+    def _has_own_rule(self) -> bool:
+        """Whether its class changes how it raises cash."""
+        parts = "step", "requests", "cash", "borrow", "sell"
+        kind = type(self)
+        return kind is not Bank and any(getattr(kind, p) is not getattr(Bank, p) for p in parts)
+
+    @staticmethod
+    def _standing_for(banks: Sequence["Bank"]) -> "Bank":
+        """One `Bank` whose figures are arrays over these."""
+        joint = Bank.__new__(Bank)
+        vars(joint).update(vars(banks[0]), index=np.array([bank.index for bank in banks]))
+        joint._gives_numpy = True
+        return joint
 
 
 def require_number(amount: Any, verb: str) -> Any:

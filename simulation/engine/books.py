@@ -73,7 +73,8 @@ class Books(NamedTuple, Generic[Amounts]):
 
 def draw_up(bank: BankState) -> Books[np.ndarray]:
     """The books that these running totals come to."""
-    unpaid, funding, solvent = bank.unpaid, bank.funding, bank.solvent
+    unpaid, funding, capital = bank.unpaid, bank.funding, bank.capital
+    solvent = capital > bank.tolerance
     cash = np.maximum(bank.resources - bank.withdrawals, 0)
     afs, htm = bank.marked_value, bank.htm + bank.pledged_htm
     unsold_cost = (bank.afs - bank.sold) * bank.unit_cost + bank.pledged_cost
@@ -95,7 +96,7 @@ def draw_up(bank: BankState) -> Books[np.ndarray]:
         liabilities=funding + unpaid,
         equity=bank.equity,
         franchise_value=bank.franchise * funding,
-        leverage=1 + ratio(funding, bank.capital * solvent, np.nan),
+        leverage=1 + ratio(funding, capital * solvent, np.nan),
         stage=np.where(bank.illiquid, Stage.ILLIQUID, 1 + (bank.sold > 0) + (bank.forced > 0)),
         solvent=solvent,
         remarked=bank.remarked > 0,

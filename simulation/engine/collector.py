@@ -6,7 +6,7 @@ from typing import Any
 
 import mesa
 
-from .building.limits import require_room_for_history
+from ..config.limits import require_room_for_history
 from .depositor import Depositor
 
 _TOTALS = ("withdrawals", "paid", "unpaid", "sold", "assets", "equity")
@@ -23,15 +23,22 @@ class Collector(mesa.DataCollector):
     """
 
     def __init__(self, model: Any) -> None:
-        self._config = model.config
+        self._model = model
+        model.recorders.append(self)
         reporters = {name: partial(_total, name) for name in _TOTALS} | {"price": partial(_price)}
         states = _STATES if model.config.run.depositor_history else None
         super().__init__(reporters, states, states and {Depositor: states})
         self._latest: tuple[int, list[tuple[Any, ...]]] = -1, []
-        if model.history and len(model.history.steps):
+        if len(model.history.steps):
             books, prices = model.history.books(), model.history.prices()["price"]
             self.model_vars |= {name: books[name].sum(axis=1).tolist() for name in _TOTALS}
             self.model_vars["price"] = list(map(model.market.mean_of, prices))
+
+    def record(self, step: int) -> None:
+        self.collect(self._model)
+
+    def record_idle(self, steps: range) -> None:
+        """Steps that were skipped get no rows."""
 
     def _record_agents(self, model: mesa.Model) -> Any:
         """Mesa would list the banks too, and find no subclass beside the plain depositors."""
@@ -42,7 +49,7 @@ class Collector(mesa.DataCollector):
                 for agent in model.agents
                 if isinstance(agent, Depositor)
             ]
-            require_room_for_history(self._config, len(rows), model.steps)
+            require_room_for_history(self._model.config, len(rows), model.steps)
             self._latest = model.steps, rows
         return iter(self._latest[1])
 

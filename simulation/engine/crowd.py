@@ -2,47 +2,12 @@
 
 from typing import Any, ClassVar
 
-import mesa
 import numpy as np
 from scipy.sparse import csr_array
 
 from .bank import Bank, answer_of
 from .depositor import Depositor
-from .deposits.account_arrays import EVERYONE, AccountArrays
-from .deposits.survey import Survey, balances_ahead
-
-_NEIGHBOURS = (
-    "`neighbours` is a matrix and not a list. self.neighbours @ values sums over each depositor's "
-    "neighbours, and self.neighbours.sum(axis=1) counts them."
-)
-_CURES = {
-    "truth value of an array": (
-        "`if`, `and`, `or`, `not`, `min` and `max` cannot be used on them. Combine conditions "
-        "with &, | and ~, as in leaves = self.awake & self.worried & (self.draw() < 0.05), and "
-        "then call self.withdraw(self.balance * leaves). Choose between values with numpy.where, "
-        "numpy.minimum and numpy.maximum."
-    ),
-    "can be converted to Python scalars": (
-        "functions of one number cannot be used on them. Use NumPy's, such as numpy.exp in place "
-        "of math.exp."
-    ),
-    "not supported for the input types": (
-        "each comparison needs brackets of its own, as in self.worried & (self.draw() < 0.05)."
-    ),
-    "__round__": "functions of one number cannot be used on them. Use numpy.round.",
-    "has no setter": (
-        "only `threshold` can be assigned. Call self.withdraw(amounts) to move money, and override "
-        "`awake` or `worried` with a property."
-    ),
-    "'csr_array' object": _NEIGHBOURS,
-    "sparse array length": _NEIGHBOURS,
-    "draw() takes": "self.draw() needs no size: it gives one number for each depositor.",
-    "instances of 'method' and": "self.draw needs its brackets, as in self.draw() < 0.05.",
-    "read-only": (
-        "they cannot be changed in place. Call self.withdraw(amounts) to move money, and assign a "
-        "whole array to change thresholds, as in self.threshold = self.threshold - 0.1."
-    ),
-}
+from .deposits import balances_ahead
 
 
 class Crowd(Depositor):
@@ -73,9 +38,7 @@ class Crowd(Depositor):
             amount: an amount for each depositor, or one number for all, which is cut to each
                 balance. While a panic is unsettled, an amount below zero cancels that much.
         """
-        amounts = self._checked(amount)
-        if not self.bank.suspended:
-            self._request(amounts)
+        self._request(self._checked(amount) * self.bank._is_open)
 
     @property
     def threshold(self) -> Any:
@@ -112,12 +75,11 @@ class Crowd(Depositor):
     @property
     def neighbours(self) -> Any:
         """Who talks to whom, as a sparse matrix: `neighbours @ values` sums over neighbours."""
-        network, count = self._arrays.network, len(self.place)
+        network, count = self._network, len(self.place)
         return network.links(self._who[0]) if network else csr_array((count, count))
 
-    def __init__(self, model: mesa.Model, bank: Bank, place: Any) -> None:
-        super().__init__(model, bank, place)
-        self._who = bank.accounts.row, slice(None)
+    def _take_account(self, model: Any, bank: Bank, place: Any) -> None:
+        super()._take_account(model, bank, slice(None))
 
     def _own(self, array: np.ndarray) -> Any:
         """A copy, so that a rule can keep it for a later step."""
@@ -130,7 +92,7 @@ class Crowd(Depositor):
         cure = "To let some leave, write self.withdraw(self.balance * leaves)."
         if amounts.dtype == bool:
             raise TypeError(f"withdraw takes amounts of money, not True and False. {cure}")
-        if np.shape(amount) not in {(), (count,)}:
+        if amounts.shape not in {(), self._arrays.balances[self._who].shape}:
             raise ValueError(f"withdraw got {amounts.size} amounts for {count} depositors. {cure}")
         if np.isnan(amounts.min()):
             raise ValueError("cannot withdraw NaN; an insolvent bank's leverage is NaN")
@@ -146,7 +108,7 @@ class Crowd(Depositor):
     def _moves(self) -> Any:
         bank, worried = self.bank_signal, self.worried
         moves = worried & (bank.direction > 0)
-        if bank.cancels:
+        if np.count_nonzero(bank.direction < 0):
             reassured = bank.reassures(self.threshold) & np.logical_not(worried)
             moves = moves | (reassured & (bank.direction < 0))
         return moves & self.awake
@@ -166,48 +128,43 @@ class Crowd(Depositor):
         return answer_of(getattr(self, name))
 
 
-class StandardCrowd(Crowd):
-    """The depositors of one or more banks that keep the standard rule, with a row for each bank.
+# The mistakes that come from treating arrays as numbers, and what to write instead.
 
-    It adds no behaviour. Where depositors are alike it gives one value for all, which is quicker.
-    """
-
-    def __init__(
-        self, model: mesa.Model, bank: Bank, arrays: AccountArrays, survey: Survey
-    ) -> None:
-        mesa.Agent.__init__(self, model)
-        self.bank, self._arrays, self._survey, self._who = bank, arrays, survey, EVERYONE
-
-    def withdraw(self, amount: Any) -> None:
-        self._request(amount)
-
-    @property
-    def threshold(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
-        arrays = self._arrays
-        if not arrays.alike:
-            return arrays.thresholds[self._who]
-        return arrays.thresholds.item(0) if len(arrays.banks) == 1 else arrays.thresholds[:, :1]
-
-    @property
-    def awake(self) -> Any:
-        return self._arrays.awake[self._who] if self._arrays.sleepers else True
-
-    def _own(self, array: np.ndarray) -> Any:
-        return array[self._who]
-
-    def _balance_if_awake_and_worried(self) -> Any:
-        moves = self._moves()
-        if moves is False:
-            return 0.0
-        movable = self._arrays.movable_balances(self._who)
-        return movable if moves is True else movable * moves
-
-    def _balances_ahead(self, own: Any) -> Any:
-        return balances_ahead(own, self.bank_signal.direction)
+_NEIGHBOURS = (
+    "`neighbours` is a matrix and not a list. self.neighbours @ values sums over each depositor's "
+    "neighbours, and self.neighbours.sum(axis=1) counts them."
+)
+_CURES = {
+    "truth value of an array": (
+        "`if`, `and`, `or`, `not`, `min` and `max` cannot be used on them. Combine conditions "
+        "with &, | and ~, as in leaves = self.awake & self.worried & (self.draw() < 0.05), and "
+        "then call self.withdraw(self.balance * leaves). Choose between values with numpy.where, "
+        "numpy.minimum and numpy.maximum."
+    ),
+    "can be converted to Python scalars": (
+        "functions of one number cannot be used on them. Use NumPy's, such as numpy.exp in place "
+        "of math.exp."
+    ),
+    "not supported for the input types": (
+        "each comparison needs brackets of its own, as in self.worried & (self.draw() < 0.05)."
+    ),
+    "__round__": "functions of one number cannot be used on them. Use numpy.round.",
+    "has no setter": (
+        "only `threshold` can be assigned. Call self.withdraw(amounts) to move money, and override "
+        "`awake` or `worried` with a property."
+    ),
+    "'csr_array' object": _NEIGHBOURS,
+    "sparse array length": _NEIGHBOURS,
+    "draw() takes": "self.draw() needs no size: it gives one number for each depositor.",
+    "instances of 'method' and": "self.draw needs its brackets, as in self.draw() < 0.05.",
+    "read-only": (
+        "they cannot be changed in place. Call self.withdraw(amounts) to move money, and assign a "
+        "whole array to change thresholds, as in self.threshold = self.threshold - 0.1."
+    ),
+}
 
 
 def add_cure(error: Exception) -> None:
-    """If an error came from treating a crowd's arrays as numbers, say what to write instead."""
     for symptom, cure in _CURES.items():
         if symptom in str(error) and cure not in str(error):
             said = f"{str(error).rstrip('.')}.\nIn a Crowd, the attributes are arrays, so {cure}"

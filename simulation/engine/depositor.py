@@ -36,7 +36,7 @@ class Depositor(mesa.Agent):
     def step(self) -> None:
         """While leverage is above the threshold, ask for a share of what would bring it back."""
         signal, balance = self.bank_signal, self._balance_if_awake_and_worried()
-        if not np.count_nonzero(balance):  # in a crowd, it is an array
+        if not np.count_nonzero(balance):
             return
         gap = signal.assets - self.threshold * signal.equity
         gap = signal.adjust_gap(gap, self.threshold)  # for a credit line, franchise value or a pool
@@ -58,18 +58,17 @@ class Depositor(mesa.Agent):
         arrays, who = self._arrays, self._who
         least = -arrays.movable_balances(who) if arrays.panicking.item(who[0]) else 0.0
         amount = min(max(require_number(amount, "withdraw"), least), self.balance)
-        if amount and not self.bank.suspended:
+        if amount and self.bank._is_open and arrays.has_agent.item(who):
             arrays.request(amount, who)
 
     @property
     def threshold(self) -> Any:
         """λ: the most leverage that this depositor accepts. A rule may assign to it."""
-        return self._survey.thresholds[self.place]
+        return self._arrays.thresholds.item(self._who)
 
     @threshold.setter
     def threshold(self, value: Any) -> None:
         self._arrays.assign_thresholds(value, self._who)
-        self._survey.thresholds[self.place] = float(value)
 
     @property
     def balance(self) -> Any:
@@ -84,7 +83,7 @@ class Depositor(mesa.Agent):
     @property
     def awake(self) -> Any:
         """Whether this depositor is watching the bank."""
-        return self._survey.awake[self.place]
+        return self._arrays.awake.item(self._who)
 
     @property
     def worried(self) -> Any:
@@ -100,7 +99,7 @@ class Depositor(mesa.Agent):
         Returns:
             Whether the bank's leverage was above it as the step began.
         """
-        bank = self._survey.signal
+        bank = self._view.signal
         return bank.assets - level * bank.equity > bank.tolerance * level
 
     @property
@@ -109,12 +108,12 @@ class Depositor(mesa.Agent):
 
         :meta private:
         """
-        return self._survey.signal
+        return self._view.signal
 
     @property
     def neighbours(self) -> Any:
         """The depositors to whom this one talks. The list is empty if the bank has no network."""
-        network = self._arrays.network
+        network = self._network
         places = network.neighbours(*self._who) if network else []
         return [self.bank.depositors[place] for place in places]
 
@@ -153,16 +152,6 @@ class Depositor(mesa.Agent):
 
     # The parts of `step`.
 
-    _role: ClassVar[str] = "depositor"
-
-    def __init__(self, model: mesa.Model, bank: Bank, place: Any) -> None:
-        super().__init__(model)
-        self.bank, self.place = bank, place
-        accounts = bank.accounts
-        self._arrays, self._survey, self._stream = accounts.arrays, accounts.survey, bank._stream
-        self._who: Any = accounts.row, place
-        """Where this depositor is in the arrays that hold everybody's accounts."""
-
     def _all_move_together(self) -> bool:
         return not self._arrays.in_turn
 
@@ -178,12 +167,40 @@ class Depositor(mesa.Agent):
         return self._arrays.movable_balances(self._who) if self._moves() else 0.0
 
     def _all_worried_balances(self, own: Any) -> Any:
-        return max(self._survey.worried_total(self.bank.depositors), own)
+        return max(self._view.worried.total, own)
 
     def _balances_ahead(self, own: Any) -> Any:
-        return self._survey.balances_ahead(self.bank.depositors).item(self.place)
+        return self._view.worried.ahead.item(self.place)
 
     def _left_by_the_more_cautious(self, wanted: Any, balance: Any) -> Any:
         """With `order: most_cautious_first`, those ahead in the queue take all of theirs first."""
         direction = self.bank_signal.direction
         return direction * clip(direction * wanted - self._balances_ahead(balance), 0.0, balance)
+
+    # Joining and leaving the model.
+
+    _role: ClassVar[str] = "depositor"
+
+    def __init__(self, model: Any, bank: Bank, place: Any) -> None:
+        super().__init__(model)
+        self.bank, self.place = bank, place
+        self._take_account(model, bank, place)
+
+    def remove(self) -> None:
+        """Take this agent out of the model. Its money stays in the bank.
+
+        :meta private:
+        """
+        super().remove()
+        self._arrays.has_agent[self._who] = False
+
+    def _shift_threshold(self, change: float) -> None:
+        self.threshold = self.threshold + change
+
+    def _take_account(self, model: Any, bank: Bank, place: Any) -> None:
+        self._arrays, self._stream = bank.accounts.arrays, bank._stream
+        self._view = model.deposits.view_of(bank.accounts)
+        self._network = model.deposits.networks.get(self._arrays)
+        self._who: Any = bank.accounts.row, place
+        """Where this depositor is in the arrays that hold everybody's accounts."""
+        self._arrays.has_agent[self._who] = True

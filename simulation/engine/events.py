@@ -1,35 +1,36 @@
 """What each kind of event does to a bank and its depositors. No event undoes a sale."""
 
-from collections.abc import Sequence
-from typing import assert_never
+from typing import Any, assert_never
 
 import numpy as np
 
 from ...model.arrays import Real, clip, ratio
 from ..config import events as kinds
-from .deposits.accounts import Accounts
+from .accounts import DUST, Accounts
 from .ledger import Ledger
 
 
-def apply(
-    event: kinds.AtBanks, step: int, ledger: Ledger, banks: slice, accounts: Sequence[Accounts]
-) -> Real | list[float]:
+def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[float]:
     """Make an event happen at these banks. Returns the money moved or covered at each."""
+    ledger: Ledger = model.ledger
+    accounts: list[Accounts] = [model.deposits.accounts[bank] for bank in banks.tolist()]
     match event:
         case kinds.Rumour():
-            return [own.take_from_the_front(event.amount) for own in accounts]
+            model.rules.note_thresholds(banks)
+            return [_take_from_the_front(own, event.amount) for own in accounts]
         case kinds.Outflow():
-            return [own.take_pro_rata(event.amount / event.steps) for own in accounts]
+            return [_take_pro_rata(own, event.amount / event.steps) for own in accounts]
         case kinds.ThresholdShift():
             for own in accounts:
-                own.shift_thresholds(event.change)
+                own.arrays.shift_thresholds(event.change, own.row)
+            model.rules.shift_thresholds(banks, event.change)
             return event.change
         case kinds.Recognition() if event.amount is None:
             return _move_htm_to_afs(ledger, banks)
         case kinds.Recognition():
             return _write_down_htm(ledger, banks, event.amount or 0.0)
         case kinds.Guarantee():
-            covered = np.array([own.insure(event.share) for own in accounts])
+            covered = np.array([_insure(own, event.share) for own in accounts])
             moved = np.minimum(covered, ledger.committed.uninsured[banks])
             ledger.add(banks, insured=moved, uninsured=-moved)
             return covered
@@ -37,7 +38,7 @@ def apply(
             ledger.add(banks, funds=event.amount, injected=event.amount)
             return event.amount
         case kinds.Suspension():
-            ledger.reopens[banks] = np.maximum(ledger.reopens[banks], max(step, 1) + event.steps)
+            model.status.suspend(banks, event.steps)
             return [own.uncommitted().sum() for own in accounts]
         case kinds.Facility() if event.collateral == "loans":
             return _pledge_loans(ledger, banks, event.limit)
@@ -45,6 +46,52 @@ def apply(
             return _pledge_securities(ledger, banks, event.limit, at_par=event.valuation == "par")
         case _:
             assert_never(event)
+
+
+# What happens to the depositors' accounts.
+
+
+def _take_from_the_front(accounts: Accounts, amount: float) -> float:
+    """Empty accounts from the lowest threshold up, the awake first, and wake those touched."""
+    free, taken = accounts.uncommitted(), np.zeros(len(accounts))
+    chosen = accounts.rule_thresholds
+    queue = np.s_[:] if chosen is None else np.argsort(chosen, kind="stable")
+    for group in accounts.awake, ~accounts.awake:
+        held = (free * group)[queue]
+        taken[queue] += clip(amount - taken.sum() - (np.cumsum(held) - held), 0, held)
+    accounts.arrays.wake(taken > DUST * free, accounts.row)
+    return _take(accounts, taken)
+
+
+def _take_pro_rata(accounts: Accounts, amount: float) -> float:
+    """Take the same share of every balance, and wake nobody."""
+    arrays, free = accounts.arrays, accounts.uncommitted()
+    taken = free * min(float(ratio(amount, free.sum())), 1.0)
+    if arrays.outflows is not None:
+        arrays.outflows[accounts.row] += taken
+    return _take(accounts, taken)
+
+
+def _take(accounts: Accounts, taken: np.ndarray) -> float:
+    """Request these amounts for good, even in a panic. Returns their sum."""
+    arrays, row, total = accounts.arrays, accounts.row, float(taken.sum())
+    if accounts.panicking:
+        arrays.committed[row] += taken
+        taken = np.maximum(arrays.committed[row] - accounts.requested, 0)
+    arrays.request(taken, np.s_[row, :])
+    return total
+
+
+def _insure(accounts: Accounts, share: float) -> float:
+    """Make part of each balance safe, dropping any panic's request for it. Returns the total."""
+    arrays, row, covered = accounts.arrays, accounts.row, share * accounts.uncommitted()
+    if accounts.panicking:
+        arrays.request(-share * (accounts.requested - arrays.committed[row]), np.s_[row, :])
+    arrays.insure(covered, row)
+    return float(covered.sum())
+
+
+# What happens to the bank's books.
 
 
 def securities_destroyed(loss: Real, carried: Real, held: Real, price: Real) -> np.ndarray:
@@ -57,9 +104,9 @@ def securities_destroyed(loss: Real, carried: Real, held: Real, price: Real) -> 
     return clip((loss - hidden) / price, 0, held)
 
 
-def _write_down_htm(ledger: Ledger, banks: slice, amount: float) -> np.ndarray:
+def _write_down_htm(ledger: Ledger, banks: np.ndarray, amount: float) -> np.ndarray:
     """Take a loss on the HtM book, pledged or not, which stays unmarked. Returns the loss."""
-    bank, price = ledger.committed.of(banks), ledger.market.marks_before_sales[banks]
+    bank, price = ledger.totals_of(banks), ledger.market.marks_before_sales[banks]
     carried, held = bank.htm + bank.pledged_htm, bank.htm_quantity + bank.pledged_htm_quantity
     loss = np.minimum(amount, carried)
     destroyed = securities_destroyed(loss, carried, held, price)
@@ -74,9 +121,9 @@ def _write_down_htm(ledger: Ledger, banks: slice, amount: float) -> np.ndarray:
     return loss
 
 
-def _move_htm_to_afs(ledger: Ledger, banks: slice) -> np.ndarray:
+def _move_htm_to_afs(ledger: Ledger, banks: np.ndarray) -> np.ndarray:
     """Mark the unpledged HtM book to market, with no dead-weight loss. Returns the loss."""
-    bank = ledger.committed.of(banks)
+    bank = ledger.totals_of(banks)
     moved = bank.htm_quantity
     loss = bank.htm - moved * bank.mark
     weight = ratio(moved, bank.afs - bank.sold + moved)
@@ -93,17 +140,19 @@ def _move_htm_to_afs(ledger: Ledger, banks: slice) -> np.ndarray:
     return loss
 
 
-def _pledge_loans(ledger: Ledger, banks: slice, limit: float) -> np.ndarray:
+def _pledge_loans(ledger: Ledger, banks: np.ndarray, limit: float) -> np.ndarray:
     """Open a credit line against loans that are not yet pledged. Returns the line."""
-    bank = ledger.committed.of(banks)
+    bank = ledger.totals_of(banks)
     line = clip(bank.nonmarketable - bank.pledged_loans, 0, limit)
     ledger.add(banks, line=line, pledged_loans=line)
     return line
 
 
-def _pledge_securities(ledger: Ledger, banks: slice, limit: float, *, at_par: bool) -> np.ndarray:
+def _pledge_securities(
+    ledger: Ledger, banks: np.ndarray, limit: float, *, at_par: bool
+) -> np.ndarray:
     """Open a credit line against HtM, and then against unsold AfS. Returns the line."""
-    bank = ledger.committed.of(banks)
+    bank = ledger.totals_of(banks)
     htm_worth = bank.htm if at_par else bank.htm_quantity * bank.mark
     on_htm = np.minimum(limit, htm_worth)
     htm, quantity = (held * ratio(on_htm, htm_worth) for held in (bank.htm, bank.htm_quantity))

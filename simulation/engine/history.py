@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .accounts import Accounts
 from .books import draw_up
-from .deposits.accounts import Accounts
-from .deposits.population import DepositorPopulation
-from .ledger import Ledger
 from .state import BankState
+from .status import Status
 
 MAX_ROWS = 200_000
 """Past this many rows of books, only every second step is kept, then every fourth, and so on."""
@@ -33,9 +32,9 @@ Snapshot = tuple[np.ndarray, ...]
 class _Frame(NamedTuple):
     step: int
     notable: bool
-    totals: Columns
+    state: BankState
     settled: np.ndarray
-    suspended: np.ndarray
+    status: np.ndarray
     thresholds: np.ndarray
     volumes: np.ndarray
     curves: Any
@@ -92,25 +91,44 @@ def _columns(snapshots: Sequence[Snapshot], sizes: np.ndarray, opening: np.ndarr
 
 
 class History:
-    def __init__(self, ledger: Ledger, population: DepositorPopulation) -> None:
-        self._ledger, self._population, self._banks = ledger, population, len(population.accounts)
+    def __init__(self, model: Any) -> None:
+        self._model, self._accounts = model, model.deposits.accounts
+        self._banks = len(self._accounts)
         self.detailed = self._banks <= MAX_DETAILED_BANKS
-        self._groups = (
-            [Groups(own, MAX_GROUPS) for own in population.accounts] if self.detailed else []
-        )
+        self._groups = [Groups(own, MAX_GROUPS) for own in self._accounts if self.detailed]
         self._frames: list[_Frame] = []
         self._stride, self._seen = 1, 0
         self._snapshots: list[tuple[int, list[Snapshot]]] = []
 
-    def record(self, step: int, *, notable: bool, new_thresholds: bool = False) -> None:
-        """Note the books. A `notable` step is never thinned away."""
-        if notable or new_thresholds:  # only an event or a rule can have moved them
-            self._thresholds = self._population.threshold_range()
-        ledger, notable = self._ledger, notable or step <= FIRST_STEPS
+    def record(self, step: int) -> None:
+        """Note the books and the depositors. A step with an event or a milestone is always kept."""
+        model = self._model
+        fired = not step or bool(np.count_nonzero(model.schedule.fired))
+        rules = model.rules
+        # A rule that draws its thresholds will draw others once the run has begun.
+        chosen = rules.depositors and rules.note_thresholds(np.s_[:], unless_drawn=not step)
+        if fired or chosen:
+            self._thresholds = self._threshold_range()
+        self._keep(step, notable=fired or (self.detailed and model.milestones.latest == step))
+
+    def record_idle(self, steps: range) -> None:
+        """Note steps in which nothing moved: all of them, or if they are very many, the last."""
+        long = len(steps) * self._banks > MAX_IDLE_ROWS
+        for step in steps[-1:] if long else steps:
+            self._keep(step, notable=long)
+
+    def until(self, step: int) -> "History":
+        """Without a tail in which nothing happened: the present state counts as this step's."""
+        short, self._thresholds = copy(self), self._threshold_range()
+        short._frames = [*(f for f in self._frames if f.step < step), self._frame(step, True)]
+        earlier = [snapshot for snapshot in self._snapshots if snapshot[0] < step]
+        short._snapshots = [*earlier, self._snapshot(step)] if self._groups else []
+        return short
+
+    def _keep(self, step: int, *, notable: bool) -> None:
+        notable = notable or step <= FIRST_STEPS
         if notable or step % self._stride == 0:
-            market, flags = ledger.market, (ledger.settled, step < ledger.reopens)
-            around = *flags, self._thresholds, market.volumes, market.markets.curves
-            self._frames.append(_Frame(step, notable, ledger.state.totals, *around))
+            self._frames.append(self._frame(step, notable))
         self._seen += 1
         if self._seen // self._stride * self._banks > MAX_ROWS:
             self._stride *= 2
@@ -119,21 +137,25 @@ class History:
         if self._groups and (notable or step <= 200 or step >= 1.01 * self._snapshots[-1][0]):
             if len(self._snapshots) > MAX_SNAPSHOTS and step < 1.01 * self._snapshots[-2][0]:
                 self._snapshots.pop()
-            self._snapshots.append((step, [groups.snapshot() for groups in self._groups]))
+            self._snapshots.append(self._snapshot(step))
 
-    def record_idle(self, steps: range) -> None:
-        """Note steps in which nothing moved: all of them, or if they are very many, the last."""
-        long = len(steps) * self._banks > MAX_IDLE_ROWS
-        for step in steps[-1:] if long else steps:
-            self.record(step, notable=long)
+    def _frame(self, step: int, notable: bool) -> _Frame:
+        ledger, market = self._model.ledger, self._model.market
+        banks = ledger.state, ledger.settled, self._model.status.of_banks, self._thresholds
+        return _Frame(step, notable, *banks, market.volumes, market.markets.curves)
 
-    def until(self, step: int) -> "History":
-        """Without a tail in which nothing happened: the last state counts as that of this step."""
-        short, last = copy(self), self._frames[-1]._replace(step=step)
-        short._frames = [*(frame for frame in self._frames if frame.step < step), last]
-        earlier = [snapshot for snapshot in self._snapshots if snapshot[0] < step]
-        short._snapshots = [*earlier, *((step, snapshot[1]) for snapshot in self._snapshots[-1:])]
-        return short
+    def _snapshot(self, step: int) -> tuple[int, list[Snapshot]]:
+        return step, [groups.snapshot() for groups in self._groups]
+
+    def _threshold_range(self) -> np.ndarray:
+        """Each bank's lowest threshold, and its highest."""
+        ends = np.empty((2, self._banks))
+        for arrays in self._model.deposits.arrays:
+            ends[:, arrays.banks] = arrays.thresholds[:, [0, -1]].T
+        for bank, own in enumerate(self._accounts):
+            if own.rule_thresholds is not None:
+                ends[:, bank] = own.rule_thresholds.min(), own.rule_thresholds.max()
+        return ends
 
     @property
     def steps(self) -> np.ndarray:
@@ -141,11 +163,10 @@ class History:
 
     def books(self) -> Columns:
         """Arrays of recorded steps by banks, named as in steps.csv."""
-        _, _, totals, settled, suspended, thresholds, *_ = zip(*self._frames, strict=True)
-        stacked = {name: np.array([each[name] for each in totals]) for name in totals[0]}
-        books = draw_up(BankState(**stacked))._asdict()
+        _, _, states, settled, statuses, thresholds, *_ = zip(*self._frames, strict=True)
+        books = draw_up(BankState._make(map(np.array, zip(*states, strict=True))))._asdict()
         lowest, highest = np.stack(thresholds, axis=1)
-        flags = {"settled": np.array(settled), "suspended": np.array(suspended)}
+        flags = {"settled": np.array(settled), "suspended": np.array(statuses) == Status.SUSPENDED}
         return books | flags | {"lowest_threshold": lowest, "highest_threshold": highest}
 
     def prices(self) -> Columns:

@@ -94,11 +94,8 @@ class Market:
     def fill(self, bank: BankState, orders: np.ndarray) -> Trade:
         """Sell what it takes for each bank to raise its order, or else all that it has."""
         if self.pooled:  # every sale so far is made again
-            sold, raised, wanted = (
-                0.0,
-                bank.shock_premium,
-                bank.raised - bank.shock_premium + orders,
-            )
+            sold, raised = 0.0, bank.shock_premium
+            wanted = bank.raised - raised + orders
             prices, self.volumes = self._clear(self.markets, wanted, bank.saleable, self.volumes)
         elif self.markets.private:
             sold, raised, wanted = bank.sold, bank.raised, orders
@@ -143,14 +140,13 @@ def _sell(
     sold: np.ndarray | float,
     raised: np.ndarray | float,
 ) -> Trade:
-    afs, stock = bank.afs - sold, bank.saleable - sold
+    saleable = bank.saleable
+    afs, stock = bank.afs - sold, saleable - sold
     sale = sale_for(wanted, prices, afs, stock, bank.tolerance)
     past_afs, short = sale > afs, sale >= stock
-    most = np.where(past_afs, bank.saleable, bank.afs)
+    most = np.where(past_afs, saleable, bank.afs)
     total = np.minimum(sold + sale, most)
     if np.count_nonzero(short):
-        total, wanted = (
-            np.where(short, most, total),
-            np.where(short, prices.proceeds(stock), wanted),
-        )
+        total = np.where(short, most, total)
+        wanted = np.where(short, prices.proceeds(stock), wanted)
     return Trade(total, raised + wanted, past_afs)

@@ -1,52 +1,37 @@
-"""The first step at which each bank reached each milestone."""
+"""The first step at which each bank ran out of cash, re-marked its HtM book, or failed."""
 
-from collections.abc import Callable
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from ..config.events import Milestone
 from .ledger import Ledger
-from .state import BankState
 
 MILESTONES: tuple[str, ...] = get_args(Milestone)
-
-_TESTS: dict[str, Callable[[BankState], np.ndarray]] = {
-    "cash_gone": lambda p: p.cash_gone,
-    "htm_remarked": lambda p: p.remarked > 0,
-    "insolvent": lambda p: ~p.solvent,
-    "illiquid": lambda p: p.illiquid,
-}
+NEVER = np.iinfo(int).max
 
 
 class Milestones:
-    def __init__(self, banks: int) -> None:
-        self._steps = np.full((len(MILESTONES), banks), -1)
-        self._ahead = np.ones(self._steps.shape, bool)
-        self._open = list(range(len(MILESTONES)))
-        """Those that some bank has yet to reach."""
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._steps = np.full((len(MILESTONES), len(ledger.settled)), NEVER)
+        self.latest = -1
+        """The last step at which any bank reached one."""
 
-    def note(self, step: int, ledger: Ledger) -> bool:
-        """Returns whether there is any news. What an unsettled panic shows has not happened."""
-        news = False
-        for row in self._open:
-            fresh = _TESTS[MILESTONES[row]](ledger.state) & self._ahead[row]
-            if np.count_nonzero(fresh) and np.count_nonzero(fresh := fresh & ledger.settled):
-                self._steps[row, fresh], self._ahead[row, fresh], news = step, False, True
-        if news:
-            self._open = np.flatnonzero(self._ahead.any(axis=1)).tolist()
-        return news
+    def note(self, step: int) -> None:
+        """What an unsettled panic shows has not happened."""
+        bank = self._ledger.state
+        reached = np.array([bank.cash_gone, bank.remarked > 0, ~bank.solvent, bank.illiquid])
+        if np.count_nonzero(fresh := reached & (self._steps == NEVER) & self._ledger.settled):
+            self._steps[fresh] = self.latest = step
 
-    def reached(self, milestone: str, banks: slice) -> bool:
-        """Whether any of these banks has."""
-        names = ("insolvent", "illiquid") if milestone == "fails" else (milestone,)
-        return not all(self._ahead[MILESTONES.index(name), banks].all() for name in names)
+    def steps(self, milestone: str) -> np.ndarray:
+        """For each bank, the step at which it reached this, or NEVER."""
+        if milestone == "fails":
+            return np.minimum(self.steps("insolvent"), self.steps("illiquid"))
+        return self._steps[MILESTONES.index(milestone)]
 
-    def first_steps(self, milestone: str) -> np.ndarray:
-        """For each bank, the step at which it reached this, or None."""
-        steps = self._steps[MILESTONES.index(milestone)]
-        return np.where(steps < 0, np.array(None), steps)
-
-    def of(self, bank: int) -> dict[str, int | None]:
-        steps = zip(MILESTONES, self._steps[:, bank].tolist(), strict=True)
-        return {name: None if step < 0 else step for name, step in steps}
+    def first_steps(self, milestone: str) -> Any:
+        """The same, with None for NEVER."""
+        steps = self.steps(milestone)
+        return np.where(steps == NEVER, np.array(None), steps)

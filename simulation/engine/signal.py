@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.arrays import clip
 from .ledger import Ledger
+from .status import BankStatus
 
 
 class BankSignal(NamedTuple):
@@ -18,7 +19,7 @@ class BankSignal(NamedTuple):
     tolerance: Any
     speed: Any
     direction: Any
-    """1 when depositors may withdraw, −1 when they may cancel, and 0 when the bank is closed."""
+    """1 when depositors may withdraw, −1 when they may cancel, and 0 unless the bank is open."""
     capital_lost_per_withdrawal: Any = 0.0
     """At today's prices: the franchise value of a deposit, less any gain from selling in a pool."""
     largest_gap: Any = np.inf
@@ -29,8 +30,7 @@ class BankSignal(NamedTuple):
     """What moves before that credit does: the cash or, when cancelling, what sales would raise."""
     loses_capital: bool = False
     has_credit: bool = False
-    cancels: bool = False
-    """Whether any bank has those terms, or is in a panic. If none is, the rule skips that part."""
+    """Whether any bank has those terms. If none has, the gap needs no adjusting."""
 
     def adjust_gap(self, gap: Any, threshold: Any) -> Any:
         """Allow for withdrawals that do not lower leverage one for one.
@@ -50,32 +50,30 @@ class BankSignal(NamedTuple):
         """Whether leverage is below this threshold."""
         return threshold * self.equity - self.assets > self.tolerance * threshold
 
-    def of(self, banks: int | np.ndarray) -> "BankSignal":
+    def of(self, banks: Any) -> "BankSignal":
         """One bank's signal, or a column of several."""
-        if isinstance(banks, int):
+        if not banks.ndim:
             return self._make([f.item(banks) if type(f) is np.ndarray else f for f in self])
         return self._make([f[banks, None] if type(f) is np.ndarray else f for f in self])
 
 
-def read_signal(ledger: Ledger, speed: np.ndarray, is_open: np.ndarray) -> BankSignal:
+def read_signal(ledger: Ledger, status: BankStatus, speed: np.ndarray) -> BankSignal:
     """What the books now show the depositors of each bank."""
     bank, settled = ledger.state, ledger.settled
-    signal = BankSignal(bank.funding + bank.capital, bank.capital, bank.tolerance, speed, is_open)
-    if not ledger.all_settled:
-        signal = signal._replace(cancels=True, direction=np.where(settled, 1.0, -1.0) * is_open)
+    funding, capital = bank.funding, bank.capital
+    direction = np.where(settled, 1.0, -1.0) * status.is_open
+    signal = BankSignal(funding + capital, capital, bank.tolerance, speed, direction)
     # A sale in a pool lowers leverage faster than paying out does. Depositors who ignored that
     # would overshoot.
     lost = bank.franchise - ledger.market.gain_on_sales()
     if np.count_nonzero(lost):
-        largest = np.where(lost == 0, np.inf, bank.funding + abs(bank.capital))
+        largest = np.where(lost == 0, np.inf, funding + abs(capital))
         signal = signal._replace(
             loses_capital=True, capital_lost_per_withdrawal=lost, largest_gap=largest
         )
     if np.count_nonzero(bank.line):
-        cash, from_sales = (
-            bank.resources - bank.withdrawals,
-            bank.withdrawals - bank.funds - bank.line,
-        )
+        cash = bank.resources - bank.withdrawals
+        from_sales = bank.withdrawals - bank.funds - bank.line
         signal = signal._replace(
             has_credit=True,
             credit=np.where(settled, bank.line - bank.borrowed, bank.borrowed),

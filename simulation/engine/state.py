@@ -4,31 +4,15 @@ cash   = opening cash + injected + borrowed + raised − paid
 equity = cash + unsold securities as marked + the other assets − what is owed
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Any, Self, cast
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...model.balance_sheet import BalanceSheet
 
 
-class _Derived:
-    """`cached_property` without the lock that it takes in Python 3.11, many times in each step."""
-
-    def __init__(self, work_out: Callable[[Any], np.ndarray]) -> None:
-        self._work_out, self.__doc__ = work_out, work_out.__doc__
-
-    def __get__(self, state: Any, _: type) -> np.ndarray:
-        if state is None:
-            return cast(np.ndarray, self)
-        value = state.__dict__[self._work_out.__name__] = self._work_out(state)
-        return value
-
-
-@dataclass(eq=False)
-class BankState:
-    """Arrays over the banks. A state never changes: `replace` makes the next one."""
+class BankState(NamedTuple):
+    """Arrays over the banks. A state never changes: `_replace` makes the next one."""
 
     withdrawals: np.ndarray
     """w: all that has been requested."""
@@ -82,33 +66,17 @@ class BankState:
 
     @classmethod
     def opening(cls, sheets: BalanceSheet, mark: np.ndarray) -> Self:
-        start = dict.fromkeys(_FIELDS, np.zeros_like(sheets.cash))
-        start |= {name: getattr(sheets, name) for name in _FIELDS if hasattr(sheets, name)}
+        start = dict.fromkeys(cls._fields, np.zeros_like(sheets.cash))
+        start |= {name: getattr(sheets, name) for name in cls._fields if hasattr(sheets, name)}
         prices = {"mark": mark, "unit_cost": mark, "cost": sheets.afs * mark}
         return cls(**start | prices | {"funds": np.asarray(sheets.cash)})
-
-    def __post_init__(self) -> None:
-        self.totals: dict[str, np.ndarray] = dict(vars(self))
-        """The fields alone, without what has been derived from them."""
-
-    def replace(self, **changes: np.ndarray) -> Self:
-        following, totals = object.__new__(type(self)), self.totals | changes
-        following.__dict__ = totals | {"totals": totals}
-        return following
-
-    def of(self, banks: slice) -> Self:
-        """The totals of these banks alone."""
-        return type(self)(**{name: column[banks] for name, column in self.totals.items()})
 
     def where(self, chosen: np.ndarray, other: "BankState") -> "BankState":
         """This state for the chosen banks, and the other for the rest."""
         if np.count_nonzero(chosen) in {0, len(chosen)}:
             return self if chosen[0] else other
-        mine, theirs = self.totals, other.totals
-        differing = (name for name in _FIELDS if mine[name] is not theirs[name])
-        return self.replace(
-            **{name: np.where(chosen, mine[name], theirs[name]) for name in differing}
-        )
+        pairs = zip(self, other, strict=True)
+        return self._make(a if a is b else np.where(chosen, a, b) for a, b in pairs)
 
     def sheets(self, opening: BalanceSheet) -> BalanceSheet:
         """The banks as if they had yet to sell anything, or to pay anything out."""
@@ -127,30 +95,30 @@ class BankState:
             hidden_loss=self.htm - self.htm_quantity,
         )
 
-    @_Derived
+    @property
     def resources(self) -> np.ndarray:
         """All the cash that has come in."""
         return self.funds + self.borrowed + self.raised
 
-    @_Derived
+    @property
     def unpaid(self) -> np.ndarray:
         return self.withdrawals - self.paid
 
-    @_Derived
+    @property
     def saleable(self) -> np.ndarray:
         """s + αq, sold or not."""
         return self.afs + self.htm_recovery * self.htm_quantity
 
-    @_Derived
+    @property
     def marked_value(self) -> np.ndarray:
         return (self.afs + self.pledged - self.sold) * self.mark
 
-    @_Derived
+    @property
     def funding(self) -> np.ndarray:
         """L − w. Borrowing swaps a deposit for a debt, so it leaves this where it was."""
         return self.insured + self.uninsured + self.borrowed - self.withdrawals
 
-    @_Derived
+    @property
     def equity(self) -> np.ndarray:
         unmarked = self.htm + self.pledged_htm + self.nonmarketable
         return self.resources - self.withdrawals + self.marked_value + unmarked - self.funding
@@ -159,7 +127,7 @@ class BankState:
     def assets(self) -> np.ndarray:
         return self.equity + self.funding + self.unpaid
 
-    @_Derived
+    @property
     def capital(self) -> np.ndarray:
         """Equity with franchise value."""
         return self.equity + self.franchise * self.funding
@@ -168,17 +136,14 @@ class BankState:
     def solvent(self) -> np.ndarray:
         return self.capital > self.tolerance
 
-    @_Derived
+    @property
     def cash_gone(self) -> np.ndarray:
         return (self.resources - self.withdrawals <= self.tolerance) & (self.withdrawals > 0)
 
     @property
     def illiquid(self) -> np.ndarray:
         """Whether requests go unpaid, or meeting them took the very last security."""
-        sold_out, owing = self.sold >= self.saleable, (self.unpaid > 0) > self.undecided
+        sold_out, owing = self.sold >= self.saleable, (self.unpaid > 0) & (self.undecided == 0)
         if not np.count_nonzero(sold_out):
             return owing
         return owing | (sold_out & (self.sold > 0) & (self.borrowed >= self.line) & self.cash_gone)
-
-
-_FIELDS = tuple(field.name for field in fields(BankState))

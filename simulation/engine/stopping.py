@@ -1,72 +1,96 @@
-"""When a run stops: nobody moves, no event is to come, and no bank is suspended."""
+"""When a panic settles, and when a run ends.
+
+Banks are at rest after a step in which none of their totals changed, nobody woke, and none was
+suspended. A panic settles as soon as the banks that it links are at rest, whatever strangers do.
+The run ends once all its banks are at rest with no panic left, and no event is still to come.
+"""
+
+from typing import Any
 
 import numpy as np
 
-from ..config.schema import Setup
-from .ledger import Ledger
-from .own_rules.patience import Patience
-from .state import BankState
-
-REST = 1e-11
-"""A gap below this share of liabilities moves nobody. The check allows 100,000 times as much."""
+from ..config.limits import REST
+from ..config.links import linked_banks
+from .patience import Patience
 
 
 class StoppingRule:
-    """Arrays are over the runs, of which there is one unless a sweep steps many together."""
+    """Arrays are over the banks."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self.max_steps = setup.setting("max_steps")
-        self.speeds = setup.setting("speed")[setup.run_of]
-        """For each bank."""
+    def __init__(self, model: Any) -> None:
+        self._model, setup = model, model.setup
+        self._runs = setup.run_of
+        self._groups = self._runs if model.ledger.settled.all() else linked_banks(setup)
+        self._max_steps = setup.setting("max_steps")[self._runs]
+        self._noticeable = model.speeds * REST * setup.sheets.liabilities
         self.patience: Patience | None = None
         """For runs with rules of a user's own."""
-        self.ended = np.zeros(len(setup.configs), int)
-        """The step at which each run stopped."""
-        self.nothing_moved = False
-        """Whether no amount changed at all in the last step."""
-        self._noticeable = self.speeds * REST * setup.sheets.liabilities
-        self._first_limit = int(self.max_steps.min())
-        self.resume()
+        self._at_rest = self.converged = self.over = np.zeros(len(self._runs), bool)
 
-    def resume(self) -> None:
-        self.live = np.ones(len(self.ended), bool)
-        self.live_banks = self.live[self._setup.run_of]
-        self.converged = ~self.live
+    def allow_for_rules(self) -> None:
+        if self._model.rules.any:
+            self.patience = Patience(self._model, self.anywhere_near)
 
-    def quiet(
-        self, step: int, ledger: Ledger, before: BankState, woke: np.ndarray, fired: np.ndarray
-    ) -> np.ndarray:
-        """The runs in which nobody moved in this step, woke up, or is expected to move later."""
-        flow = abs(ledger.state.withdrawals - before.withdrawals)
-        if self.patience:  # a bank's own rule may raise cash that nobody asked for
-            flow = np.maximum(flow, abs(ledger.state.resources - before.resources))
-        self.nothing_moved = not (np.count_nonzero(flow) or np.count_nonzero(woke))
-        quiet = ~self._setup.anywhere(woke | (flow > self._noticeable) | (step < ledger.reopens))
-        if not self.patience:
-            return quiet
-        settled = ledger.settled[self._setup.first_banks]
-        return self.patience.is_over(step, self.live, quiet, settled, fired)
+    def find_rest(self, step: int) -> None:
+        """Note who is at rest. A panic in which nobody cancels is settled, and its run goes on."""
+        model, ledger = self._model, self._model.ledger
+        now, before = ledger.state, ledger.previous
+        self._change = np.maximum(
+            abs(now.withdrawals - before.withdrawals), abs(now.resources - before.resources)
+        )
+        stirred = model.deposits.woke | (model.status.is_suspended & (step < model.status.reopens))
+        quiet = ~self.anywhere_near((self._change > self._noticeable) | stirred)
+        self._at_rest = self.patience.has_run_out(step, quiet) if self.patience else quiet
+        if np.count_nonzero(panicking := ~ledger.settled):
+            self._settle(self._at_rest & panicking & ~model.status.is_done)
+            self._at_rest = self._at_rest & ~_any_in(self._runs, panicking)
 
-    def stop(self, step: int, at_rest: np.ndarray) -> bool:
-        """Stop the runs that are at rest or out of steps. Returns whether any was stopped."""
-        if step < self._first_limit and not np.count_nonzero(at_rest & self.live):
+    def goes_on(self, step: int, running: bool) -> bool:
+        """`running` is false if a rule has ended the run, which then has not come to rest."""
+        if not running:
             return False
-        stopping = self.live & (at_rest | (step >= self.max_steps))
-        self.converged[stopping], self.ended[stopping] = at_rest[stopping], step
-        self.live = self.live & ~stopping
-        self.live_banks = self.live[self._setup.run_of]
-        return bool(stopping.any())
+        busy = (~self._at_rest | (self._model.schedule.pending > 0)) & ~self._model.status.is_done
+        self.converged = ~_any_in(self._runs, busy)
+        self.over = self.converged | (step >= self._max_steps)
+        return np.count_nonzero(self.over) < len(self.over)
 
-    def lengths(self, step: int) -> list[int]:
-        """The steps of each run, without those that it waited in vain for a rule to move."""
+    def resume(self) -> bool:
+        """A run that stopped by itself goes on if it is stepped again. Returns whether it had."""
+        ended = np.count_nonzero(self.over) == len(self.over)
+        self.converged = self.over = np.zeros(len(self.over), bool)
+        return ended
+
+    def anywhere_near(self, mask: np.ndarray) -> np.ndarray:
+        """For each bank, whether this holds in its run or, in a panic, among its linked banks."""
+        in_run = _any_in(self._runs, mask)
+        if self._groups is self._runs:
+            return in_run
+        return np.where(self._model.ledger.settled, in_run, _any_in(self._groups, mask))
+
+    def lengths(self, step: int) -> np.ndarray:
+        """The steps so far, without those that a run waited in vain for a rule to move."""
         waited = np.maximum(self.patience.waited - 1, 0) if self.patience else 0
-        return np.where(self.live, step, self.ended - waited * self.converged).tolist()
+        return step - waited * self.converged
 
-    def idle_steps(self, step: int, next_event: float, reopens: np.ndarray) -> int:
+    def idle_steps(self, step: int) -> int:
         """The steps that can be skipped, as nothing moves until an event or a reopening."""
-        certain = not self.patience or self.patience.can_skip_steps
-        if not (self.nothing_moved and certain and np.count_nonzero(self.live)):
+        model = self._model
+        moved = np.count_nonzero(self._change) or np.count_nonzero(model.deposits.woke)
+        if moved or not model.running or (self.patience and not self.patience.all_at_rest):
             return 0
-        limit = min(next_event, self.max_steps[self.live].min())
-        return int(reopens[reopens > step].min(initial=limit)) - 1 - step
+        limit = min(model.schedule.next_step, self._max_steps[~self.over].min())
+        return int(model.status.reopens[model.status.reopens > step].min(initial=limit)) - 1 - step
+
+    def _settle(self, mask: np.ndarray) -> None:
+        if not mask.any():
+            return
+        if self.patience:
+            self.patience.start_again(self.anywhere_near(mask))
+        self._model.ledger.settle(mask)
+        self._model.deposits.settle(mask)
+        self._change = self._change + mask  # depositors who could only cancel may now withdraw
+
+
+def _any_in(groups: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """For each bank, whether any bank with its number in `groups` is in the mask."""
+    return np.bincount(groups, mask)[groups] > 0

@@ -5,21 +5,23 @@ from typing import Any
 import numpy as np
 
 from ...model import Outcome
+from ..check.ending import Ending, ending_of
 from ..check.theory import outcomes, static_solutions
 from ..check.verdict import TOLERANCE, check
+from ..config.events import BankEvent
 from ..config.rule_copies import RuleCopies
+from ..engine.accounts import Accounts
 from ..engine.bank import Bank
 from ..engine.books import LOSSES
-from ..engine.deposits.accounts import Accounts
+from ..engine.milestones import MILESTONES
 from ..engine.model import BankRunModel
-from ..engine.own_rules.agents import OwnDepositors
+from ..engine.own_rules import OwnDepositors
 from .observed import comparisons
 from .record import FORMAT, Record, versions
 from .tables import FATES, MAX_LISTED_DEPOSITORS, fate, tables
 
 
 def record(model: BankRunModel) -> Record:
-    assert model.history, "a batch of runs keeps no history"
     summary = summarise(model)
     kept = tables(model, model.history.until(summary["steps"]))
     found = Record(model.config, summary, **kept, rule_copies=_rule_copies(model))
@@ -30,7 +32,8 @@ def record(model: BankRunModel) -> Record:
 
 def summarise(model: BankRunModel) -> dict[str, Any]:
     """The outcome, the theory and the verdict, as strict JSON data."""
-    config, books, checked = model.config, model.ledger.books, check(model)
+    config, books, ending = model.config, model.ledger.books, ending_of(model)
+    checked, reached = check(ending), {m: model.milestones.first_steps(m) for m in MILESTONES}
     banks, market = static_solutions(model.setup), model.market
     finals = outcomes(Outcome(books.withdrawals, books.sold, books.stage, books.solvent))
     # Against selling the same amount at the average price of everybody's sales.
@@ -39,7 +42,7 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
         own = books.of(agent.index)
         bank["final"] = final | {"paid": own.paid, "unpaid": own.unpaid, "equity": own.equity}
         bank["predicted"] = None
-        bank["milestones"] = model.milestones.of(agent.index)
+        bank["milestones"] = {name: steps[agent.index] for name, steps in reached.items()}
         bank["losses"] = {cause: getattr(own, f"loss_{cause}") for cause in LOSSES}
         bank["depositors"] = _count_fates(agent.accounts)
         bank["first_mover_advantage"] = float(advantage[agent.index])
@@ -54,13 +57,13 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
         "name": config.name,
         "unit": config.unit,
         "converged": model.converged,
-        "steps": model.stopping.lengths(model.steps)[0],
+        "steps": model.stopping.lengths(model.steps).item(0),
         "check": checked.verdicts[0],
         "basis": checked.bases[0],
         "error": checked.worst[0],
         "tolerance": TOLERANCE,
         "rules": dict(_rule_copies(model).homes),
-        "patience": _patience(model),
+        "patience": _patience(model, ending),
         "price": market.price,
         "markets": [{"name": name, "price": price, "sold": sold} for name, price, sold in ends],
         "banks": banks,
@@ -72,24 +75,23 @@ def _rule_copies(model: BankRunModel) -> RuleCopies:
     return model.config.rulebook.copies(rule.name for *_, rule in model.config.named_code())
 
 
-def _patience(model: BankRunModel) -> dict[str, Any] | None:
+def _patience(model: BankRunModel, ending: Ending) -> dict[str, Any] | None:
     """For a run that was stopped although somebody might yet have moved."""
     patience = model.stopping.patience
     if not (patience and patience.ran_out[0] and model.converged):
         return None
-    counts = {bank.name: _still_worried(model, bank) for bank in model.banks}
+    counts = {bank.name: _still_worried(ending, bank) for bank in model.banks}
     worried = {name: count for name, count in counts.items() if count}
-    return {"waited": patience.waited.item(), "worried": worried}
+    return {"waited": patience.waited.item(0), "worried": worried}
 
 
-def _still_worried(model: BankRunModel, bank: Bank) -> int:
+def _still_worried(ending: Ending, bank: Bank) -> int:
     """How many of its depositors are worried, and have money left to take."""
-    if ending := model.own_rules.endings.get(bank.index):
-        return ending.still_worried
+    if said := ending.said.get(bank.index):
+        return said.still_worried
     if not bank.depositors:
         return 0
-    standard = OwnDepositors(bank.depositors, bank.accounts.arrays, bank.accounts.row)
-    return standard.still_worried().item()
+    return OwnDepositors(bank.depositors, bank.accounts).still_worried().item()
 
 
 def _count_fates(accounts: Accounts) -> dict[str, int]:
@@ -105,17 +107,21 @@ def _count_fates(accounts: Accounts) -> dict[str, int]:
 
 def _events(model: BankRunModel) -> list[dict[str, Any]]:
     """Each event as it fired. A policy also says what it paid out and what it put at risk."""
-    loans = dict(zip(model.setup.names, model.ledger.books.borrowed.tolist(), strict=True))
-    events = []
-    for effect in model.schedule.effects[0]:
-        event = dict(vars(effect))
-        if label := model.config.events[effect.index].label:
+    fired = []
+    for step, entry, amounts in model.schedule.effects:
+        banks = entry.banks.tolist() if isinstance(entry.event, BankEvent) else [-1]
+        fired += [(step, entry, *each) for each in zip(banks, amounts.tolist(), strict=False)]
+    loans, events = model.ledger.books.borrowed.tolist(), []
+    for step, entry, bank, amount in sorted(fired):
+        kind, name = entry.event.kind, model.setup.names[bank] if bank >= 0 else None
+        event = {"step": step, "kind": kind, "bank": name, "amount": amount, "index": entry.place}
+        if label := entry.event.label:
             event["label"] = label
-        if effect.kind in {"guarantee", "injection", "suspension", "facility"}:
-            outlay = effect.amount if effect.kind == "injection" else 0.0
-            if effect.kind == "facility" and effect.bank:  # the oldest line is drawn first
-                outlay = min(loans[effect.bank], effect.amount)
-                loans[effect.bank] -= outlay
-            event |= {"outlay": outlay, "exposure": effect.amount}
+        if kind in {"guarantee", "injection", "suspension", "facility"}:
+            outlay = amount if kind == "injection" else 0.0
+            if kind == "facility":  # the oldest line is drawn first
+                outlay = min(loans[bank], amount)
+                loans[bank] -= outlay
+            event |= {"outlay": outlay, "exposure": amount}
         events.append(event)
     return events

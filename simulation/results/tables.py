@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.deposits.account_arrays import DUST
+from ..engine.accounts import DUST
 from ..engine.history import MAX_GROUPS, Columns, Groups, History
 from ..engine.model import BankRunModel
 

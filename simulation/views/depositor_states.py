@@ -19,7 +19,7 @@ import numpy as np
 
 from ...model.arrays import ratio
 from ...model.balance_sheet import fails
-from ..engine.deposits.accounts import DUST
+from ..engine.accounts import DUST
 from ..results.record import Record
 from .columns import at_steps, columns_of, place_of
 from .style import DEPOSITOR_STATES

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ...config import Config
+from ...config.arguments import without_fired_events
 from ...config.banks import BankConfig
 from ...config.batches import batches, lean
 from ...config.depositors import DepositorsConfig
 from ...config.events import BankEvent, Event, PriceShock
 from ...config.schema import Setup
-from ...engine.building.arguments import without_fired_events
-from ...engine.model import BankRunModel
+from ..batch import ManyRuns
 
 _COLUMNS = ["withdrawals", "sold", "stage", "solvent", "equity"]
 _ASLEEP = DepositorsConfig(count=1, awake=0)
@@ -55,10 +55,10 @@ def ends(system: Config, configs: Sequence[Config]) -> pd.DataFrame:
 
 
 def _closing_books(setup: Setup, banks: Iterable[int]) -> dict[str, np.ndarray]:
-    model = BankRunModel(setup, attended=False)
+    model = ManyRuns(setup)
     model.run_model()
     rows = np.column_stack([getattr(model.ledger.books, name) for name in _COLUMNS])
-    stopped = model.stopping.converged[setup.run_of]
+    stopped = model.ends.converged
     return {setup.names[bank]: rows[bank] for bank in banks if stopped[bank]}
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ....model.balance_sheet import fails
 from ...config import Config, load_config
-from ...engine.building.arguments import setup_from
+from ...config.arguments import setup_from
 from ...engine.depositor import Depositor
 from ...errors import require_known
 from ...files.csv_files import write_csv

@@ -13,9 +13,9 @@ from ...check.verdict import exact_end
 from ...config import Config
 from ...config.batches import batches, lean, weight
 from ...config.events import Event, Facility, Outflow
-from ...engine.model import BankRunModel
 from ...errors import InputError, require_known
 from ...fields import MAX_STEPS
+from ...results.batch import ManyRuns
 
 Aim = Literal["survive", "keep-htm"]
 POLICIES = {
@@ -128,12 +128,12 @@ class Trials:
         config = self.config if seed is None else self.config.model_copy(update={"seed": seed})
         ends = [np.empty((2, 0), bool)]
         for setup in batches(with_event(config, *case) for case in cases):
-            ends.append(self._ends(BankRunModel(setup, attended=False), solve, within))
+            ends.append(self._ends(ManyRuns(setup), solve, within))
         banks = [run * len(config.banks) + case[0].bank for run, case in enumerate(cases)]
         met, known = np.hstack(ends)[:, banks]
         return known & (met == np.array([question.kind in POLICIES for question, _ in cases], bool))
 
-    def _ends(self, model: BankRunModel, solve: bool, within: int) -> np.ndarray:
+    def _ends(self, model: ManyRuns, solve: bool, within: int) -> np.ndarray:
         """For each bank, whether it meets the aim, and whether that is known."""
 
         def out_of_time() -> bool:
@@ -146,14 +146,14 @@ class Trials:
             if model.running and (met := self._foreseen(model)) is not None:
                 return np.array([met, np.ones_like(met)])
         model.run_model(until=out_of_time)
-        books, known = model.ledger.books, model.stopping.converged[model.setup.run_of]
+        books, known = model.ledger.books, model.ends.converged
         return np.array([meets(self._aim, books.stage, books.solvent, books.remarked), known])
 
-    def _foreseen(self, model: BankRunModel) -> np.ndarray | None:
+    def _foreseen(self, model: ManyRuns) -> np.ndarray | None:
         """What the check will predict, if that is exact for every run, and nobody can yet wake."""
         if any(b.depositors.network and b.depositors.awake < 1 for b in self.config.banks):
             return None
-        if (end := exact_end(model)) is None:
+        if (end := exact_end(model.ending())) is None:
             return None
-        remarked = (model.post_event.state.remarked > 0) | (end.stage >= Stage.HTM_REMARKED)
+        remarked = (model.schedule.after.state.remarked > 0) | (end.stage >= Stage.HTM_REMARKED)
         return meets(self._aim, end.stage, end.solvent, remarked)

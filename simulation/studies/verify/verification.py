@@ -32,11 +32,12 @@ def verify(
 
 
 def _verdict(seed: int, case: int) -> tuple[str, float | None]:
+    from ...check.ending import ending_of
     from ...check.verdict import check
     from ...engine.model import BankRunModel
 
     crowd: dict[str, Any] = {"run.crowd": case % 2 == 1}  # agents and crowds take turns
     model = BankRunModel(random_config(seed, case), attended=False, **crowd)
     model.run_model()
-    checked = check(model)
+    checked = check(ending_of(model))
     return checked.verdicts[0], checked.worst[0]

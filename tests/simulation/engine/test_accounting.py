@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from bankrun.simulation import Bank, BankRunModel, build_model, load_config, run
+from bankrun.simulation import Bank, build_model, load_config, run
 from bankrun.simulation.config.schema import Setup
+from bankrun.simulation.results.batch import ManyRuns
 from bankrun.simulation.studies.verify.random_configs import (
     EVENT_KINDS,
     random_config,
@@ -114,7 +115,7 @@ def test_a_negligible_event_has_a_negligible_effect(kind, settlement):
             config |= {"banks": banks, "market": market, "markets": None}
             event = {"step": int(rng.integers(15)), "kind": kind} | tiny
             configs += [load_config(config), load_config(config | {"events": [event]})]
-    model = BankRunModel(Setup(tuple(configs)), attended=False)
+    model = ManyRuns(Setup(tuple(configs)))
     model.run_model()
     books, disturbed = model.ledger.books, model.setup.run_of % 2 == 1
     assert model.converged

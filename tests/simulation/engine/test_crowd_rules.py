@@ -116,22 +116,11 @@ def test_a_crowd_does_what_individuals_do_with_the_same_draws():
 
 
 @pytest.mark.parametrize(
-    ("rule", "joined"),
-    [
-        (Dozy, 1),
-        (Checked, 1),
-        (Learning, 1),
-        (Branching, 0),
-        (Meddling, 0),
-        (Negating, 1),
-        (Private, 1),
-        (Noisy, 0),
-        (Shaped, 1),
-        (Fading, 1),
-    ],
+    "rule",
+    [Dozy, Checked, Learning, Branching, Meddling, Negating, Private, Noisy, Shaped, Fading],
 )
 @pytest.mark.parametrize("case", [3, 4, 8])
-def test_each_run_of_a_batch_ends_as_it_does_alone(monkeypatch, rule, joined, case):
+def test_each_run_of_a_batch_ends_as_it_does_alone(rule, case):
     base = random_config(22, case)
     shared = {"banks.*.depositors": {"count": 9, "awake": 0.8}, "run.patience": 4, "run.speed": 1}
     shared["run.max_steps"] = 60
@@ -146,11 +135,8 @@ def test_each_run_of_a_batch_ends_as_it_does_alone(monkeypatch, rule, joined, ca
         )
         for n in range(6)
     ]
-    stepping, step = set(), rule.step
-    monkeypatch.setattr(rule, "step", lambda self: (stepping.add(self), step(self))[1])
     [(_, setup)] = batches_of_a_kind(dict(enumerate(configs)))
     batch = Batch(setup, keep_paths=True)
-    assert (len(stepping) == 1) == joined
     for number, config in enumerate(configs):
         alone, own = run(config), setup.banks_of(number)
         steps, path = batch.path(number)

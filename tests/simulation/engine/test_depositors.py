@@ -6,8 +6,8 @@ import pytest
 
 from bankrun.simulation import Depositor, InputError, build_model, run
 from bankrun.simulation.config.depositors import DepositorsConfig
+from bankrun.simulation.engine import large_crowd
 from bankrun.simulation.engine.signal import BankSignal
-from bankrun.simulation.engine.speed import large_crowd
 from bankrun.simulation.studies.verify.random_configs import random_config
 from support import SVB_2021Q4, one_bank
 
@@ -24,7 +24,7 @@ def assert_same_path(config):
 
 
 def move_in_parts_of(monkeypatch, cells):
-    for module in "deposits.account_arrays", "building.agents", "speed.large_crowd":
+    for module in "building", "large_crowd":
         monkeypatch.setattr(f"bankrun.simulation.engine.{module}.CELLS", cells)
 
 
@@ -47,7 +47,7 @@ def test_a_crowd_moved_in_chunks_follows_the_same_path(monkeypatch, start, order
 
 def test_a_compiled_crowd_follows_the_same_path_as_individuals(monkeypatch):
     pytest.importorskip("numba")
-    monkeypatch.setattr("bankrun.simulation.engine.speed.large_crowd.COMPILE_ABOVE", 0)
+    monkeypatch.setattr("bankrun.simulation.engine.large_crowd.COMPILE_ABOVE", 0)
     move_in_parts_of(monkeypatch, 2)
     herd = {"count": 30, "awake": 0.2, "network": {"kind": "scale_free", "herding": 0.3}}
     ruined = one_bank(SVB_2021Q4 | {"max_leverage": 4}, depositors={"count": 4200}, speed=1)
@@ -55,17 +55,21 @@ def test_a_compiled_crowd_follows_the_same_path_as_individuals(monkeypatch):
         assert_same_path(config)
 
 
-def test_compiled_code_is_not_reused_once_any_function_in_it_has_changed(monkeypatch):
-    numba = pytest.importorskip("numba")
+def test_the_compiled_loop_is_not_used_once_it_disagrees_with_the_rule(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setattr(large_crowd, "COMPILE_ABOVE", 0)
+    move_in_parts_of(monkeypatch, 2)
+    large_crowd.compiled_loop()
+    monkeypatch.setattr(BankSignal, "adjust_gap", lambda self, gap, threshold: gap / 2)
+    result = run(one_bank(speed=1, crowd=True))
+    assert result.steps.withdrawals[1] == pytest.approx((214 - 7.5 * 25.1) / 2)
 
-    def cache_key():
-        loop = numba.njit(cache=True)(large_crowd._loop(large_crowd.fingerprint()))
-        return loop._cache._index_key((), loop.targetctx.codegen())
 
-    before = cache_key()
-    assert cache_key() == before
+def test_the_key_of_the_compiled_codes_cache_changes_with_any_function_in_it(monkeypatch):
+    before = large_crowd.fingerprint()
+    assert large_crowd.fingerprint() == before
     monkeypatch.setattr(BankSignal.adjust_gap, "__code__", BankSignal.reassures.__code__)
-    assert cache_key() != before
+    assert large_crowd.fingerprint() != before
 
 
 @pytest.mark.parametrize(("count", "agents"), [(1_000, 1_001), (1_001, 2)])
@@ -88,7 +92,7 @@ def test_too_much_is_refused_before_anyone_is_drawn(monkeypatch, count, settings
 
 def test_a_history_that_outgrows_its_limit_stops_the_run(monkeypatch):
     model = build_model(one_bank(depositor_history=True))
-    monkeypatch.setattr("bankrun.simulation.engine.building.limits.MAX_HISTORY", 80)
+    monkeypatch.setattr("bankrun.simulation.config.limits.MAX_HISTORY", 80)
     with pytest.raises(InputError, match="8 depositors for some 11 steps"):
         run(model)
 

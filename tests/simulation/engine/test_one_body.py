@@ -17,7 +17,7 @@ def withdrawals(*arguments, **options):
 
 def test_with_the_depositors_step_emptied_nobody_withdraws(monkeypatch):
     monkeypatch.setattr(Depositor, "step", lambda self: None)
-    monkeypatch.setattr("bankrun.simulation.engine.speed.large_crowd.COMPILE_ABOVE", 19_000)
+    monkeypatch.setattr("bankrun.simulation.engine.large_crowd.COMPILE_ABOVE", 19_000)
     assert withdrawals("svb-2021q4") == withdrawals("svb-2021q4", MANY) == [0]
     assert withdrawals(build_model("svb-2021q4")) == withdrawals("svb-2021q4", depositor=Crowd)
     assert withdrawals("neighbours") == [0, 0, 0]

@@ -2,9 +2,10 @@
 
 import pytest
 
-from bankrun.simulation import BankRunModel, load_config, run
+from bankrun.simulation import load_config, run
 from bankrun.simulation.check.theory import extremes
 from bankrun.simulation.config.batches import batches_of_a_kind
+from bankrun.simulation.results.batch import ManyRuns
 from support import one_bank, reference_cases, split_case
 
 
@@ -12,7 +13,7 @@ def final_books(configs):
     """Each run's closing books. Those of a kind advance together, as they do in a sweep."""
     books = {}
     for group, setup in batches_of_a_kind(dict(enumerate(map(load_config, configs)))):
-        model = BankRunModel(setup, attended=False)
+        model = ManyRuns(setup)
         model.run_model()
         assert model.converged
         for place, number in enumerate(group):

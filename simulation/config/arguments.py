@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...config import Config, ConfigSource, load_config
-from ...config.rules import Rules
-from ...config.schema import Setup
-from ..depositor import Depositor
+from .loading import ConfigSource, load_config
+from .rules import Rules
+from .schema import Config, Setup
 
 
 def setup_from(
     source: Setup | ConfigSource | None,
-    depositor: type[Depositor] | str | None,
+    depositor: type | str | None,
     rules: Rules,
     settings: Mapping[str, Any],
 ) -> Setup:
@@ -31,7 +30,7 @@ def without_fired_events(config: Config) -> Config:
 
 def _as_given(
     source: Setup | ConfigSource | None,
-    depositor: type[Depositor] | str | None,
+    depositor: type | str | None,
     rules: Rules,
     settings: Mapping[str, Any],
 ) -> Setup:

@@ -2,11 +2,12 @@
 
 import math
 
-from ...config import Config
-from ...config.events import MAX_EFFECTS, count_effects, parts
-from ...errors import InputError
-from ..stopping import REST
+from ..errors import InputError
+from .events import MAX_EFFECTS, count_effects, parts
+from .schema import Config
 
+REST = 1e-11
+"""A gap below this share of liabilities moves nobody. The check allows 100,000 times as much."""
 MAX_INDIVIDUALS = 1_000_000
 MAX_HISTORY = 5_000_000
 """Depositors times steps."""

@@ -14,11 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from ....model.arrays import clip
-from ..crowd import StandardCrowd
-from ..deposits.account_arrays import CELLS
-from ..signal import BankSignal
+from ...model.arrays import clip
+from .accounts import AccountArrays
+from .crowd import Crowd
+from .signal import BankSignal
 
+CELLS = 16_384
+"""Accounts that are moved at a time, so that the working arrays stay in the processor's cache."""
 COMPILE_ABOVE = 400_000
 _SAMPLE = 16
 
@@ -26,9 +28,45 @@ _adjust_gap = BankSignal.adjust_gap
 _INLINED = clip, _adjust_gap
 
 
-class LargeCrowd(StandardCrowd):
+class LargeAccounts(AccountArrays):
+    """Each pass over so many accounts counts, so it sums and wipes them only when it must."""
+
+    total: np.ndarray | None = None
+    """What `requested` last gave, until a balance changes."""
+    all_paid = True
+    """While this holds there are no claims, whatever `claims` still shows."""
+
+    def request(self, amounts: Any, who: Any) -> None:
+        self.wipe_paid_claims()
+        super().request(amounts, who)
+        self.total = None
+
+    def requested(self) -> np.ndarray:
+        if self.total is None:
+            self.total = super().requested()
+        return self.total
+
+    def pay(self, shortfalls: np.ndarray) -> None:
+        if shortfalls.item():
+            self.wipe_paid_claims()
+            super().pay(shortfalls)
+        else:
+            self.shortfalls, self.all_paid = shortfalls, True
+
+    def insure(self, covered: np.ndarray, row: int) -> None:
+        super().insure(covered, row)
+        self.total = None
+
+    def wipe_paid_claims(self, but: slice = slice(0, 0)) -> None:
+        if self.all_paid:
+            self.claims[:, : but.start] = self.claims[:, but.stop :] = 0
+        self.all_paid = False
+
+
+class LargeCrowd(Crowd):
     """`_who` is the part that is being moved."""
 
+    _arrays: Any
     _sampled: list[Any] | None = None
     _left: tuple[range, np.ndarray, float] | None = None
     """The last compiled step's movers, the bank's total then, and what those movers had left."""
@@ -39,7 +77,7 @@ class LargeCrowd(StandardCrowd):
         if self._arrays.in_turn:
             self._take_turns(parts[:: -1 if self.bank_signal.direction < 0 else 1])
             return
-        if self._left and self._left[0] == movers and self._left[1] is self._arrays.held:
+        if self._left and self._left[0] == movers and self._left[1] is self._arrays.total:
             self._total = self._left[2]
         else:
             self._total = sum(map(self._movable, parts))
@@ -54,11 +92,18 @@ class LargeCrowd(StandardCrowd):
             self._sampled.append(amount)
 
     def _step_part(self, part: slice) -> None:
-        self._who = 0, part
+        everyone, self._who = self._who, (0, part)
         super().step()
+        self._who = everyone
+
+    def _own(self, array: np.ndarray) -> Any:
+        return array[self._who]
 
     def _movable(self, part: slice) -> float:
-        return float(self._arrays.movable_balances((0, part), if_awake=True).sum())
+        return float(self._if_awake(part).sum())
+
+    def _if_awake(self, part: slice) -> np.ndarray:
+        return self._arrays.movable_balances((0, part)) * self._arrays.awake[0, part]
 
     def _all_worried_balances(self, own: Any) -> float:
         return self._total
@@ -94,15 +139,16 @@ class LargeCrowd(StandardCrowd):
         loop = compiled_loop() if arrays.balances.size > COMPILE_ABOVE else None
         if not loop:
             return False
-        movable = None if arrays.all_movable else arrays.movable_balances((0, who), if_awake=True)
+        all_movable = arrays.committed is None and arrays.awake.all()
+        movable = None if all_movable else self._if_awake(who)
         columns = arrays.thresholds[0, who], movable, arrays.balances[0, who], arrays.claims[0, who]
         if not self._agrees_with_step(loop, movers.start, *columns[:3]):
             return False
-        arrays.open_claims(but=who)  # the loop wipes the rest as it goes, which saves a pass
-        held = arrays.held
-        asked, left = loop(self.bank_signal, self._total, *columns, 1.0 - arrays.all_paid)
-        arrays.note_change(held - asked)
-        self._left = (movers, arrays.held, left) if movable is None else None
+        before, keep = arrays.requested(), 1.0 - arrays.all_paid
+        arrays.wipe_paid_claims(but=who)  # the loop wipes the rest as it goes, which saves a pass
+        asked, left = loop(self.bank_signal, self._total, *columns, keep)
+        arrays.total = before + asked
+        self._left = (movers, arrays.total, left) if all_movable else None
         return True
 
     def _agrees_with_step(

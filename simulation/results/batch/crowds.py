@@ -1,8 +1,6 @@
-"""`Crowd` rules in a model that holds many runs, each of which must end as it would alone.
+"""One agent for the `Crowd` rules of many runs, each of which must end as it would alone.
 
-One agent can stand for the crowds of many runs, which is quickest, or each crowd can be an agent of
-its own. Either way the rule sees only its own run. If it asks for more, such as `model.fire`,
-`NeedsOwnRun` is raised, and `results.batch` starts again in a slower way.
+The rule sees only its own run. If it asks for more, such as `model.fire`, `NeedsOwnRun` is raised.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,15 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...config.rules import RuleConfig
-from ..bank import Bank
-from ..books import Books
-from ..crowd import Crowd
-from ..deposits.account_arrays import EVERYONE, AccountArrays
-from ..deposits.survey import balances_ahead
+from ...engine import building
+from ...engine.bank import Bank
+from ...engine.books import Books
+from ...engine.crowd import Crowd
+from ...engine.deposits import balances_ahead
+from ...engine.own_rules import OwnDepositors
 from .per_run import NeedsOwnRun, PerRun, unwrap
-
-Maker = Callable[..., Callable[..., Any]]
-BANK_FIGURES = "books", "requests", "cash", "suspended"
 
 
 class Only:
@@ -42,42 +38,18 @@ class Only:
         raise NeedsOwnRun
 
 
-def crowd_for_one_of_many_runs(
-    maker: Maker, kind: type, model: Any, bank: Bank, rule: Any
-) -> Crowd:
-    accounts = bank.accounts
-    make = maker(
-        _with_base(kind, _InBatch),
-        rule,
-        _arrays=accounts.arrays,
-        _survey=accounts.survey,
-        _who=(accounts.row, slice(None)),
-        _stream=bank._stream,
-    )
-    own_bank = Only.of(bank, "name", "rng", *BANK_FIGURES)
-    return make(Only.of(model, "steps"), own_bank, np.arange(len(accounts)))
-
-
-def crowd_for_many_runs(
-    maker: Maker, kind: type, model: Any, arrays: AccountArrays, rules: Sequence[Any]
-) -> Crowd:
-    banks = Bank._standing_for(model, model.ledger, arrays.banks[:, None])
-    make = maker(
-        _with_base(kind, _ForManyRuns),
-        rules[0],
-        **_varying_parameters(rules),
-        _arrays=arrays,
-        _survey=model.population.add_survey(arrays),
-        _who=EVERYONE,
-        _batch=model,
-    )
-    own_bank = Only(
-        books=lambda: Books._make(map(PerRun, model.ledger.books.entries(banks.index))),
-        requests=lambda: PerRun(banks.requests),
-        cash=lambda: PerRun(banks.cash),
-        suspended=lambda: PerRun(banks.suspended),
-    )
-    return make(Only.of(model, "steps"), own_bank, np.arange(arrays.balances.shape[1]))
+def join_crowds(model: Any) -> None:
+    """Make one agent for each set of accounts."""
+    for arrays in model.deposits.arrays:
+        rules = [model.setup.banks[bank].depositors.rule for bank in arrays.banks]
+        kind = model.config.rulebook.find(rules[0].name, rules[0].bundled) if rules[0] else Crowd
+        if kind is Crowd:
+            building.standard_crowd(model, arrays)
+            continue
+        make = building.maker(_for_many_runs(kind), rules[0], **_varying_parameters(rules))
+        banks = building.banks_of(model, arrays)
+        crowd = make(model, banks, np.arange(arrays.balances.shape[1]))
+        model.rules.depositors.append(OwnDepositors([crowd], banks.accounts))
 
 
 def _varying_parameters(rules: Sequence[RuleConfig]) -> dict[str, PerRun]:
@@ -90,30 +62,33 @@ def _varying_parameters(rules: Sequence[RuleConfig]) -> dict[str, PerRun]:
 
 
 @cache
-def _with_base(rule: type, base: type) -> type:
-    """The rule as it is written, but with `base` between it and `Crowd`."""
-    return type(rule.__name__, (rule, base), {"__module__": rule.__module__})
+def _for_many_runs(rule: type) -> type:
+    """The rule as it is written, but with `_ForManyRuns` between it and `Crowd`."""
+    return type(rule.__name__, (rule, _ForManyRuns), {"__module__": rule.__module__})
 
 
-class _InBatch(Crowd):
-    """Its private attributes are set before it is made."""
-
-    def __init__(self, model: Any, bank: Any, place: np.ndarray) -> None:
-        self.model, self.bank, self.place = model, bank, place
-
-
-class _ForManyRuns(_InBatch):
+class _ForManyRuns(Crowd):
     """Each array is a `PerRun`. Runs that have ended are still in it, but draw and move nothing."""
 
-    _batch: Any
     _answering = False
+
+    def __init__(self, model: Any, bank: Bank, place: np.ndarray) -> None:
+        super().__init__(model, bank, place)
+        self._batch, self._banks = model, bank
+        self.model: Any = Only.of(model, "steps")
+        self.bank: Any = Only(
+            books=lambda: Books._make(map(PerRun, bank.books)),
+            requests=lambda: PerRun(bank.requests),
+            cash=lambda: PerRun(bank.cash),
+            suspended=lambda: PerRun(bank.suspended),
+        )
 
     def withdraw(self, amount: Any) -> None:
         amounts = np.asarray(unwrap(amount))
         fits = amounts.ndim == 2 or amounts.shape in {(), self.place.shape}
         if amounts.dtype == bool or not fits:
             raise NeedsOwnRun  # alone, it is told what is wrong
-        if not np.all(is_open := self.bank_signal.direction != 0):
+        if not np.all(is_open := self._banks._is_open):
             amounts = np.where(is_open, amounts, 0.0)
         if np.isnan(most := np.abs(amounts).max()):
             raise NeedsOwnRun
@@ -138,14 +113,11 @@ class _ForManyRuns(_InBatch):
 
     @threshold.setter
     def threshold(self, value: Any) -> None:
-        live = self._batch.stopping.live_banks[self._arrays.banks, None]
-        values = np.where(live, unwrap(value), self._arrays.thresholds)
-        self._arrays.assign_thresholds(values, EVERYONE)
+        over = self._batch.ends.over[self._banks.index]
+        values = np.where(over, self._arrays.thresholds, unwrap(value))
+        self._arrays.assign_thresholds(values, self._who)
 
     def sees_leverage_above(self, level: Any) -> Any:
-        if isinstance(level, PerRun) and not level.rows.strides[1]:  # one level for all, repeated
-            above = np.asarray(super().sees_leverage_above(level.rows[:, :1]))
-            return PerRun(np.repeat(above, len(level), axis=1))
         return PerRun(np.atleast_2d(super().sees_leverage_above(unwrap(level))))
 
     @property
@@ -153,19 +125,22 @@ class _ForManyRuns(_InBatch):
         raise NeedsOwnRun
 
     def _own(self, array: np.ndarray) -> PerRun:
-        own = array.copy() if array.flags.writeable else array
-        own.flags.writeable = False
-        return PerRun(own)
+        return PerRun(super()._own(array))
 
     def _answer(self, name: str) -> Any:
         """It is asked for the sake of some of its runs, so it must not draw from the others'."""
         self._answering = True
         answer = super()._answer(name)
         self._answering = False
-        return answer
+        if name == "at_rest" and isinstance(answer, PerRun) and len(self.place) == 1:
+            raise NeedsOwnRun  # the shape cannot tell one answer for all from one for each
+        return unwrap(answer)
+
+    def _shift_threshold(self, change: float) -> None:
+        raise NeedsOwnRun
 
     def _balance_if_awake_and_worried(self) -> Any:
-        return self._arrays.movable_balances() * unwrap(self._moves())
+        return self._arrays.movable_balances(self._who) * unwrap(self._moves())
 
     def _balances_ahead(self, own: Any) -> Any:
         return balances_ahead(own, self.bank_signal.direction, unwrap(self.threshold))
@@ -187,7 +162,7 @@ class _ForManyRuns(_InBatch):
             raise NeedsOwnRun
         banks = self._arrays.banks
         self._batch.streams.drawn[banks] = True
-        return np.flatnonzero(self._batch.stopping.live_banks[banks]).tolist()
+        return np.flatnonzero(~self._batch.ends.over[banks]).tolist()
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import mesa
 import numpy as np
 
-from ...config.depositors import named_generator
-from ...config.schema import Setup
+from ..config.depositors import named_generator
+from ..config.schema import Setup
 
 
 class Stream(Protocol):
@@ -48,34 +48,34 @@ class Streams:
     def watch(self, stream: "BankStream") -> None:
         self._in_use[stream.bank], self._states[stream.bank] = stream, _state(stream)
 
-    def take_drawn(self, banks: np.ndarray) -> np.ndarray:
-        """Whether the rules at each of these banks have drawn a number since it was last asked."""
+    def take_drawn(self) -> np.ndarray:
+        """For each bank, whether its rules have drawn a number since this was last asked."""
         drawn, self.drawn = self.drawn, np.zeros(len(self.drawn), bool)
-        for bank, stream in self._watched(banks):
+        for bank, stream in self._watched():
             before, self._states[bank] = self._states.get(bank), _state(stream)
             if before != self._states[bank]:
                 drawn[slice(None) if bank < 0 else bank] = True
         return drawn
 
     @contextmanager
-    def left_as_they_are(self, banks: np.ndarray) -> Iterator[Callable[[], bool]]:
-        """For asking these banks' rules something for the record, without changing the run.
+    def left_as_they_are(self) -> Iterator[Callable[[], bool]]:
+        """For asking rules something for the record, without changing the run.
 
         It gives a function that says whether a number has been drawn within it.
         """
-        before = {bank: _state(stream) for bank, stream in self._watched(banks)}
+        before = {bank: _state(stream) for bank, stream in self._watched()}
 
         def at_first(bank: int) -> Any:
             return before.get(bank) or self._states[bank]
 
-        yield lambda: any(_state(stream) != at_first(bank) for bank, stream in self._watched(banks))
-        for bank, stream in self._watched(banks):
+        yield lambda: any(_state(stream) != at_first(bank) for bank, stream in self._watched())
+        for bank, stream in self._watched():
             stream.rng.bit_generator.state, python_state = at_first(bank)
             stream.random.setstate(python_state)
 
-    def _watched(self, banks: np.ndarray) -> list[tuple[int, Stream]]:
+    def _watched(self) -> list[tuple[int, Stream]]:
         """The model's own stream counts as every bank's, under the number −1."""
-        return [(-1, self._model), *(pair for pair in self._in_use.items() if banks[pair[0]])]
+        return [(-1, self._model), *self._in_use.items()]
 
 
 class BankStream:

@@ -1,1 +1,0 @@
-"""From the arguments of a model to its agents."""

@@ -1,1 +1,0 @@
-"""The depositors' accounts, held as arrays, and the network along which they talk."""

@@ -1,0 +1,46 @@
+"""Whether each bank is open. Depositors, events, the ledger and the record all read it here."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+
+class Status(IntEnum):
+    OPEN = 0
+    SUSPENDED = 1
+    """Nobody may withdraw, on the word of an event or of the bank's own rule."""
+    DONE = 2
+    """It takes no further part: no event reaches it, and it neither pays, borrows nor sells."""
+
+
+class BankStatus:
+    """Arrays are over the banks."""
+
+    def __init__(self, banks: int) -> None:
+        self.reopens = np.zeros(banks, int)
+        """The step at which the last `suspension` event ends."""
+        self.suspending: list[Any] = []
+        """The banks whose own rules say when they are suspended."""
+        self._set(np.full(banks, Status.OPEN))
+
+    def update(self, step: int) -> None:
+        """Suspensions begin and end."""
+        self.step = step
+        suspended = step < self.reopens
+        for bank in self.suspending:
+            suspended[bank.index] |= bool(bank.suspended)
+        if np.count_nonzero(suspended != self.is_suspended):
+            self._set(np.where(self.is_done, Status.DONE, suspended))
+
+    def suspend(self, banks: np.ndarray, steps: int) -> None:
+        """Nobody moves in step 0, so a suspension counts from step 1 at the earliest."""
+        self.reopens[banks] = np.maximum(self.reopens[banks], max(self.step, 1) + steps)
+        self.update(self.step)
+
+    def finish(self, mask: np.ndarray) -> None:
+        self._set(np.where(mask, Status.DONE, self.of_banks))
+
+    def _set(self, statuses: np.ndarray) -> None:
+        self.of_banks = statuses
+        self.is_open, self.is_suspended, self.is_done = (statuses == each for each in Status)
