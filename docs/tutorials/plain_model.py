@@ -224,7 +224,14 @@ class PlainModel(mesa.Model):
         self.market = Market(config.get("market", {}))
         self.banks = [Bank(self, keys) for keys in config["banks"]]
         self.is_pool = len(self.banks) > 1
-        self.events = dict(enumerate(config.get("events", [])))
+        self.plan(config.get("events", []))
+
+    def plan(self, events: list[dict[str, Any]]) -> None:
+        self.events = {}  # an event that names no bank becomes one for each
+        for event in events:
+            everywhere = "bank" not in event and not event["kind"].endswith("_shock")
+            for own in [{"bank": bank.name} for bank in self.banks] if everywhere else [{}]:
+                self.events[len(self.events)] = event | own
         self.fire_events()
 
     def step(self) -> None:
@@ -240,23 +247,35 @@ class PlainModel(mesa.Model):
         self.running = moving or bool(self.events) or not all(b.is_open for b in self.banks)
 
     def fire_events(self) -> None:
-        """Fire what is due, in the config's order. Forced withdrawals wait out a suspension."""
-        for place, event in sorted(self.events.items(), key=lambda item: item[1]["step"]):
-            kind = event["kind"]
-            banks = [bank for bank in self.banks if event.get("bank") in (None, bank.name)]
-            blocked = kind in ("rumour", "outflow") and not all(bank.is_open for bank in banks)
-            if blocked or event["step"] > self.steps:
-                continue
-            keys = {k: v for k, v in event.items() if k not in ("step", "kind", "bank", "label")}
-            if kind == "outflow" and (parts := keys.pop("steps", 1)) > 1:
-                keys["amount"] /= parts  # one part now, and the rest from the next step on
-                rest = {"amount": event["amount"] - keys["amount"], "steps": parts - 1}
-                self.events[place] = event | rest | {"step": self.steps + 1}
-            else:
-                del self.events[place]
-            for target in [self.market] if kind.endswith("_shock") else banks:
-                getattr(target, kind)(**keys)
+        """Fire what is due. A bank pays what events withdraw before it faces any other kind."""
+        due = [place for place, event in self.events.items() if event["step"] <= self.steps]
+        due.sort(key=lambda place: self.events[place]["step"])
+        while due:
+            owing, behind, later = set(), set(), []
+            for place in due:
+                event = self.events[place]
+                banks = {bank for bank in self.banks if event.get("bank") in (None, bank.name)}
+                withdraws = event["kind"] in ("rumour", "outflow")
+                if banks & behind or (banks & owing and not withdraws):
+                    behind |= banks
+                    later.append(place)
+                elif not withdraws or all(bank.is_open for bank in banks):
+                    self.fire(place, banks)
+                    owing |= {bank for bank in banks if withdraws or bank.cash < -DUST}
             self.clear_market()
+            due = later
+
+    def fire(self, place: int, banks: set[Bank]) -> None:
+        event = self.events[place]
+        keys = {k: v for k, v in event.items() if k not in ("step", "kind", "bank", "label")}
+        if event["kind"] == "outflow" and (parts := keys.pop("steps", 1)) > 1:
+            keys["amount"] /= parts  # one part now, and the rest from the next step on
+            rest = {"amount": event["amount"] - keys["amount"], "steps": parts - 1}
+            self.events[place] = event | rest | {"step": self.steps + 1}
+        else:
+            del self.events[place]
+        for target in [self.market] if event["kind"].endswith("_shock") else banks:
+            getattr(target, event["kind"])(**keys)
 
     def clear_market(self) -> None:
         """Banks borrow, and sell for the rest. All sales, old and new, share one average price."""

@@ -52,11 +52,11 @@ class StoppingRule:
         busy = (~self._at_rest | (self._model.schedule.pending > 0)) & ~self._model.status.is_done
         self.converged = ~_any_in(self._runs, busy)
         self.over = self.converged | (step >= self._max_steps)
-        return np.count_nonzero(self.over) < len(self.over)
+        return not self.over.all()
 
     def resume(self) -> bool:
         """A run that stopped by itself goes on if it is stepped again. Returns whether it had."""
-        ended = np.count_nonzero(self.over) == len(self.over)
+        ended = bool(self.over.all())
         self.converged = self.over = np.zeros(len(self.over), bool)
         return ended
 

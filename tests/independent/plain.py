@@ -127,8 +127,7 @@ class FullModel(PlainModel):
         self.banks = [self.bank_type(self, keys) for keys in config["banks"]]
         pooled = config.get("market", {}).get("settlement", "pooled") == "pooled"
         self.is_pool = pooled and len(self.banks) > 1
-        self.events = dict(enumerate(config.get("events", [])))
-        self.fire_events()
+        self.plan(config.get("events", []))
 
     def clear_market(self):
         markets = self.markets.values()

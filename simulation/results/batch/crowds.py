@@ -11,7 +11,6 @@ import numpy as np
 
 from ...config.rules import RuleConfig
 from ...engine import building
-from ...engine.bank import Bank
 from ...engine.books import Books
 from ...engine.crowd import Crowd
 from ...engine.deposits import balances_ahead
@@ -72,7 +71,7 @@ class _ForManyRuns(Crowd):
 
     _answering = False
 
-    def __init__(self, model: Any, bank: Bank, place: np.ndarray) -> None:
+    def __init__(self, model: Any, bank: Any, place: np.ndarray) -> None:
         super().__init__(model, bank, place)
         self._batch, self._banks = model, bank
         self.model: Any = Only.of(model, "steps")

@@ -69,7 +69,7 @@ class Ends:
         pass
 
     def _drop_idle_crowds(self) -> None:
-        crowds = self._model.depositor_agents
+        crowds: Any = self._model.depositor_agents
         for crowd in [crowd for crowd in crowds if self.over[crowd._arrays.banks].all()]:
             crowds.discard(crowd)
 
