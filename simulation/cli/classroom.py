@@ -66,7 +66,7 @@ def command(
 
     from ..files.staging import new_folder
     from ..teaching.classroom.bank import require_playable
-    from ..teaching.classroom.journal import Journal, interrupted
+    from ..teaching.classroom.journal import Journal, interrupted, last_used
     from ..teaching.classroom.server import ClassroomServer
 
     require_playable(bank, config)
@@ -83,22 +83,32 @@ def command(
                 "without CONFIG, --set and --new."
             )
         with ClassroomServer(journal, host, port, address, plots=not no_plots) as server:
+            if server.warning:
+                warn(f"{journal.room.bank.name}: {server.warning}")
             if as_json:
                 links = {"join": server.join_url, "lecturer": server.lecturer_url}
                 links |= {"screen": server.screen_url, "folder": str(folder)}
                 print(json.dumps(links), flush=True)
             else:
-                say(*_directions(server, address))
+                earlier = None if out or new or journal.resumed else last_used(folder.parent, bank)
+                say(*_directions(server, address, earlier))
             if not no_browser:
                 link = server.lecturer_url
                 threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
             with suppress(KeyboardInterrupt):
                 server.serve_forever()
-            _report_unsaved(server)
+            folder = _report_unsaved(server)
+    if not as_json:
+        say(f"To reopen this class, use {_out(folder)}")
 
 
-def _report_unsaved(server: ClassroomServer) -> None:
-    """Say where the class is kept, if a locked file or a full disk got in the way."""
+def _out(folder: Path) -> str:
+    """The option that opens a class, in quotes that every system's shell takes."""
+    return f'--out "{folder}"' if " " in str(folder) else f"--out {folder}"
+
+
+def _report_unsaved(server: ClassroomServer) -> Path:
+    """Say what a locked file or a full disk got in the way of, and return the class's folder."""
     session, folder = server.session, server.session.journal.folder
     try:
         session.journal.sync()
@@ -107,7 +117,8 @@ def _report_unsaved(server: ClassroomServer) -> None:
         warn(f"{folder}: cannot be written ({error.strerror}), so the class is kept in {copy}.")
         folder = copy
     for number in session.unsaved:
-        warn(f"{session.saved[number]} To write it, open the class again with --out {folder}")
+        warn(f"{session.saved[number]} To write it, open the class again with {_out(folder)}")
+    return folder
 
 
 def _checked(address: str) -> str:
@@ -124,7 +135,7 @@ def _checked(address: str) -> str:
     )
 
 
-def _directions(server: ClassroomServer, address: str | None) -> list[str]:
+def _directions(server: ClassroomServer, address: str | None, earlier: Path | None) -> list[str]:
     journal = server.session.journal
     lines = [
         f"Students join at   {server.join_url}",
@@ -148,4 +159,10 @@ def _directions(server: ClassroomServer, address: str | None) -> list[str]:
         )
     else:
         lines.append(f"The class is saved in {journal.folder}")
+    if earlier:
+        lines.append(
+            f"This is a new class. To go on with the last one, stop and add {_out(earlier)}"
+        )
+    if server.room.phase == "deciding":
+        lines.append("The round that was open has no clock, so that phones can return. End it.")
     return [*lines, "Press Ctrl-C to stop."]

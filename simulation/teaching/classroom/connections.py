@@ -92,12 +92,14 @@ class Connection(Handler):
             return HTTPStatus.TOO_MANY_REQUESTS
         try:
             move = _MOVES[self.role].validate_json(message)
+        except ValidationError:
+            self._refusal = parts(refused={"why": "This page may not ask for that. Reload it."})
+            return None
+        try:
             signature = {"player": self.player} if self.role == "phone" else {}
             self.all.session.play(move.model_copy(update=signature))
         except Refusal as refusal:
-            self._refusal = parts(refused=str(refusal))
-        except ValidationError:
-            self._refusal = parts(refused="This page may not ask for that. Reload it.")
+            self._refusal = parts(refused={"why": str(refusal), "move": move.model_dump()})
         return None
 
     def push(self, state: Parts) -> None:

@@ -13,7 +13,7 @@ from ...result import Result
 from ...views.clearing import Clearing, Diagram
 from ...views.pages.replay_data import replay_data
 from . import narrative as words
-from .game import Game
+from .game import Game, class_can_break
 from .views import leverage_shown, takings
 from .why_run import why_run
 
@@ -24,6 +24,7 @@ def debrief(bank: Config, game: Game, result: Result) -> dict[str, Any]:
     return {
         "label": words.label(game),
         "failed": game.failed,
+        "breakable": game.failed or class_can_break(bank, game.news),
         "seats": len(game.seats),
         "threshold": bank.banks[0].max_leverage,
         "clearing": _clearing(game, result),

@@ -7,7 +7,7 @@ before they decide. With `claim` for what the bank still owes a player at the en
     payoff = paid + claim × min(1, liquidation value / liabilities)  if it fails
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Literal, NamedTuple
@@ -20,7 +20,7 @@ from ...config import Config
 from ...engine.books import Books
 from ...engine.depositor import Depositor
 from ...fields import Section, Share, Whole
-from .bank import liquidation, resized
+from .bank import DEPOSIT, liquidation, resized
 
 MAX_PLAYERS = 400
 
@@ -224,3 +224,19 @@ class Game:
         self.model.step()
         self.books = self.model.banks[0].books
         self.over |= self.failed
+
+
+def class_can_break(bank: Config, news: Iterable[News] = ()) -> bool:
+    """Whether the bank fails at any point while the whole class leaves, after this news.
+
+    The class leaves by twentieths, since a bank's own sales can lift its equity above 0 again.
+    """
+    game = Game(bank, Settings(rounds=20), {"class": DEPOSIT})
+    for each in news:
+        if not game.over:
+            game.fire(each)
+    while not game.over:
+        parts_left = game.settings.rounds - len(game.rounds)
+        game.begin_round()
+        game.settle({"class": 1 / parts_left})
+    return game.failed

@@ -1,9 +1,14 @@
-"""A class on disk: its bank, and then one line of JSON for each move."""
+"""A class on disk: its bank, and then one line of JSON for each move.
+
+A change to what a move means needs a new `FORMAT`, a step in `_converted`, and an example in
+tests/saved, since a saved class must replay to the results that it had.
+"""
 
 import json
 import os
 import shutil
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -16,13 +21,15 @@ from ...errors import InputError
 from ...files.staging import new_folder, require_free, save_file
 from ...text import read_bytes
 from .game import Refusal
-from .moves import Closed, Move
+from .moves import Move
 from .room import Room
 
-FORMAT = 2
+FORMAT = 3
 RESUME_WITHIN_HOURS = 6
 
 _FILE, _LOCK = "journal.jsonl", ".lock"
+_OPENED, _CLOSED = b'{"do":"opened"', b'{"do":"closed"'
+"""How the lines begin that a server writes as it starts, and as it stops between games."""
 _MAX_BYTES = 100_000_000
 _MOVE: TypeAdapter[Move] = TypeAdapter(Move)
 
@@ -47,7 +54,7 @@ class Journal:
             lines = _lines(self._path)
             self.room, current = _replay(lines, self._path) if lines else (Room(bank), [])
             if current != lines:
-                self._upgrade(current)
+                self._upgrade(current, json.loads(lines[0])["format"])
         except BaseException:
             self._lock.release()
             raise
@@ -79,11 +86,11 @@ class Journal:
         save_file(folder / _FILE, lambda file: file.write_bytes(whole), overwrite=False)
         return folder
 
-    def _upgrade(self, lines: list[bytes]) -> None:
+    def _upgrade(self, lines: list[bytes], earlier: int) -> None:
         """Replace a journal of an earlier format, and keep that beside it."""
 
         def write(scratch: Path) -> None:
-            shutil.copyfile(self._path, self.folder / "journal-format-1.jsonl")
+            shutil.copyfile(self._path, self.folder / f"journal-format-{earlier}.jsonl")
             scratch.write_bytes(_joined(lines))
 
         save_file(self._path, write, overwrite=True, exact=True)
@@ -102,13 +109,28 @@ class Journal:
 
 def interrupted(runs: Path, bank: Config) -> Path | None:
     """The latest class at this bank, if it was cut off within the last hours and lies idle."""
-    since = time.time() - 3600 * RESUME_WITHIN_HOURS
-    written = {path: path.stat().st_mtime for path in runs.glob(f"*/{_FILE}")}
-    for path in sorted(written, key=lambda path: -written[path]):
-        if written[path] > since and (lines := _lines(path)) and _is_at(bank, lines[0]):
-            with suppress(Timeout), _lock(path.parent):
-                return None if lines[-1] == Closed().model_dump_json().encode() else path.parent
+    for path, lines in _idle_classes(runs, bank):
+        is_recent = time.time() - path.stat().st_mtime < 3600 * RESUME_WITHIN_HOURS
+        return path.parent if is_recent and not lines[-1].startswith(_CLOSED) else None
     return None
+
+
+def last_used(runs: Path, bank: Config) -> Path | None:
+    """The latest idle class at this bank in which anybody did anything, however it was stopped."""
+    for path, lines in _idle_classes(runs, bank):
+        if not all(line.startswith((_OPENED, _CLOSED)) for line in lines[1:]):
+            return path.parent
+    return None
+
+
+def _idle_classes(runs: Path, bank: Config) -> Iterator[tuple[Path, list[bytes]]]:
+    """The journals at this bank that no server holds, with their lines. The latest is first."""
+    for path in sorted(runs.glob(f"*/{_FILE}"), key=lambda path: -path.stat().st_mtime):
+        with suppress(InputError, OSError):  # unreadable, or locked: a Timeout is an OSError
+            if (lines := _lines(path)) and _is_at(bank, lines[0]):
+                with _lock(path.parent):
+                    pass
+                yield path, lines
 
 
 def _lock(folder: Path) -> FileLock:
@@ -136,13 +158,15 @@ def _lines(path: Path) -> list[bytes]:
     return read_bytes(path, _MAX_BYTES).split(b"\n")[:-1]
 
 
-def _from_format_1(line: bytes) -> bytes:
-    """Format 1 called the firm's withdrawal a rumour, and all its games had the first rules."""
+def _converted(line: bytes, earlier: int) -> bytes:
+    """A move of an earlier format, as the move that has the same effect today."""
     move = json.loads(line)
-    if move["do"] == "start":
+    if earlier == 1 and move["do"] == "start":
         move["settings"]["rules"] = 1
-    if move["do"] == "fire" and move["news"] == "rumour":
-        move["news"] = "withdrawal"
+    if earlier == 1 and move["do"] == "fire" and move["news"] == "rumour":
+        move["news"] = "withdrawal"  # format 1 had only this, under the name of a rumour
+    if move["do"] == "remove":
+        move["choice_stands"] = True
     return _MOVE.validate_python(move).model_dump_json().encode()
 
 
@@ -152,11 +176,11 @@ def _replay(lines: list[bytes], path: Path) -> tuple[Room, list[bytes]]:
     try:
         heading = json.loads(lines[0])
         if heading["format"] <= FORMAT:
-            room, is_old = Room(load_config(dict(heading["config"]))), heading["format"] == 1
+            room, is_old = Room(load_config(dict(heading["config"]))), heading["format"] < FORMAT
             current = [_heading(room.bank) if is_old else lines[0]]
             for line in lines[1:]:
                 number += 1
-                current.append(_from_format_1(line) if is_old else line)
+                current.append(_converted(line, heading["format"]) if is_old else line)
                 _MOVE.validate_json(current[-1]).play(room)
             return room, current
     except (ValueError, KeyError, TypeError, Refusal):

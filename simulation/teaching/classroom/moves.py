@@ -99,7 +99,7 @@ class Fire(Section):
     def play(self, room: Room) -> None:
         game = room.require_game()
         game.fire(self.news)
-        room.paused &= not game.over
+        room.slide, room.paused = "game", room.paused and not game.over
 
 
 class End(Section):
@@ -111,7 +111,7 @@ class End(Section):
         game = room.require_game()
         if game.open_round:
             game.close_round()
-        game.over, room.paused = True, False
+        game.over, room.slide, room.paused = True, "game", False
         if not game.rounds:
             room.games.pop()
 
@@ -130,11 +130,17 @@ class Discard(Section):
 
 
 class Remove(Section):
+    """Take a student out of the class. Their money stays in, whatever they chose in this round."""
+
     do: Literal["remove"] = "remove"
     player: str
+    choice_stands: bool = False
+    """True in a journal of format 1 or 2, in which the open round's choice was still paid."""
 
     def play(self, room: Room) -> None:
         room.remove(self.player)
+        if room.playing and (now := room.playing.open_round) and not self.choice_stands:
+            now.choices.pop(self.player, None)
 
 
 class Lock(Section):

@@ -3,9 +3,10 @@
 from collections.abc import Collection
 from typing import Any
 
+from ...config import Config
 from ...engine.books import Books
 from .bank import LOANS_FETCH, Liquidation
-from .game import Game, News, Payoff, Settings
+from .game import Game, News, Payoff, Settings, class_can_break
 
 Rows = list[tuple[str, str]]
 """A small table: a label and a figure in each row."""
@@ -35,6 +36,18 @@ def rules(settings: Settings) -> list[str]:
         f"{settings.rounds}.",
         f"If the bank fails, {failure}.",
     ]
+
+
+def warning(bank: Config) -> str:
+    """For a lecturer whose bank gives the class no reason to run. Otherwise it is empty."""
+    if class_can_break(bank):
+        return ""
+    cure = (
+        "It can fail once the firm has withdrawn."
+        if class_can_break(bank, ["withdrawal"])
+        else "It also survives the firm's withdrawal, so pick a weaker bank to see a failure."
+    )
+    return f"The class alone cannot break this bank: it survives if every player leaves. {cure}"
 
 
 def conditions(settings: Settings) -> list[str]:

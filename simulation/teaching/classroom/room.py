@@ -28,12 +28,14 @@ class Room:
         self.students: dict[str, str] = {}
         """Nicknames, in order of arrival."""
         self.removed: dict[str, str] = {}
-        """Their nicknames are kept for the gradebook alone."""
+        """Their nicknames, for the gradebook. One who joins again is the same student."""
         self.student_numbers: dict[str, str] = {}
         """For the gradebook. No page is sent one, but for its owner's phone."""
         self.lecturers: set[str] = set()
         """Digests of the secret links. Each start of the server adds one."""
         self.games: list[Game] = []
+        self.starts = 0
+        """Counts discarded games too, and so tells apart two games that had one number."""
         self.paused = self.locked = False
         self.slide: Slide = "game"
         self.discussed = 0
@@ -71,7 +73,7 @@ class Room:
             raise Refusal(f"Pick a nickname of 1 to {MAX_NICKNAME} ordinary characters.")
         if player in self.students:
             raise Refusal("This phone already has a seat.")
-        if player in self.removed or self.locked:
+        if self.locked:
             raise Refusal("The door is locked. Ask the lecturer to let you in.")
         if len(self.students) >= MAX_PLAYERS:
             raise Refusal(
@@ -79,8 +81,10 @@ class Room:
             )
         if name.casefold() in {taken.casefold() for taken in self.students.values()}:
             raise Refusal("That nickname is taken. Pick another.")
-        self.student_numbers[player] = _checked_number(student_number)
+        number = _checked_number(student_number)
+        self.student_numbers[player] = number or self.student_numbers.get(player, "")
         self.students[player] = name
+        self.removed.pop(player, None)
         self._reseat()
 
     def identify(self, player: str, student_number: str) -> None:
@@ -89,7 +93,6 @@ class Room:
         self.student_numbers[player] = _checked_number(student_number)
 
     def remove(self, player: str) -> None:
-        """Once a game is under way, the seat's money stays in the bank."""
         if player not in self.students:
             raise Refusal("That player has already gone.")
         self.removed[player] = self.students.pop(player)
@@ -101,6 +104,7 @@ class Room:
         if len(self.games) >= MAX_GAMES:
             raise Refusal(f"A class has at most {MAX_GAMES} games. Start another with --new.")
         self.games.append(self._seated(settings))
+        self.starts += 1
         self.slide, self.paused = "game", False
 
     def require_game(self) -> Game:

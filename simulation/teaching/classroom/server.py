@@ -17,7 +17,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.web import url
 
 from ..server import Handler, Server
-from . import views
+from . import narrative, views
 from .addresses import network_addresses
 from .connections import (
     MAX_CONNECTIONS,
@@ -52,6 +52,7 @@ class ClassroomServer(Server):
         self, journal: Journal, host: str, port: int, address: str | None = None, plots: bool = True
     ) -> None:
         self.session, self.room = Session(journal, plots=plots), journal.room
+        self.warning = narrative.warning(self.room.bank)
         self.connections = Connections(self.session, address)
         base = f"(?:{re.escape(urlsplit(address or '').path.rstrip('/'))})?"
         routes = [
@@ -129,7 +130,7 @@ class ClassroomServer(Server):
         changed, session.changed = session.changed, False
         if changed:
             self._state = self._state_by_role()
-            session.wrap_up()
+        session.wrap_up()
         for each in list(self.connections.open):
             each.push(self._state_of(each) if changed or each.is_new else {})
             each.is_new = False
@@ -143,7 +144,7 @@ class ClassroomServer(Server):
                 self._debriefs = ready, parts(debriefs=list(ready.values()))
             screen |= self._debriefs[1]
         files = parts(saved=list(session.saved.values()), graded=session.graded, trouble="")
-        console = parts(console=views.console(room, self._last_seen))
+        console = parts(console=views.console(room, self._last_seen), warning=self.warning)
         return {"phone": shared, "screen": screen, "lecturer": shared | console | files}
 
     def _state_of(self, connection: Connection) -> Parts:

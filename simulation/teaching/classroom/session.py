@@ -14,7 +14,7 @@ from .debrief import debrief
 from .game import Game, Refusal
 from .gradebook import gradebook
 from .journal import Journal
-from .moves import Advance, Decide, Join, Move
+from .moves import Advance, Decide, Identify, Join, Move, Remove
 from .room import is_reserved
 
 
@@ -34,7 +34,10 @@ class Session:
         """Seconds. A round that was open at a restart has no clock, so that phones can return."""
         self._ticked = time.monotonic()
         self._thread = ThreadPoolExecutor(1)
+        self._saving: asyncio.Future[None] | None = None
         self._wrapped_up = 0
+        self._roll_changed = False
+        """Whether a student has come, gone or given a number since the gradebook was written."""
 
     @property
     def clock(self) -> int | None:
@@ -53,6 +56,7 @@ class Session:
         if room.phase == "deciding" and not room.paused and not isinstance(move, Decide):
             for bot, choice in bots.choices(room).items():
                 self.journal.play(Decide.now(room, bot, choice))
+        self._roll_changed |= isinstance(move, Join | Identify | Remove)
         self.changed = True
 
     def tick(self) -> None:
@@ -66,23 +70,31 @@ class Session:
                 self.play(Advance(turn=self.room.turn))
 
     def wrap_up(self) -> None:
-        """Have the games that have ended debriefed and saved, out of the way of the class."""
+        """Have finished games debriefed, and saved with the gradebook, out of the class's way."""
+        if self._saving and not self._saving.done():
+            return
+        ended = self._newly_ended()
+        if ended or (self._roll_changed and self._wrapped_up):
+            self._roll_changed = False
+            work = self._finish, ended, gradebook(self.room)
+            self._saving = asyncio.get_running_loop().run_in_executor(self._thread, *work)
+            self._saving.add_done_callback(lambda done: done.result())
+
+    def close(self) -> None:
+        """Wait for the games that are being saved, and save whatever is left."""
+        self._thread.shutdown()
+        if (ended := self._newly_ended()) or self._wrapped_up:
+            self._finish(ended, gradebook(self.room))
+
+    def _newly_ended(self) -> dict[int, tuple[Game, pd.DataFrame]]:
+        """The finished games that no earlier call has given, each with its decisions."""
         ended = {
             number: (game, saving.decisions(self.room, game))
             for number, game in enumerate(self.room.games, 1)
             if game.over and number > self._wrapped_up
         }
-        if ended:
-            self._wrapped_up = max(ended)
-            work = self._finish, ended, gradebook(self.room)
-            done = asyncio.get_running_loop().run_in_executor(self._thread, *work)
-            done.add_done_callback(lambda done: done.result())
-
-    def close(self) -> None:
-        """Wait for the games that are being saved, and save whatever is left."""
-        self._thread.shutdown()
-        if self._wrapped_up:
-            self._finish({}, gradebook(self.room))
+        self._wrapped_up += len(ended)
+        return ended
 
     def _finish(self, ended: dict[int, tuple[Game, pd.DataFrame]], grades: bytes) -> None:
         for number, (game, _) in ended.items():
@@ -95,7 +107,7 @@ class Session:
         self.unsaved |= ended
         for number in list(self.unsaved):
             self.saved = self.saved | {number: self._save(number)}
-            self.changed = True
+        self.changed = True
 
     def _save(self, number: int) -> str:
         game, table = self.unsaved[number]

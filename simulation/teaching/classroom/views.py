@@ -27,6 +27,7 @@ def public(room: Room) -> dict[str, Any]:
     hidden = "You cannot see what others do. These are the books as the game began."
     return view | {
         "game": len(room.games),
+        "start": None if game.over else room.starts,
         "round": len(game.rounds),
         "settings": game.settings.model_dump(),
         "rules": words.rules(game.settings),
@@ -69,6 +70,7 @@ def seat(room: Room, player: str) -> dict[str, Any]:
         return {"removed": player in room.removed}
     view: dict[str, Any] = {"nickname": room.students[player]}
     view["student_number"] = room.student_numbers[player]
+    view["last_tap"] = _last_tap(room, player)
     if (game := room.game) and player in game.seats:
         view["balance"] = balance = game.balance(player)
         view["taken"] = DEPOSIT - balance
@@ -131,6 +133,15 @@ def takings(game: Game) -> list[dict[str, Any]]:
 def leverage_shown(game: Game, closing: Closing) -> float | None:
     """What players were told as a round ended. None if the books showed no equity."""
     return _disclosed(game, closing.before if game.settings.visible else game.opening)["leverage"]
+
+
+def _last_tap(room: Room, player: str) -> dict[str, Any] | None:
+    """The latest choice that counts, by which a phone that was away learns if its tap arrived."""
+    for number, game in reversed([*enumerate(room.games, 1)]):
+        for round_number, played in reversed([*enumerate(game.rounds, 1)]):
+            if choice := played.choices.get(player):
+                return {"game": number, "round": round_number, "choice": choice}
+    return None
 
 
 def _in_sight(game: Game) -> bool:

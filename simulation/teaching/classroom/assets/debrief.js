@@ -6,6 +6,7 @@ const SLIDES = { clearing: clearingSlide, payoffs: payoffsSlide, leverage: lever
 
 const note = (lead, colour, rest) => element("p", {}, element("b", { style: `color: ${colour}` }, lead), rest)
 const remark = (text) => element("p", { className: "muted" }, text)
+const cannotBreak = () => note("The class alone cannot break this bank.", "inherit", " It would have survived if every player had left.")
 const inPercent = (points) => points.map((point) => point && point.map((share) => 100 * share))
 
 function roundMark(plot, [x, y], name) {
@@ -27,7 +28,7 @@ function twoShares({ tipping }, { turn }) {
   return note(`${percent(tipping)} or ${percent(turn)}?`, "inherit", ` ${theory} ${game}`)
 }
 
-function clearingSlide(plot, { clearing, why_run, rounds, threshold, failed, share_out: end }) {
+function clearingSlide(plot, { clearing, why_run, rounds, threshold, failed, breakable, share_out: end }) {
   const { curve, before, minimal, maximal, tipping } = clearing
   plot.axes({ x: [-3, 103], y: [-4, 108], xLabel: "Out so far, % of the class's money", yLabel: "Out after the next move, %" })
   plot.line([[0, 0], [100, 100]], { stroke: MUTED, width: 1.5 })
@@ -48,13 +49,13 @@ function clearingSlide(plot, { clearing, why_run, rounds, threshold, failed, sha
   }
 
   const past = tipping !== null && end > tipping
-  const side = tipping === null ? "" : past ? ", past the tipping point" : ", short of the tipping point"
+  const side = !breakable ? ", too little to break the bank" : tipping === null ? "" : past ? ", past the tipping point" : ", short of the tipping point"
   const notes = [
     note("The class", LEAVE, ` climbed a stair in each round in which it took money out. The bank ${failed ? "failed" : "survived"}.`),
     note("The theory:", STAY, ` what depositors would want out, to keep leverage under ${threshold}. Above the diagonal, the run feeds itself.`),
     curve.slice(1, -1).includes(null) && element("p", {}, "It jumps when the bank must sell bonds held at cost."),
     twoShares(clearing, why_run),
-    past && !failed && element("p", {}, "The class stopped in time."),
+    breakable ? past && !failed && element("p", {}, "The class stopped in time.") : cannotBreak(),
     before && remark("Dashed: the theory before the news moved money."),
   ]
   const figures = [...Object.entries(levels).map(([name, at]) => [`Theory: ${name}`, at]), ...moves.map(({ name, to }) => [`After round ${name}`, to])]
@@ -62,7 +63,7 @@ function clearingSlide(plot, { clearing, why_run, rounds, threshold, failed, sha
   return { title: `${percent(end)} of the class's money taken out${side}`, notes, rows }
 }
 
-function payoffsSlide(plot, { why_run, clearing, takings, seats, rounds }) {
+function payoffsSlide(plot, { why_run, clearing, breakable, takings, seats, rounds }) {
   const { points, turn, played } = why_run
   const top = 1.2 * Math.max(...points.flatMap(({ stay, leave }) => [stay, leave]))
   plot.axes({ x: [-2, 102], y: [0, top], xLabel: "What the others take out, % of the class's money", yLabel: "What your $100 becomes" })
@@ -84,6 +85,7 @@ function payoffsSlide(plot, { why_run, clearing, takings, seats, rounds }) {
     note("Staying", STAY, " earns interest, but only if the bank survives."),
     note("Leaving", LEAVE, " gives up the interest, and puts you in the queue while there is still something to sell."),
     turn && element("p", {}, "So the best move is whatever you expect the others to do."),
+    !breakable && cannotBreak(),
     twoShares(clearing, why_run),
     element("table", {}, ...takingsOf(takings)),
     remark(`This game's ${plural(seats, "seat")} and news${rounds.length ? `, with your choice in round ${rounds.length}` : ""}. Rings mark what happened.`),

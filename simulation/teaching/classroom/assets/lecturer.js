@@ -4,11 +4,13 @@ sessionStorage.bankrunKey = new URLSearchParams(location.search).get("key") ?? s
 history.replaceState(null, "", location.pathname)
 
 const DOUBLE_CLICK_MS = 400
+const TIME_UP_MS = 2000 // for which a click that was meant to end the round does nothing
 const form = byId("settings")
 const NEWS = ["rumour", "withdrawal", "rescue"]
 const redraw = (state, changed) => keepFocus(() => draw(state, changed), "advance", "start")
 const link = new Link(sessionStorage.bankrunKey, redraw, () => showOnly("denied"))
-let [drawn, finished, advancedAt] = [false, 0, -Infinity]
+let [drawn, finished, advancedAt, timeUpUntil] = [false, 0, -Infinity, -Infinity]
+let runningOut = null // the turn, while its clock is in its last seconds
 const chips = new Map() // kept from one update to the next, so that a click is not lost between them
 
 byId("to-phone").href = addressOf("")
@@ -16,8 +18,10 @@ byId("to-screen").href = byId("preview").src = addressOf("screen")
 byId("gradebook").action = addressOf("gradebook")
 byId("key").value = link.key
 
+const timeIsUp = () => performance.now() < timeUpUntil
+
 function advance() {
-  if (performance.now() < advancedAt + DOUBLE_CLICK_MS) return
+  if (byId("playing").hidden || timeIsUp() || performance.now() < advancedAt + DOUBLE_CLICK_MS) return
   advancedAt = performance.now()
   link.send({ do: "advance", turn: link.state.console.turn })
 }
@@ -36,15 +40,17 @@ byId("discussed").onchange = () => show(link.state.console.slide)
 for (const news of NEWS) byId(news).onclick = () => link.send({ do: "fire", news })
 for (const button of document.querySelectorAll("[data-slide]")) button.onclick = () => show(button.dataset.slide)
 
-// A presenter's clicker sends Page Down.
+// A presenter's clicker sends Page Down, to this window or to the projector's.
 addEventListener("keydown", (event) => {
   if (event.key !== "PageDown" || event.repeat || byId("playing").hidden) return
   event.preventDefault()
   advance()
 })
+new BroadcastChannel(addressOf("clicker")).onmessage = () => link.state.console && advance()
 
 form.onsubmit = (event) => {
   event.preventDefault()
+  if (timeIsUp()) return
   const read = (input) => [input.name, input.type === "checkbox" ? input.checked : input.valueAsNumber]
   const settings = Object.fromEntries([...form.querySelectorAll("input")].map(read))
   link.send({ do: "start", settings: { ...settings, interest: settings.interest / 100 } })
@@ -55,20 +61,33 @@ function draw(state, changed) {
   const playing = !["lobby", "over"].includes(room.phase)
   showOnly("console")
   showClock(state)
-  if (changed.refused) fill("refused", changed.refused)
+  if (changed.refused) fill("refused", changed.refused.why)
   fill("trouble", state.trouble)
+  fill("warning", !playing && state.warning)
+  watchClock(state)
   fill("round", roundName(room) || room.bank)
-  fill("progress", progress(state))
+  const clockLost = room.phase === "deciding" && room.settings.seconds && state.clock === null
+  fill("progress", progress(state), clockLost && " The server has restarted, so this round has no clock. End it yourself.")
   byId("playing").hidden = !playing
   form.hidden = playing
   if (playing) drawControls(room)
   if (playing || !drawn) drawSettings(desk) // so that a discarded game's settings stay in the form
   drawn = true
-  fill("start", `Start game ${desk.finished.length + 1}`)
+  fill("start", timeIsUp() ? "Time is up" : `Start game ${desk.finished.length + 1}`)
+  for (const id of ["advance", "start"]) byId(id).setAttribute("aria-disabled", timeIsUp())
   drawSlides(desk, playing, state.saved)
   byId("gradebook").hidden = !finished
   fill("graded", state.graded)
   if (changed.console) drawStudents(desk)
+}
+
+// When the clock ends a round, the button that would have ended it rests before it does anything else.
+function watchClock({ clock, console: { turn } }) {
+  if (runningOut && runningOut !== turn) {
+    timeUpUntil = performance.now() + TIME_UP_MS
+    setTimeout(() => redraw(link.state, {}), TIME_UP_MS + 50)
+  }
+  runningOut = clock !== null && clock <= 2 ? turn : null
 }
 
 function progress({ room, queue, console: { answered, waiting } }) {
@@ -80,7 +99,7 @@ function progress({ room, queue, console: { answered, waiting } }) {
 }
 
 function drawControls({ phase, round, paused, news }) {
-  byId("advance").textContent = phase === "deciding" ? `End round ${round}` : `Open round ${round + 1}`
+  byId("advance").textContent = phase === "deciding" ? `End round ${round}` : timeIsUp() ? "Time is up" : `Open round ${round + 1}`
   byId("pause").textContent = paused ? "Go on" : "Pause"
   byId("pause").disabled = phase !== "deciding"
   byId("end").disabled = phase === "briefing"

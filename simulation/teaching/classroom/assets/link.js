@@ -57,7 +57,7 @@ class Link {
   /**
    * @param {string} key The secret by which the server knows this page.
    * @param {(state: State, changed: State) => void} onchange Draws the page. `changed.reconnected`
-   *   says that the last move may not have arrived.
+   *   says that the last moves may not have arrived.
    * @param {() => void} ondenied Called if the server does not accept the key.
    */
   constructor(key, onchange, ondenied = () => {}) {

@@ -1,49 +1,70 @@
 // A student's page. The phone keeps a secret of its own, by which the server knows its seat.
 
-function secret(fresh) {
+function secret() {
   const bytes = crypto.getRandomValues(new Uint8Array(16))
   const made = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")
   try {
-    if (fresh || !localStorage.bankrunSeat) localStorage.bankrunSeat = made
+    if (!localStorage.bankrunSeat) localStorage.bankrunSeat = made
     return localStorage.bankrunSeat
   } catch {
     // With storage turned off, the tab's history still keeps it through a reload.
-    if (fresh || !history.state) history.replaceState(made, "")
+    if (!history.state) history.replaceState(made, "")
     return history.state
   }
 }
 
-// The move that the server has yet to answer. It is sent again after a dropped connection.
-let pending = null
+// Of each kind of move, the last that the server has yet to record or refuse. These are sent again
+// after a dropped connection. Whether one arrived is read from the seat, since a reply can be lost.
+const pending = {}
+let tappedIn = null // the `start` of the game that the pending tap is for
 
-const TOO_LATE = "The round closed before your last tap arrived, so that tap did not count."
+const CHOICES = { stay: "Stay", half: "Take half", all: "Take all" }
+const agrees = (part, move) => Boolean(part && move) && Object.keys(part).every((key) => part[key] === move[key])
 
-const link = new Link(secret(), (state, changed) => {
+const link = new Link(secret(), (state, { refused, reconnected }) => {
   const { room, seat } = state
-  if (changed.room) fill("refused")
-  if (changed.refused) fill("refused", changed.refused)
-  if (pending?.do === "decide") {
-    const arrived = seat.choice === pending.choice
-    const open = room.phase === "deciding" && room.game === pending.game && room.round === pending.round
-    if (!arrived && !open) fill("refused", TOO_LATE)
-    if (arrived || !open) pending = null
-  } else if (seat.nickname) pending = null
-  if (changed.refused) pending = null
-  if (changed.reconnected && pending) link.send(pending)
+  if (seat.nickname) delete pending.join
+  if (!seat.nickname || seat.student_number === pending.identify?.student_number) delete pending.identify
+  if (!seat.nickname) delete pending.decide
+  if (pending.decide) followTap(room, seat, refused)
+  if (refused && refused.move?.do !== "decide") {
+    delete pending[refused.move?.do]
+    fill("refused", refused.why)
+  }
+  if (reconnected) Object.values(pending).forEach(send)
   keepFocus(() => draw(state), "round", "joined", "welcome")
 })
 
+function send(move) {
+  pending[move.do] = move
+  link.send(move)
+}
+
+// Settle the pending tap if its fate is known. A notice that it did not count stays until dismissed.
+function followTap(room, seat, refused) {
+  const tap = pending.decide
+  const open = room.phase === "deciding" && room.start === tappedIn && room.round === tap.round
+  const why = !open ? "The round ended before it arrived." : agrees(tap, refused?.move) && refused.why
+  const counted = agrees(seat.last_tap, tap)
+  if (counted || why) delete pending.decide
+  if (counted || !why) return
+  const earlier = agrees({ game: tap.game, round: tap.round }, seat.last_tap) && seat.last_tap.choice
+  const instead = earlier ? `Your earlier choice, ${CHOICES[earlier]}, stands.` : "No answer means staying."
+  byId("uncounted").hidden = false
+  fill("uncounted-why", `Your tap on ${CHOICES[tap.choice]} in round ${tap.round} did not count. ${why} ${instead}`)
+}
+
+byId("read").onclick = () => keepFocus(() => (byId("uncounted").hidden = true), "round", "joined", "welcome")
+
 byId("door").onsubmit = (event) => {
   event.preventDefault()
-  pending = { do: "join", nickname: byId("nickname").value, student_number: byId("student-number").value }
-  if (!link.state.seat.removed) return link.send(pending)
-  link.key = secret(true)
-  link.connect()
+  send({ do: "join", nickname: byId("nickname").value, student_number: byId("student-number").value })
 }
 
 byId("identify").onsubmit = (event) => {
   event.preventDefault()
-  link.send({ do: "identify", student_number: byId("new-number").value })
+  send({ do: "identify", student_number: byId("new-number").value.trim().replace(/\s+/g, " ") })
+  draw(link.state)
 }
 
 // The buttons stay in place between rounds, so that the keyboard's focus does too.
@@ -52,8 +73,9 @@ const canChoose = ({ room, seat }) => room.phase === "deciding" && !room.paused 
 for (const button of byId("choices").children) {
   button.onclick = () => {
     const { room, seat } = link.state
-    if (!canChoose(link.state) || button.id === (pending?.choice ?? seat.choice)) return
-    link.send((pending = { do: "decide", game: room.game, round: room.round, choice: button.id }))
+    if (!canChoose(link.state) || button.id === (pending.decide?.choice ?? seat.choice)) return
+    tappedIn = room.start
+    send({ do: "decide", game: room.game, round: room.round, choice: button.id })
     draw(link.state)
   }
 }
@@ -64,7 +86,7 @@ function draw(state) {
   fill("who", seat.nickname)
   byId("removed").hidden = !seat.removed
   byId("identity").hidden = !seat.nickname
-  fill("saved-number", seat.student_number ? `Saved as ${seat.student_number}.` : "None is saved.")
+  fill("saved-number", pending.identify ? "Sending…" : seat.student_number ? `Saved as ${seat.student_number}.` : "None is saved.")
   if (!seat.nickname) return showOnly("door")
   if (!("balance" in seat)) {
     const late = !["lobby", "over"].includes(room.phase)
@@ -83,7 +105,7 @@ function status({ phase, paused, settings }, { balance, choice }) {
   if (phase === "briefing") return "Read the rules. Round 1 is coming."
   if (!balance) return "You are out. Watch what becomes of the others."
   if (phase === "between") return "The bank is still open. Wait for the next round."
-  if (pending) return "Sending…"
+  if (pending.decide) return "Sending…"
   const recorded = choice && `Recorded: you ${{ stay: "stay", half: "take half", all: "take all" }[choice]}.`
   if (paused) return `${recorded ?? ""} The lecturer has paused the game.`
   if (settings.rules === 1) return recorded ?? "One tap decides. No answer means staying."

@@ -1,4 +1,4 @@
-// The projector. It only listens, and is told nothing that a student may not know.
+// The projector. It makes no moves, and is told nothing that a student may not know.
 
 const { Player, Plot, shape } = bankrun
 const player = new Player(byId("player"), { charts: ["sheet", "withdrawals", "price"], header: false, keys: document })
@@ -6,7 +6,13 @@ let replayed = null
 document.documentElement.classList.toggle("copy", window !== top)
 
 const link = new Link("", draw)
-addEventListener("resize", () => link.state.room && draw(link.state))
+// A chart is drawn to fit the space that the window and a long title leave for it.
+const resizes = new ResizeObserver(() => requestAnimationFrame(() => link.state.room && draw(link.state)))
+for (const box of [document.body, byId("chart")]) resizes.observe(box)
+
+// A clicker's Page Down is passed to the lecturer's page, which hears it only in the same browser.
+const clicker = new BroadcastChannel(addressOf("clicker"))
+addEventListener("keydown", ({ key, repeat }) => key === "PageDown" && !repeat && clicker.postMessage(key))
 
 function draw(state) {
   const { room, projector } = state

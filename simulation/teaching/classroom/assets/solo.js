@@ -4,8 +4,24 @@
 
 /** @type {{ scenario: Scenario, crowd: string, made: string[] }} */
 let current
-/** @type {string[][]} */
-const played = []
+/** @type {string[][]} The table of results, with a row for each finished game. */
+let played = []
+
+/**
+ * Change the table as the browser has stored it, since another tab may have added to it.
+ * @param {(rows: string[][]) => string[][]} change
+ */
+function updateResults(change) {
+  try {
+    const changed = change(JSON.parse(localStorage.bankrunSolo ?? "[]"))
+    localStorage.bankrunSolo = JSON.stringify(changed)
+    played = changed
+    fill("kept", "This browser keeps the table until you clear it.")
+  } catch {
+    played = change(played)
+    fill("kept", "This browser cannot store the table, so copy it before you reload or leave.")
+  }
+}
 
 /**
  * What the student sees after these choices, in the current game.
@@ -58,7 +74,8 @@ function drawPosition() {
   fill("instead-title", "Against the same depositors")
   fill("instead", figuresOf([["Staying throughout", endAfter([])], ["Taking all in round 1", endAfter(["all"])]]))
   fill("question", scenario.question)
-  played.push([scenario.name, crowd, room.failed ? "failed" : "survived", exactly(seat.payoff.total)])
+  const row = [scenario.name, crowd, room.failed ? "failed" : "survived", exactly(seat.payoff.total)]
+  updateResults((rows) => [...rows, row])
 }
 
 function drawMenu() {
@@ -72,8 +89,13 @@ for (const [id, choice] of Object.entries({ stay: "stay", half: "half", all: "al
   byId(id).onclick = ({ detail }) => detail < 2 && choose(choice) // a double click plays one round
 }
 byId("again").onclick = () => keepFocus(drawMenu, "pick")
+byId("forget").onclick = () => {
+  if (confirm("Clear the table of your games? It cannot be brought back.")) updateResults(() => [])
+  keepFocus(drawMenu, "pick")
+}
 for (const scenario of SETUP.scenarios) {
   const button = element("button", { onclick: () => startGame(scenario) }, element("b", {}, scenario.name), " ", scenario.about)
   byId("scenarios").append(button)
 }
+updateResults((rows) => rows)
 drawMenu()

@@ -1,11 +1,14 @@
+import json
 import threading
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
 
 from bankrun.simulation import load_config
 from bankrun.simulation.teaching.classroom.journal import Journal
+from bankrun.simulation.teaching.classroom.moves import Advance
 from bankrun.simulation.teaching.classroom.server import ClassroomServer
 
 
@@ -14,9 +17,9 @@ def serving():
     """A context in which the class in the folder `class` is served on loopback."""
 
     @contextmanager
-    def serve(port=0, address=None):
+    def serve(port=0, address=None, bank="classroom"):
         with (
-            Journal(Path("class"), load_config("classroom")) as journal,
+            Journal(Path("class"), load_config(bank)) as journal,
             ClassroomServer(journal, "127.0.0.1", port, address, plots=False) as server,
         ):
             threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -26,6 +29,21 @@ def serving():
                 server.shutdown()
 
     return serve
+
+
+@pytest.fixture
+def act():
+    """Makes the lecturer's moves with no page. The class `Advance` stands for one made now."""
+
+    def as_lecturer(server, *moves):
+        key = server.lecturer_url.partition("key=")[2]
+        for each in moves:
+            move = Advance(turn=server.room.turn) if each is Advance else each
+            body = json.dumps({"key": key, "seen": {}, "move": move.model_dump_json()})
+            with urlopen(f"{server.url}poll/lecturer", body.encode()) as reply:
+                assert "refused" not in json.load(reply)
+
+    return as_lecturer
 
 
 @pytest.fixture

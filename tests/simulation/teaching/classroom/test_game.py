@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from bankrun.simulation import load_config, load_run, run
-from bankrun.simulation.teaching.classroom import bots, saving, views
+from bankrun.simulation.teaching.classroom import bots, narrative, saving, views
 from bankrun.simulation.teaching.classroom.debrief import debrief
 from bankrun.simulation.teaching.classroom.game import MAX_PLAYERS, Refusal, Settings
 from bankrun.simulation.teaching.classroom.gradebook import gradebook
@@ -21,6 +21,7 @@ from bankrun.simulation.teaching.classroom.moves import (
     Fire,
     Lock,
     Pause,
+    Remove,
     Show,
 )
 from bankrun.simulation.teaching.classroom.room import Room, is_reserved
@@ -228,6 +229,53 @@ def test_a_decision_counts_only_in_its_own_round():
     with pytest.raises(Refusal, match="had ended"):
         Decide(player="b", game=1, round=1, choice="all").play(room)
     assert room.game.books.withdrawals == pytest.approx(100)
+
+
+def test_a_removed_students_money_stays_in_whatever_they_had_tapped():
+    room = seated(rounds=1)
+    advance(room)
+    for player in "ab":
+        decide(room, player, "all")
+    Remove(player="a").play(room)
+    advance(room)
+    assert totals(room) == pytest.approx([120, 100, 120, 120])
+
+
+def test_a_removed_student_who_joins_again_has_their_seat_and_one_row_in_the_gradebook():
+    room = seated(rounds=2)
+    room.identify("a", "S1")
+    play_round(room, a="half")
+    Remove(player="a").play(room)
+    Lock(on=True).play(room)
+    with pytest.raises(Refusal, match="locked"):
+        room.join("a", "Polite")
+    Lock(on=False).play(room)
+    room.join("a", "Polite")
+    play_round(room, a="stay")
+    _, *rows = gradebook(room).decode().splitlines()
+    assert (len(rows), rows[-1]) == (4, "Polite,S1,False,False,1,2,2,1.00,110.00,110.00,110.00")
+
+
+@pytest.mark.parametrize("move", [Fire(news="rumour"), End()])
+def test_news_and_the_result_replace_the_qr_code(move):
+    room = seated()
+    play_round(room)
+    Show(slide="join").play(room)
+    move.play(room)
+    assert views.projector(room)["slide"] == "game"
+
+
+def test_the_lecturer_and_the_slides_are_told_if_the_class_cannot_break_the_bank():
+    """At the end of 2021 SVB could pay 80% of its uninsured deposits, but not all of them."""
+    assert narrative.warning(BANK) == ""
+    assert "pick a weaker bank" in narrative.warning(load_config("stylised-no-run"))
+    bank = load_config("svb-2021q4")
+    assert "It can fail once the firm has withdrawn" in narrative.warning(bank)
+    for news, breakable in ("rumour", False), ("withdrawal", True):
+        room = seated(bank=bank, rounds=1)
+        Fire(news=news).play(room)
+        play_round(room, a="all")
+        assert debrief(bank, room.game, saving.rerun(room.game))["breakable"] == breakable
 
 
 def test_who_may_join():

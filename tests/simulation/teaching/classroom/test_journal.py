@@ -1,6 +1,7 @@
 """A class on disk, and finding it again."""
 
 import errno
+import json
 import os
 import shutil
 import socket
@@ -14,8 +15,17 @@ from bankrun.simulation.errors import InputError
 from bankrun.simulation.teaching.classroom import saving
 from bankrun.simulation.teaching.classroom.debrief import debrief
 from bankrun.simulation.teaching.classroom.game import Refusal
+from bankrun.simulation.teaching.classroom.gradebook import gradebook
 from bankrun.simulation.teaching.classroom.journal import Journal, interrupted
-from bankrun.simulation.teaching.classroom.moves import Advance, Closed, Decide, End, Join, Start
+from bankrun.simulation.teaching.classroom.moves import (
+    Advance,
+    Closed,
+    Decide,
+    End,
+    Join,
+    Remove,
+    Start,
+)
 from bankrun.simulation.teaching.classroom.server import ClassroomServer
 from support import ROOT, invoke, refusal
 
@@ -23,6 +33,7 @@ BANK = load_config("classroom")
 FOLDER = Path("runs", "class")
 FILE = FOLDER / "journal.jsonl"
 SAVED = ROOT / "tests" / "saved" / "class-format-1"
+SAVED_2 = SAVED.with_name("class-format-2")
 
 
 def join(*names):
@@ -68,6 +79,52 @@ def test_a_game_begun_in_format_1_goes_on_by_its_rules_and_the_next_has_todays()
         journal.sync()
     with Journal(FOLDER, BANK) as journal:
         assert [game.rounds[0].choices[ada] for game in journal.room.games[3:]] == ["half", "stay"]
+
+
+def test_a_class_of_format_2_opens_with_the_decisions_and_the_gradebook_that_it_had():
+    """In game 1, Cy tapped Take all, was removed, was paid all the same, and took a new seat."""
+    shutil.copytree(SAVED_2, FOLDER)
+    for _ in "converted", "as converted":
+        with Journal(FOLDER, BANK) as journal:
+            room = journal.room
+        assert gradebook(room) == (SAVED_2 / "gradebook.csv").read_bytes()
+        assert (len(room.games), room.phase, room.locked) == (4, "deciding", True)
+        for number, game in enumerate(room.games[:3], 1):
+            then = pd.read_csv(SAVED_2 / f"game-{number}" / "decisions.csv")
+            now = saving.decisions(room, game).replace("=Zoë", "'=Zoë")
+            pd.testing.assert_frame_equal(now, then, rtol=1e-12, atol=1e-10)
+            equity = load_run(FOLDER / f"game-{number}").steps.equity.iloc[-1]
+            assert saving.rerun(game).steps.equity.iloc[-1] == pytest.approx(equity)
+    assert (FOLDER / "journal-format-2.jsonl").read_bytes() == (SAVED_2 / FILE.name).read_bytes()
+    assert json.loads(FILE.read_bytes().splitlines()[0])["format"] == 3
+
+
+def test_a_removal_in_a_converted_class_keeps_the_money_in_and_replays_so():
+    shutil.copytree(SAVED_2, FOLDER)
+    with Journal(FOLDER, BANK) as journal:
+        ada = next(iter(journal.room.students))
+        assert journal.room.game.open_round.choices[ada] == "all"
+        for move in Remove(player=ada), End():
+            journal.play(move)
+        journal.sync()
+    with Journal(FOLDER, BANK) as journal:
+        assert journal.room.game.payoffs[ada] == pytest.approx((0, 100, 120))
+
+
+def test_a_class_that_was_stopped_between_games_is_named_until_another_is_played(monkeypatch):
+    def stop(server):
+        server.session.play(Closed())
+
+    join("a")
+    monkeypatch.setattr(ClassroomServer, "serve_forever", stop)
+    command = "classroom", "--port", 0, "--no-browser"
+    assert f"To reopen this class, use --out {FOLDER}" in invoke(*command).stdout
+    for _ in "after the class", "after an empty one":
+        assert f"stop and add --out {FOLDER}\n" in invoke(*command).stdout
+    assert "stop and add" not in invoke(*command, "--new").stdout
+    other = invoke(*command, "svb-2021q4")
+    assert "stop and add" not in other.stdout
+    assert "cannot break this bank" in other.stderr
 
 
 def test_a_class_whose_journal_stays_locked_is_kept_in_another_folder(monkeypatch):

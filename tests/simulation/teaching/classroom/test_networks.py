@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from bankrun.simulation.teaching.classroom.moves import Advance, Discard, Pause, Remove, Start
 from support import ROOT
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -60,9 +61,9 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def seated(tab, address):
+def seated(tab, address, websockets=True):
     phone = tab()
-    phone.add_init_script(WATCHED_SOCKETS)
+    phone.add_init_script(WATCHED_SOCKETS if websockets else "delete window.WebSocket")
     phone.goto(address)
     phone.fill("#nickname", "Ada")
     phone.click("#door button")
@@ -130,9 +131,90 @@ def test_a_phone_outlasts_a_suspended_socket_and_a_stopped_server_and_says_why(s
     expect(banner).to_contain_text("offline")
     phone.context.set_offline(False)
     phone.click("#all")
+    phone.click("#identity summary")
+    phone.fill("#new-number", " S  123")
+    phone.click("#identify button")
+    expect(phone.locator("#saved-number")).to_have_text("Sending…")
     # Firefox delays a WebSocket by longer after each one that fails, so none may be tried.
     assert phone.evaluate("sockets.length") == opened
 
     with serving(server.server_address[1]):
+        expect(phone.locator("#saved-number")).to_have_text("Saved as S 123.")
         expect(phone.locator("#status")).to_contain_text("Recorded: you take all.")
         expect(banner).to_be_hidden()
+
+
+UNTIMED = Start(settings={"seconds": 0})
+
+
+@pytest.mark.parametrize("websockets", [True, False], ids=["WebSockets", "no WebSockets"])
+def test_a_late_tap_gets_a_notice_that_stays_until_it_is_dismissed(serving, tab, act, websockets):
+    with serving() as server:
+        phone = seated(tab, server.url, websockets)
+        act(server, UNTIMED, Advance)
+        choose(phone, "half")
+        if websockets:
+            phone.wait_for_function(ON_A_SOCKET)
+            phone.evaluate("sockets.at(-1).suspended = true")
+        phone.context.set_offline(True)
+        phone.click("#all")
+        act(server, Advance)
+        phone.context.set_offline(False)
+        expect(phone.locator("#round")).to_have_text("After round 1 of 4")
+        act(server, Advance)
+        choose(phone, "stay")
+        notice = phone.locator("#uncounted")
+        expect(notice).to_be_visible()
+        expect(notice).to_contain_text("Take all in round 1 did not count")
+        expect(notice).to_contain_text("Your earlier choice, Take half, stands.")
+        phone.click("#read")
+        expect(notice).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "why"),
+    [([Pause(on=True)], "paused"), ([Discard(game=1), UNTIMED, Advance], "round ended")],
+    ids=["a pause", "a new game with the same number"],
+)
+def test_a_tap_that_was_held_up_does_not_count_after(serving, tab, act, meanwhile, why):
+    with serving() as server:
+        phone = seated(tab, server.url, websockets=False)
+        act(server, UNTIMED, Advance)
+        expect(phone.locator("#round")).to_have_text("Round 1 of 4")
+        phone.context.set_offline(True)
+        phone.click("#all")
+        act(server, *meanwhile)
+        phone.context.set_offline(False)
+        expect(phone.locator("#uncounted")).to_contain_text(why)
+        assert server.room.students.keys().isdisjoint(server.room.game.open_round.choices)
+
+
+def test_a_tap_whose_reply_was_lost_gets_no_notice_in_the_next_round(serving, tab, act):
+    def lose_replies(route):
+        route.fetch()
+        route.abort()
+
+    with serving() as server:
+        phone = seated(tab, server.url, websockets=False)
+        act(server, UNTIMED, Advance)
+        expect(phone.locator("#round")).to_have_text("Round 1 of 4")
+        phone.route("**/poll/*", lose_replies)
+        with phone.expect_event("requestfailed", lambda sent: "decide" in sent.post_data):
+            phone.click("#half")
+        act(server, Advance, Advance)
+        phone.unroute_all(behavior="wait")
+        expect(phone.locator("#round")).to_have_text("Round 2 of 4")
+        expect(phone.locator("#second")).to_have_text("$50")
+        expect(phone.locator("#status")).to_contain_text("No answer means staying.")
+        expect(phone.locator("#uncounted")).to_be_hidden()
+
+
+def test_a_removed_phone_joins_again_as_the_same_student(serving, tab, act):
+    with serving() as server:
+        phone = seated(tab, server.url)
+        [player] = server.room.students
+        act(server, Remove(player=player))
+        expect(phone.locator("#removed")).to_be_visible()
+        phone.click("#door button")
+        expect(phone.locator("#who")).to_have_text("Ada")
+        assert (list(server.room.students), server.room.removed) == ([player], {})

@@ -33,7 +33,7 @@ class Page:
         return self.state
 
     async def refusal(self):
-        return (await self.until(lambda state: "refused" in state)).pop("refused")
+        return (await self.until(lambda state: "refused" in state)).pop("refused")["why"]
 
     async def close_code(self):
         while not self.closed:
@@ -120,7 +120,7 @@ def test_a_phone_that_polls_plays_and_is_sent_only_what_has_changed(in_class):
     async def view(server, connect):
         key = "b" * 16
         refused = await poll(server, "phone", key, do="join", nickname="Bot 1")
-        assert "bots" in refused["refused"]
+        assert "bots" in refused["refused"]["why"]
         joined = await poll(server, "phone", key, refused["seen"], do="join", nickname="Bo")
         assert (joined.keys(), joined["seat"]["nickname"]) == ({"seat", "seen"}, "Bo")
         await open_round(server, connect, seconds=0)
@@ -159,6 +159,18 @@ def test_a_game_and_a_gradebook_that_are_locked_are_saved_all_the_same(serving, 
         assert state["graded"].endswith("gradebook-latest.csv")
     assert Path("class/game-1/decisions.csv").exists()
     assert [file.name for file in Path("class").glob("grade*")] == ["gradebook.csv"]
+
+
+def test_a_student_number_given_after_the_last_game_reaches_the_gradebook_file(in_class):
+    async def view(server, connect):
+        phone, console = await open_round(server, connect, seconds=0)
+        console.send("end")
+        await console.until(lambda state: state["saved"])
+        phone.send("identify", student_number="S123")
+        while "Ada,S123," not in Path("class/gradebook.csv").read_text("utf-8"):
+            await asyncio.sleep(0.05)  # in_class gives up after 30 seconds
+
+    in_class(view)
 
 
 def test_a_connection_that_says_too_much_is_closed(in_class):

@@ -47,3 +47,24 @@ def test_the_page_stands_alone_and_is_played_by_keyboard(tab, accessibility_faul
     assert accessibility_faults(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     assert asked == [page.url]
+
+
+@pytest.mark.parametrize("storage", [True, False], ids=["storage", "no storage"])
+def test_results_outlast_a_reload_until_cleared_or_the_page_says_that_they_will_not(tab, storage):
+    expect = pytest.importorskip("playwright.sync_api").expect
+    Path("solo.html").write_text(solo_html(), "utf-8")
+    page = tab()
+    page.add_init_script("Math.random = () => 0")
+    if not storage:
+        page.add_init_script("Object.defineProperty(window, 'localStorage', {get() { throw 1 }})")
+    page.goto(Path("solo.html").resolve().as_uri())
+    for button in "text=An ordinary day", "#stay", "#stay", "#stay":
+        page.click(button)
+    page.reload() if storage else page.click("#again")
+    expect(page.locator("#played td")).to_have_text(["An ordinary day", "calm", "survived", "$120"])
+    expect(page.locator("#kept")).to_contain_text("keeps the table" if storage else "copy it")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.click("#forget")
+    page.reload()
+    expect(page.locator("#pick")).to_be_visible()
+    expect(page.locator("#history")).to_be_hidden()
