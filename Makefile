@@ -42,6 +42,10 @@ images: .venv/installed
 		--panel balance_sheet --panel withdrawals $(foreach n,0 1 2 3 4 5 6 7 8 10 14 30,--step $(n))
 	$(BIN)/bankrun sweep svb-2021q4 --static --out build/sweep --overwrite \
 		--vary banks.0.max_leverage=2:14:97 --vary market.slope=0:0.003:61
+	$(BIN)/bankrun sweep word-of-mouth --replications 20 --no-plots --out build/curves --overwrite \
+		--vary banks.0.depositors.awake=0.02:0.3:8 --vary banks.0.depositors.network.wake_share=0.3,0.5
+	$(BIN)/bankrun plot build/curves --curves fails --width 3.5 --bare --overwrite \
+		--legend-title "Neighbours needed to wake" --out docs/images/curves.png
 	$(BIN)/bankrun plot svb-march-2023 --out docs/images/svb-march-2023.png --overwrite
 	$(BIN)/bankrun reproduce --out build/paper --overwrite
 	cp build/run/run.png build/sweep/sweep.png docs/images

@@ -13,7 +13,17 @@ from urllib.parse import quote, urlsplit
 import typer
 
 from ..errors import InputError
-from .options import ConfigArgument, Json, NoPlots, Port, RuleFiles, Settings, configure
+from .options import (
+    ConfigArgument,
+    Host,
+    Json,
+    NoBrowser,
+    NoPlots,
+    Port,
+    RuleFiles,
+    Settings,
+    configure,
+)
 from .terminal import say, warn
 
 if TYPE_CHECKING:
@@ -24,14 +34,7 @@ def command(
     config: ConfigArgument = "classroom",
     settings: Settings = None,
     rules: RuleFiles = None,
-    host: Annotated[
-        str,
-        typer.Option(
-            "--host",
-            metavar="ADDRESS",
-            help="The address to listen on. 0.0.0.0 lets in phones on the same network.",
-        ),
-    ] = "127.0.0.1",
+    host: Host = "127.0.0.1",
     port: Port = 5007,
     address: Annotated[
         str | None,
@@ -51,9 +54,7 @@ def command(
         ),
     ] = None,
     new: Annotated[bool, typer.Option("--new", help="Do not resume an interrupted class.")] = False,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Do not open the lecturer's page.")
-    ] = False,
+    no_browser: NoBrowser = False,
     no_plots: NoPlots = False,
     as_json: Json = False,
 ) -> None:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .figure_file import FigureFile, figure_path, write_figure
-from .options import Bare, Overwrite, RuleFiles, open_run
+from .options import Bare, FigureFile, Overwrite, RuleFiles, figure_path, open_run, write_figure
 from .terminal import say
 
 

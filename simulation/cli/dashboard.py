@@ -3,11 +3,8 @@
 import threading
 import webbrowser
 from contextlib import suppress
-from typing import Annotated
 
-import typer
-
-from .options import ConfigArgument, Port, RuleFiles, Settings, configure
+from .options import ConfigArgument, Host, NoBrowser, Port, RuleFiles, Settings, configure
 from .terminal import say
 
 
@@ -16,17 +13,8 @@ def command(
     settings: Settings = None,
     rules: RuleFiles = None,
     port: Port = 5006,
-    host: Annotated[
-        str,
-        typer.Option(
-            "--host",
-            metavar="ADDRESS",
-            help="The address to serve on. 0.0.0.0 lets in anyone on your network.",
-        ),
-    ] = "127.0.0.1",
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Print the address, and do not open a browser.")
-    ] = False,
+    host: Host = "127.0.0.1",
+    no_browser: NoBrowser = False,
 ) -> None:
     """Explore a run in your browser: move sliders, try a rescue, and watch the run change.
 

@@ -11,13 +11,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError
+from ..files.staging import new_folder, save_file
 from ..text import write_text
 from ..views.headings import bare_figures
 from .terminal import say, warn
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from ..config import Config
     from ..result import Result
+
+_FIGURE_FORMATS = (".png", ".pdf", ".svg")
 
 ConfigArgument = Annotated[
     str,
@@ -55,10 +60,25 @@ Port = Annotated[
         help="The port to listen on. 0 takes any free port.",
     ),
 ]
+Host = Annotated[
+    str,
+    typer.Option(
+        "--host",
+        metavar="ADDRESS",
+        help="The address to listen on. 0.0.0.0 lets in any phone or computer on your network.",
+    ),
+]
+NoBrowser = Annotated[
+    bool, typer.Option("--no-browser", help="Print the address, and do not open a browser.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, for other programs.")]
 OutFolder = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="The folder to write. Default: a new one in runs/."),
+]
+FigureFile = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="FILE", help="A PNG, PDF or SVG. Default: new, in runs/."),
 ]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier output of the same name.")
@@ -84,6 +104,10 @@ RunArgument = Annotated[
     typer.Argument(
         metavar="RUN", help="A folder that `bankrun run` saved, or a config, which is run first."
     ),
+]
+Panels = Annotated[
+    list[str] | None,
+    typer.Option("--panel", metavar="NAME", help="Draw only this panel. May be repeated."),
 ]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Skip the figures, which is quicker.")]
 
@@ -133,10 +157,21 @@ def warn_if_unused(config: Config, keys: Iterable[str]) -> None:
                     warn(f"{key} moves no depositor where depositors.thresholds is set.")
 
 
+def figure_path(out: Path | None, name: str) -> Path:
+    target = out or new_folder(name).with_suffix(".png")
+    if target.suffix.lower() not in _FIGURE_FORMATS:
+        raise InputError(f"--out {target}: end the name with one of {', '.join(_FIGURE_FORMATS)}.")
+    return target
+
+
+def write_figure(figure: Figure, target: Path, *, overwrite: bool) -> Path:
+    from ..views.figures.canvas import save
+
+    return save_file(target, lambda file: save(figure, file), overwrite=overwrite)
+
+
 def write_config(text: str, path: Path, *, overwrite: bool) -> None:
     """Write a config file, and say what to do next."""
-    from ..files.staging import save_file
-
     if path.suffix.lower() not in {".yaml", ".yml", ""}:
         raise InputError(f"{path}: the config is YAML. End its name with .yaml.")
     path = save_file(path, lambda file: write_text(text, file), overwrite=overwrite)

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import InputError
 from ..text import counted, write_text
-from .options import Bank, Bare, Overwrite
+from .options import Bank, Bare, Overwrite, Panels
 from .terminal import say
 
 
@@ -29,10 +29,7 @@ def command(
         list[int] | None,
         typer.Option("--step", metavar="N", help="Only this step in pictures. May be repeated."),
     ] = None,
-    panels: Annotated[
-        list[str] | None,
-        typer.Option("--panel", metavar="NAME", help="A panel for pictures. May be repeated."),
-    ] = None,
+    panels: Panels = None,
     bank: Bank = None,
     overwrite: Overwrite = False,
     bare: Bare = False,

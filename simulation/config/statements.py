@@ -62,7 +62,11 @@ def still_in_force(cells: Iterable[str]) -> list[Statement]:
 def needed_by(names: set[str], statements: list[Statement]) -> list[Statement]:
     """Those that set or alter these names, or any name that those use, and so on."""
     imported = {name for each in statements if each.is_import for name in each.sets}
-    needed = [each for each in statements if (each.sets | (each.alters - imported)) & names]
+    needed = [
+        each
+        for each in statements
+        if (each.sets | (each.alters - imported)) & names or each.text.endswith(" import *")
+    ]
     used = names.union(*(each.uses for each in needed))
     return needed if used == names else needed_by(used, statements)
 

@@ -15,14 +15,15 @@ from matplotlib.ticker import PercentFormatter
 
 from ...errors import InputError
 from ...text import shorten
-from ...views.figures.canvas import drawing, new_figure
+from ...views.figures.canvas import drawing, literal, new_figure
 from ...views.figures.panel_style import label, label_axes, legend, measured
 from ...views.figures.states import MARKERS
 from ...views.style import FAINT, INK, MUTED, RUN, STATES, ink_on, state_index, theory_label
 from .over_seeds import Cell, wilson
-from .plan import Plan
+from .plan import Plan, in_equal_ratios
 from .planning import sample
 from .results import Sweep
+from .words import key_words
 
 _MULTIPLE = "several equilibria"
 _MIXED = -1
@@ -52,10 +53,7 @@ class _Scale:
 
     @property
     def logarithmic(self) -> bool:
-        places = self.places
-        if len(places) < 3 or places[0] <= 0:
-            return False
-        return np.allclose(places[1:] / places[:-1], places[1] / places[0], rtol=1e-9)
+        return in_equal_ratios(self.places)
 
     @property
     def edges(self) -> np.ndarray:
@@ -68,7 +66,7 @@ class _Scale:
 
     def draw(self, axes: Axes, axis: Axis) -> None:
         side = "x" if axis is axes.xaxis else "y"
-        axis.set_label_text(label(self.name, 60))
+        axis.set_label_text(literal(self.name))
         if self.logarithmic:
             axes.set(**{f"{side}scale": "log"})
             ticks = self.places[:: len(self.places) // 7 + 1]
@@ -108,7 +106,7 @@ def plot_sweep(sweep: Sweep, bank: str | None = None) -> Figure:
         states = np.where(cells["mixed"], _MIXED, _states(cells))
         return _plot_points(plan, cells["withdrawals"], states, title, caption)
     figure = new_figure(15 if replicated else 10, 5.9, title, caption)
-    scales = [_Scale(key, values) for key, values in plan.vary.items()]
+    scales = [_Scale(key_words(key, plan.config), values) for key, values in plan.vary.items()]
     cells = cells.reshape(plan.shape)[np.ix_(*(scale.order for scale in scales))]
     panels = figure.subplots(1, 1 + replicated, squeeze=False)[0]
     if len(scales) == 1:
@@ -246,7 +244,7 @@ def _plot_points(
     panels = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
     for place, (axes, key) in enumerate(zip(panels, keys, strict=False)):
         y_label = measured("Withdrawals", plan.config.unit) * (place % across == 0)
-        label_axes(axes, "", label(key, 44), y_label)
+        label_axes(axes, "", label(key_words(key, plan.config), 50), y_label)
         x = _places(axes, [setting.get(key) for setting in settings])
         for state in np.unique(states[states != 0]):
             here = states == state

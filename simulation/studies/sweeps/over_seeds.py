@@ -5,7 +5,7 @@ import json
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from numbers import Integral
 from pathlib import Path
@@ -74,7 +74,7 @@ def select(plan: Plan, choice: Choice) -> Selection:
     return fitting[0]
 
 
-def labels(chosen: list[Selection]) -> list[str]:
+def labels(chosen: list[Selection], name: Callable[[str], str] = str) -> list[str]:
     """A few words for each, from its `name` if that varies, or else from the keys that differ."""
     settings = [each.setting for each in chosen]
     keys = list(dict.fromkeys(key for setting in settings for key in setting))
@@ -82,15 +82,17 @@ def labels(chosen: list[Selection]) -> list[str]:
     return [
         str(setting["name"])
         if "name" in differing and "name" in setting
-        else ", ".join(_spell(key, setting[key]) for key in differing or keys if key in setting)
+        else ", ".join(
+            f"{name(key)} = {spell(setting[key])}" for key in differing or keys if key in setting
+        )
         or "the config as it is"
         for setting in settings
     ]
 
 
-def _spell(key: str, value: Any) -> str:
+def spell(value: Any) -> str:
     text = f"{value:.6g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
-    return f"{key} = " + shorten(text.replace('"', ""), 48)
+    return shorten(text.replace('"', ""), 48)
 
 
 def _same(value: Any, wanted: Any) -> bool:

@@ -124,6 +124,13 @@ def without_seed(setting: Setting) -> Setting:
     return {key: value for key, value in setting.items() if key != "seed"}
 
 
+def in_equal_ratios(values: np.ndarray) -> bool:
+    """Whether ascending values are as LOW:HIGH:N:log gives them, and so want a log scale."""
+    if len(values) < 3 or values[0] <= 0:
+        return False
+    return np.allclose(values[1:] / values[:-1], values[1] / values[0], rtol=1e-9)
+
+
 def values_by_key(points: Iterable[Setting]) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {}
     for point in points:

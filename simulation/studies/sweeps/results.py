@@ -36,6 +36,7 @@ from .over_seeds import (
     tally,
     wilson,
 )
+from .words import key_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,6 +102,51 @@ class Sweep:
                 checks[row["check"]] += 1
         return {"runs": runs, "failed": failed, "problem": problem, "checks": dict(checks)}
 
+    def curves(self, column: str = "fails", *, bank: str | None = None) -> pd.DataFrame:
+        """The mean of a column at each setting, over its seeds, with a 95% interval.
+
+        Args:
+            column: of `results`. For a yes or no, such as `fails`, the mean is a probability.
+            bank: the name of a bank. By default it is the one that fails most often.
+
+        Returns:
+            A row for each setting, with the keys that vary, the number of `runs` that have a
+            value, their `mean`, and its interval from `low` to `high`.
+        """
+        from .curves import Curves
+
+        return Curves(self.plan, self.results, column, self.bank_named(bank)).table()
+
+    def plot_curves(
+        self,
+        column: str = "fails",
+        *,
+        along: str | None = None,
+        bank: str | None = None,
+        width: float = 6.0,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        legend_title: str | None = None,
+    ) -> Figure:
+        """Draw what `curves` finds against one key, with a curve for each value of any other.
+
+        Args:
+            column: of `results`. By default the curves are the probability of failure.
+            along: the key on the horizontal axis. By default, the number with the most values.
+            bank: the name of the bank to draw. By default it is the one that fails most often.
+            width: in inches. A journal's column is about 3.5.
+            xlabel: in place of the key's name in words.
+            ylabel: in place of the column's name in words.
+            legend_title: in place of the other key's name in words.
+
+        Returns:
+            A Matplotlib figure.
+        """
+        from .curves import Curves
+
+        curves = Curves(self.plan, self.results, column, self.bank_named(bank))
+        return curves.plot(along, width, xlabel, ylabel, legend_title)
+
     def compare(
         self,
         first: Choice | None = None,
@@ -146,7 +192,7 @@ class Sweep:
 
         chosen, name = self._two_settings(first, second), self.bank_named(bank)
         compared = [pairs for pairs in self._pairs(chosen, columns) if pairs.bank == name]
-        return plot_pairs(compared, labels(chosen), self.plan.config.unit)
+        return plot_pairs(compared, self._in_words(chosen), self.plan.config.unit)
 
     def bands(
         self, column: str = "withdrawals", setting: Choice | None = None, *, bank: str | None = None
@@ -196,7 +242,9 @@ class Sweep:
                 )
             chosen = [select(self.plan, setting) for setting in listed]
         pooled = [(f"all {len(chosen):,} settings together", None)]
-        groups = pooled if len(chosen) > MOST_FANS else zip(labels(chosen), chosen, strict=True)
+        groups = (
+            pooled if len(chosen) > MOST_FANS else zip(self._in_words(chosen), chosen, strict=True)
+        )
         name, fans = self.bank_named(bank), []
         for words, selection in groups:
             paths = self._paths_of(column, selection, name)
@@ -241,6 +289,9 @@ class Sweep:
                 keys = map(cell, [*map(setting.get, plan.values), bank])
                 share = wilson(each.failures, each.runs) if each.runs else [None] * 3
                 file.write(csv_lines([[*keys, each.runs, each.failures, *share]]))
+
+    def _in_words(self, chosen: list[Selection]) -> list[str]:
+        return labels(chosen, lambda key: key_words(key, self.plan.config))
 
     def _two_settings(self, first: Choice | None, second: Choice | None) -> list[Selection]:
         if first is not None and second is not None:

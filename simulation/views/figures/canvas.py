@@ -27,10 +27,14 @@ _TITLE_ROOM, _CAPTION_LINE = 0.62, 0.21
 _MOST_LINES = 3
 
 
-class _NotebookFigure(Figure):
-    """Jupyter knows how to show a plain Figure only once pyplot has been imported."""
+class _Figure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Embed fonts as TrueType. Many journals refuse Matplotlib's default, which is Type 3."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
+        """Jupyter knows how to show a plain Figure only once pyplot has been imported."""
         return png(self)
 
 
@@ -52,7 +56,7 @@ def new_figure(
     wrapped = [line for part in parts for line in wrap(part, room, _CAPTION_SIZE, most)]
     heading = heading_height(lines or len(wrapped)) if title else 0
     whole = height + heading
-    figure = _NotebookFigure(figsize=(width, whole))
+    figure = _Figure(figsize=(width, whole))
     figure.set_layout_engine("constrained", rect=(0.01, 0, 0.98, height / whole))
     if heading:
         size = max(fitted(printable(title), room, _TITLE_SIZE, bold=True), _SMALLEST_TITLE)

@@ -14,7 +14,7 @@ from bankrun.simulation import InputError, load_run, run, sweep
 from support import invoke, one_bank, refusal
 
 FILE = """
-from bankrun.simulation import Depositor
+from bankrun.simulation import *
 
 SHARE = 0.5
 steps = [1]

@@ -86,7 +86,7 @@ def test_the_fan_chart_draws_each_settings_median_over_its_seeds():
     ends = done.results.groupby("run.speed").withdrawals
     assert done.bands(setting={"run.speed": 1}).p95.iloc[-1] == ends.quantile(0.95)[1]
     panels = done.plot_paths().axes
-    assert [axes.get_title("left") for axes in panels] == ["run.speed = 1", "run.speed = 0.5"]
+    assert [axes.get_title("left") for axes in panels] == ["Speed = 1", "Speed = 0.5"]
     drawn = [axes.lines[0].get_ydata()[-1] for axes in panels]
     assert drawn == pytest.approx(ends.median()[[1, 0.5]].tolist(), rel=0.01)
     assert [len(axes.collections) for axes in panels] == [2, 2]

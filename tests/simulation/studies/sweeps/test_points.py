@@ -180,7 +180,10 @@ def test_every_point_meets_every_value_of_a_grid_on_the_same_seeds():
         for seed in (0, 1)
     ]
     assert done.probabilities[CASH].tolist() == [20, 20, 30, 30]
-    assert [axes.get_xlabel() for axes in plot_sweep(done).axes] == [CASH, SLOPE]
+    assert [axes.get_xlabel() for axes in plot_sweep(done).axes] == [
+        "Cash (USD bn)",
+        "Price impact",
+    ]
 
 
 @pytest.mark.parametrize(

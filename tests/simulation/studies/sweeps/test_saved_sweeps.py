@@ -106,3 +106,12 @@ def test_a_column_that_a_saved_sweep_lacks_is_left_out_until_it_is_repeated():
     assert list(done.results) == list(done.sources) == list(whole.drop(columns="cash_gone"))
     assert done.results.withdrawals.equals(whole.withdrawals)
     assert sweep("old", out="new").results.equals(whole)
+
+
+def test_format_3_opens_resumes_and_repeats_with_the_copy_of_its_rule():
+    *kept, _ = copy_of("sweep-format-3").splitlines(keepends=True)
+    whole = Sweep("old").results.withdrawals.tolist()
+    Path("old/results.csv").write_bytes(b"".join(kept))
+    for options in {"out": "old", "resume": True}, {"out": "new"}:
+        done = sweep("old", rules="old/saved-rules/dozy.py", **options)
+        assert done.results.withdrawals.tolist() == pytest.approx(whole)
