@@ -12,6 +12,7 @@
 import ast
 import re
 import textwrap
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,9 @@ def _first_paragraph(docstring: re.Match[str]) -> str:
 def indexed(tables: re.Match[str]) -> str:
     keys = dict.fromkeys(re.findall(r"^\| `(\w+)`", tables[0], re.MULTILINE))
     entries = "".join(f"   !single: {key}\n" for key in keys)
-    return f"```{{eval-rst}}\n.. index::\n{entries}```\n\n{tables[0]}"
+    # The entries lead to whatever follows them, so that must not be the comment, which has no id.
+    without_comment = tables[0].partition("\n")[2]
+    return f"```{{eval-rst}}\n.. index::\n{entries}```\n{without_comment}"
 
 
 def toctree(pages: list[str], caption: str = "") -> str:
@@ -95,7 +98,18 @@ def without_types(app: Sphinx, what: str, name: str, *rest: Any) -> None:
         lines[first] = re.sub(r"^ +", r"\g<0>: ", lines[first])
 
 
+def check_the_index(app: Sphinx, error: Exception | None) -> None:
+    """Warn of an entry that leads nowhere, which Sphinx does not notice."""
+    if error or app.builder.name != "html":
+        return
+    read = cache(lambda page: (app.outdir / page).read_text("utf-8"))
+    for page, place in set(re.findall(r'href="([\w/-]+\.html)#([^"]+)"', read("genindex.html"))):
+        if f'id="{place}"' not in read(page):
+            logging.getLogger(__name__).warning(f"the index has a dead link to {page}#{place}")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", expand)
     app.connect("autodoc-process-docstring", without_types, priority=400)
+    app.connect("build-finished", check_the_index)
     return {"parallel_read_safe": True}

@@ -140,10 +140,11 @@ def test_many_banks_and_many_lessons_are_refused_before_any_run(course, monkeypa
     assert "limit of 5 runs" in refusal("lessons", course)
 
 
-def test_the_help_and_the_guide_state_the_limits():
-    guide = (ROOT / "docs/guides/teaching.md").read_text("utf-8").partition("## Limits")[2]
+def test_the_help_and_the_manual_state_the_limits():
+    stated = (ROOT / "docs/reference/lessons.md").read_text("utf-8").partition("## Limits")[2]
     for name in "STOPS", "PAGE_RUNS", "SITE_RUNS", "BANKS", "DEPOSITORS":
-        assert f" {getattr(limits, f'MAX_{name}'):,} " in guide
+        assert f" {getattr(limits, f'MAX_{name}'):,} " in stated
+    assert f" {limits.MAX_FILE_BYTES / 1e6:g} MB " in stated
     numbers = re.findall(r"\d+", invoke("lessons", "--help").stdout)
     assert {str(limits.MAX_STOPS), str(limits.MAX_PAGE_RUNS)} <= set(numbers)
 
