@@ -92,8 +92,8 @@ function reveal() {
   const right = guess?.dataset.verdict === "Yes" ? guess : question.querySelector("[data-verdict=Yes]")
   for (const button of all("button", question)) button.ariaDisabled = true
   for (const item of [guess, right]) item?.classList.add("judged")
-  const said = guess ? [`You said “${guess.textContent.trim()}”. `, ...replyTo(guess), " "] : []
-  const answer = guess === right ? [] : [`The answer is “${right.textContent.trim()}”. `, reasonFor(right)]
+  const said = guess ? ["You said ", ...quoted(guess), ...replyTo(guess), " "] : []
+  const answer = guess === right ? [] : ["The answer is ", ...quoted(right), reasonFor(right)]
   say(one("#verdict"), guess && guess === right, ...said, ...answer)
   if (guess && besideText()) bringIntoView(one("#answer"), "center")
 }
@@ -101,6 +101,10 @@ function reveal() {
 // A choice may itself begin with yes or no, so the verdict is put in other words.
 function replyTo(item) {
   return [item.dataset.verdict === "Yes" ? "Right. " : "Not quite. ", reasonFor(item)]
+}
+
+function quoted(item) {
+  return ["“", ...item.firstChild.cloneNode(true).childNodes, "”. "]
 }
 
 function reasonFor(item) {

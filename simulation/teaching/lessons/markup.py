@@ -116,16 +116,17 @@ class Markup:
                 "a question is one list of two or more choices, and the reply to a right one "
                 "starts with Yes."
             )
-        choices = [
-            self._element(
-                item,
-                {"data-verdict": reply.attributes["verdict"]},
-                self._all(_without(reply, item).children)
-                + f"<template>{self._all(reply.children)}</template>",
-            )
-            for item, reply in zip(items, replies, strict=True)
-        ]
-        return self._element(question, {"class": "choices"}, "".join(choices))
+        choices = "".join(map(self._choice, items, replies))
+        return self._element(question, {"class": "choices"}, choices)
+
+    def _choice(self, item: Node, reply: Node) -> str:
+        """Its words without their paragraphs, since they go in a button, and its unseen reply."""
+        words = "".join(
+            self._all(part.children if isinstance(part, Node) and part.tag == "p" else [part])
+            for part in _without(reply, item).children
+        )
+        inner = f"{words.strip()}<template>{self._all(reply.children)}</template>"
+        return self._element(item, {"data-verdict": reply.attributes["verdict"]}, inner)
 
     def _table(self, table: Node) -> str:
         """A wide table scrolls sideways. With no button in it, the keyboard needs a stop for it."""

@@ -35,6 +35,16 @@ sliders: {Cash: {key: banks.0.cash, stops: [5, 6]}}
 
 Read the [slides](slides.pdf).
 """
+CROWDED_STOPS = """() => {
+  const box = (span) => {
+    const words = new Range()
+    words.selectNodeContents(span)
+    return words.getBoundingClientRect()
+  }
+  return [...document.querySelectorAll(".scale span + span")]
+    .filter((span) => box(span).left - box(span.previousSibling).right < 8)
+    .map((span) => span.textContent)
+}"""
 STEPS_WITH_THE_CHART_HIDDEN = """() => {
   const chart = document.querySelector(".player figure"), hidden = []
   const over = (x, y) => chart.contains(document.elementFromPoint(x, y))
@@ -189,6 +199,17 @@ def test_a_lesson_can_be_done_by_keyboard_and_meets_wcag(site, visit, accessibil
     for file in "index.html", "glossary.html":
         page.goto(site + file)
         assert accessibility_faults(page) == []
+
+
+def test_stops_with_long_names_stand_apart_on_a_laptop(visit):
+    site = read_site(BUNDLED)
+    lesson = site["12-march-2023.md"]
+    runs = [page_run(lesson.lab, lesson.lab.start)] * lesson.runs
+    Path("page.html").write_text(lesson_html(lesson, runs, site), "utf-8")
+    page = visit(Path("page.html").resolve().as_uri())
+    for width in 1280, 1366, 1920:
+        page.set_viewport_size({"width": width, "height": 768})
+        assert page.evaluate(CROWDED_STOPS) == [], width
 
 
 def test_every_lesson_keeps_its_first_chart_in_sight_on_a_phone(visit):

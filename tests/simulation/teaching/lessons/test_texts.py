@@ -113,6 +113,9 @@ def prose_0():
     yield f"would be {true.assets:g} / {true.equity:g} = {true.leverage:g}"
     yield f"- {end.equity:g} <!-- Yes"
     yield f"The other {end.equity - true.equity:g} is a hidden loss"
+    answer = final(0, "40%", "None")
+    assert not answer.solvent
+    yield f"The bank owns {answer.assets:g} and owes {answer.assets - answer.equity:g}. With no"
 
 
 def prose_1():
@@ -178,6 +181,8 @@ def prose_5():
 def prose_6():
     yield f"the cash is gone at step {bank(result(6))['milestones']['cash_gone']}."
     yield f"Only {bank(result(6))['depositors']['out']} depositors"
+    reached = result(6, "40", "Half").depositors.query("requested > 0")
+    yield f"reaches {len(reached)} of the 200"
 
 
 def prose_7():
@@ -190,6 +195,7 @@ def prose_7():
 def prose_8():
     yield f"puts ${result(8, 'Guarantee').summary['events'][0]['exposure']:g}bn of public money"
     yield f"They are the ${final(8).htm:.0f}bn of HtM bonds"
+    assert final(8, "Guarantee").leverage > 7.5
     line = {"step": 0, "kind": "facility", "limit": 50, "collateral": "loans"}
     end = run("svb-2022q1", {"events.0": line}).final.iloc[0]
     assert end.solvent
@@ -198,6 +204,7 @@ def prose_8():
 
 def prose_9():
     yield f"the run stops at ${final(9, '3').withdrawals:.0f}bn"
+    yield f"out of cash in step {bank(result(9))['milestones']['cash_gone']},"
     yield f"AfS bonds during step {bank(result(9))['milestones']['htm_remarked']}."
     yield f"has cost ${final(9, '3').equity - final(9).equity:.0f}bn of equity"
     config, steps = load_config("svb-2022q1", lesson(9).lab.settings), [1, 3, 4, 8, 9, 12]
