@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
+from pathlib import Path
 
+from ...files.stand_ins import rewrite
 from ...text import to_cell
 from .room import Room
 
@@ -49,6 +51,11 @@ def gradebook(room: Room) -> bytes:
         cells = ("" if figure is None else f"{figure:.2f}" for figure in figures)
         table.writerow([*who, len(played), len(answers), sum(answers), *cells])
     return text.getvalue().encode("utf-8-sig")
+
+
+def save_gradebook(contents: bytes, folder: Path) -> Path:
+    """Write the gradebook and say where, which is elsewhere while Excel has it open."""
+    return rewrite(folder / "gradebook.csv", lambda file: file.write_bytes(contents))
 
 
 def _comparable(number: str) -> str:

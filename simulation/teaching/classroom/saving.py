@@ -1,4 +1,4 @@
-"""What a class saves beside its journal: a run folder for each game, and the gradebook."""
+"""A finished game as a run folder, with a table of its decisions."""
 
 from pathlib import Path
 
@@ -7,7 +7,6 @@ import pandas as pd
 from ...api import run
 from ...files.csv_files import write_csv
 from ...files.staging import save_folder
-from ...files.stand_ins import rewrite
 from ...result import Result
 from .game import SHARES, Game
 from .room import Room
@@ -51,8 +50,3 @@ def save(result: Result, table: pd.DataFrame, folder: Path, *, plots: bool) -> N
         write_csv(table, scratch / "decisions.csv")
 
     save_folder(folder, write, overwrite=False, own_files=(), exact=True)
-
-
-def save_gradebook(contents: bytes, folder: Path) -> Path:
-    """Write the gradebook and say where, which is elsewhere while Excel has it open."""
-    return rewrite(folder / "gradebook.csv", lambda file: file.write_bytes(contents))

@@ -12,7 +12,7 @@ from ...errors import InputError
 from . import bots, saving
 from .debrief import debrief
 from .game import Game, Refusal
-from .gradebook import gradebook
+from .gradebook import gradebook, save_gradebook
 from .journal import Journal
 from .moves import Advance, Decide, Identify, Join, Move, Remove
 from .room import is_reserved
@@ -101,7 +101,7 @@ class Session:
             slides = debrief(self.room.bank, game, saving.rerun(game))
             self.debriefs, self.changed = self.debriefs | {number: slides}, True
         try:
-            self.graded = f"Gradebook: {saving.save_gradebook(grades, self.journal.folder)}"
+            self.graded = f"Gradebook: {save_gradebook(grades, self.journal.folder)}"
         except InputError as error:
             self.graded = f"The gradebook was not saved. {error}"
         self.unsaved |= ended

@@ -10,7 +10,7 @@ import pytest
 
 from bankrun.simulation import load_config, load_run, run
 from bankrun.simulation.teaching.classroom import bots, narrative, saving, views
-from bankrun.simulation.teaching.classroom.debrief import debrief
+from bankrun.simulation.teaching.classroom.debrief import debrief, why_run
 from bankrun.simulation.teaching.classroom.game import MAX_PLAYERS, Refusal, Settings
 from bankrun.simulation.teaching.classroom.gradebook import gradebook
 from bankrun.simulation.teaching.classroom.moves import (
@@ -25,7 +25,6 @@ from bankrun.simulation.teaching.classroom.moves import (
     Show,
 )
 from bankrun.simulation.teaching.classroom.room import Room, is_reserved
-from bankrun.simulation.teaching.classroom.why_run import why_run
 from support import HOSTILE, SHEET_KEYS, one_bank
 
 BANK = load_config("classroom")
