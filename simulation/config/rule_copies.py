@@ -9,6 +9,7 @@ starts the work and draws the results, so only the statements that its rules nee
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 from ..text import read_saved_text, write_text
 from .parameters import Code
 from .rule_files import source_of
-from .statements import needed_by, statements_of, still_in_force
+from .statements import imported_by, needed_by, statements_of, still_in_force
 
 FOLDER = "saved-rules"
 
@@ -76,15 +77,21 @@ def _copy(module: str, rules: Iterable[Code]) -> tuple[str, str]:
     if module != "__main__":
         return Path(getattr(loaded, "__file__", None) or "").name, text
     cells = getattr(loaded, "In", ())  # IPython's list of the cells that it has run
-    statements = statements_of(text) if text else still_in_force(cells)
-    needed = needed_by({*map(_top_name, rules), "annotations"}, statements)  # from __future__
-    return "script_rules.py", "\n".join(f"{each.text}\n" for each in needed)
+    return "script_rules.py", _excerpt(text or tuple(cells), frozenset(map(_top_name, rules)))
+
+
+@lru_cache(16)
+def _excerpt(source: str | tuple[str, ...], names: frozenset[str]) -> str:
+    """What these names need of a script, or of a notebook's cells."""
+    statements = statements_of(source) if isinstance(source, str) else still_in_force(source)
+    needed = needed_by({*names, "annotations"}, statements)  # the last is from __future__
+    return "\n".join(f"{each.text}\n" for each in needed)
 
 
 def _add_imported(module: str, text: str, texts: dict[str, str]) -> dict[str, str]:
     """Add the user's own files that a module's text imports, and those that they import."""
     package = getattr(sys.modules.get(module), "__package__", None)
-    for written in (name for each in statements_of(text) for name in each.imported_modules()):
+    for written in imported_by(text):
         with suppress(ImportError):
             imported = sys.modules.get(name := resolve_name(written, package))
             stem = name.replace(".", "/") + "/__init__" * hasattr(imported, "__path__")

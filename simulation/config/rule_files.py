@@ -8,6 +8,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from types import FrameType, ModuleType
 
@@ -61,7 +62,11 @@ def source_of(module: ModuleType | None) -> str:
         return _sources[module]
     if not file.endswith(".py") or _in_a_library(file) or not Path(file).is_file():
         return ""
-    return decode(read_bytes(Path(file), _MAX_BYTES), file)
+    return _decoded(Path(file).read_bytes(), file)
+
+
+_decoded = lru_cache(64)(decode)
+"""Every run of a rule asks for its source."""
 
 
 @contextmanager

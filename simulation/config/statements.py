@@ -25,15 +25,6 @@ class Statement(NamedTuple):
     def is_import(self) -> bool:
         return isinstance(self.node, ast.Import | ast.ImportFrom)
 
-    def imported_modules(self) -> Iterator[str]:
-        """What `from a import b` names may be a module, so it gives both a and a.b."""
-        for node in ast.walk(self.node):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield (module := "." * node.level + (node.module or ""))
-                yield from (f"{module.removesuffix('.')}.{alias.name}" for alias in node.names)
-
 
 @lru_cache(1024)
 def statements_of(text: str) -> list[Statement]:
@@ -42,6 +33,19 @@ def statements_of(text: str) -> list[Statement]:
         return list(map(_statement, ast.parse(text).body))
     except (SyntaxError, ValueError):
         return []
+
+
+@lru_cache(256)
+def imported_by(text: str) -> list[str]:
+    """What `from a import b` names may be a module, so it gives both a and a.b."""
+    names = []
+    for node in (node for each in statements_of(text) for node in ast.walk(each.node)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = "." * node.level + (node.module or "")
+            names += [module, *(f"{module.removesuffix('.')}.{each.name}" for each in node.names)]
+    return names
 
 
 def still_in_force(cells: Iterable[str]) -> list[Statement]:
