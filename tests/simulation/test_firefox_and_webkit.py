@@ -24,7 +24,7 @@ from selenium.webdriver.support.wait import WebDriverWait  # noqa: E402
 # Selenium's own class for WebKit calls it in a way that it has deprecated.
 pytestmark = pytest.mark.filterwarnings("ignore:setting remote_server_addr:DeprecationWarning")
 
-PHONE, LAPTOP = (390, 844), (1280, 800)
+PHONE, LAPTOP = (390, 844), (1280, 800)  # a window may stay wider: WebKit's is 447 at least
 LISTEN = """window.errors = []
 for (const kind of ["error", "unhandledrejection"]) {
   addEventListener(kind, ({ message, reason }) => errors.push(message ?? String(reason)))

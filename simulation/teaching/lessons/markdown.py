@@ -177,7 +177,7 @@ class _Builder(HTMLParser):
         return True
 
     def _read(self, html: str) -> None:
-        self.feed(html)
+        self.feed(html.replace("<![", "&lt;!["))  # on which HTMLParser may raise
         if self.rawdata.startswith("<") and not self.is_hidden:
             end = "-->" if self.rawdata.startswith("<!--") else ">"
             raise self._node("").fault(f"{self.rawdata.split()[0]} is not closed. Add {end}.")

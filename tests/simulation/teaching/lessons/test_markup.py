@@ -70,6 +70,7 @@ def body(*texts, **parts):
             "site --&gt;\n</code></pre>\n<p>Last",
         ),
         ("```console\nbankrun run\n```", "bankrun run\n</code>"),
+        ("<div>1 <![2</div>", "<div>1 &lt;![2</div>"),
         ("<!--Map-->", '<figure id="map">'),
         ("A <!-- my note --> --> B", "<p>A  --&gt; B</p>"),
         ("| Cash |\n|-|\n| __6__ |", '<tr data-position="[1]" data-answer="[true]">'),
