@@ -15,7 +15,9 @@ from .critical import critical_leverage, multiple_equilibria_band
 from .fixed_point import clearing_map, iterate_clearing_map
 from .htm import Binding, Designation, at_price, keeps_htm, lowest_safe_price, max_htm
 from .impact import Exponential, Linear, Tabulated
+from .interbank import solve_network
 from .markets import Markets
+from .resolution import Claims, Loans, Terms, waterfall
 from .solver import Solution, clearing_solutions, resting_point, solve
 from .system import solve_system
 from .thresholds import Queue
@@ -23,15 +25,18 @@ from .thresholds import Queue
 __all__ = [
     "BalanceSheet",
     "Binding",
+    "Claims",
     "Designation",
     "Exponential",
     "Linear",
+    "Loans",
     "Markets",
     "Outcome",
     "Queue",
     "Solution",
     "Stage",
     "Tabulated",
+    "Terms",
     "algorithm_one",
     "at_price",
     "clearing_map",
@@ -45,6 +50,8 @@ __all__ = [
     "multiple_equilibria_band",
     "resting_point",
     "solve",
+    "solve_network",
     "solve_system",
     "stack",
+    "waterfall",
 ]

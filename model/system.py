@@ -68,7 +68,7 @@ def solve_system(
     [8.48, 8.48]
     """
     queue = queue or Queue.uniform(banks)
-    markets = _markets(impact, queue)
+    markets = as_markets(impact, queue)
     everything = markets.holdings.total(banks.saleable + 0 * queue.gone)
     require_valid(banks, markets.curves, everything)
     respond = {"minimal": queue.first_rest, "maximal": queue.last_unrest}[solution]
@@ -107,7 +107,7 @@ def order_book_bounds(
     No sale fetches more than the opening price, or less than the closing one.
     """
     queue = queue or Queue.uniform(banks)
-    markets = _markets(impact, queue)
+    markets = as_markets(impact, queue)
     nothing = np.zeros(markets.holdings.markets)
 
     def clear(prices: Prices) -> Outcome:
@@ -122,7 +122,7 @@ def order_book_bounds(
     return bound(0.0), bound(1.0)
 
 
-def _markets(impact: Impact | Markets, queue: Queue) -> Markets:
+def as_markets(impact: Impact | Markets, queue: Queue) -> Markets:
     if isinstance(impact, Markets):
         return impact
     return Markets.of([impact], [{0: 1.0}] * len(queue.firsts))

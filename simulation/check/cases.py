@@ -21,6 +21,13 @@ class Feature(StrEnum):
     HTM_GAIN = auto()
     """Re-marking would raise the value of an HtM book."""
 
+    INTERBANK = auto()
+    SUSPENDED_BORROWER = auto()
+    """It can default before its depositors have had their turn."""
+    CLOSED_ALONE = auto()
+    """The run's only bank was closed."""
+    CLOSED_AMONG_OTHERS = auto()
+
     WATCHERS = auto()
     """Somebody was awake by the end."""
     SLEEPERS = auto()
@@ -46,7 +53,7 @@ F = Feature
 _CALM = {F.LATER_EVENTS, F.MONEY_GONE, F.SLEEPERS, F.STILL_ASLEEP, F.NETWORK, F.OUT_OF_TURN}
 _PANIC = {F.PANIC, F.MONEY_GONE, F.NETWORK}
 _PANIC_WITH_SLEEPERS = {F.PANIC, F.SLEEPERS, F.STILL_ASLEEP}
-_STANDARD_BANKS = {F.SHARED_MARKETS, F.CREDIT_LINE}
+_STANDARD_BANKS = {F.SHARED_MARKETS, F.CREDIT_LINE, F.CLOSED_ALONE}
 
 PREDICTED = (
     _CALM | _STANDARD_BANKS | {F.ORDER_BOOK, F.TRIGGERS},
@@ -55,16 +62,17 @@ PREDICTED = (
     _CALM | {F.SPARE_CASH},
     _PANIC | {F.SPARE_CASH},
     _PANIC_WITH_SLEEPERS | {F.SPARE_CASH},
+    _PANIC_WITH_SLEEPERS | {F.SHARED_MARKETS, F.INTERBANK},
 )
 """A run is predicted if one of these holds all its features."""
 
 _KNOWN_EVENTS = {
     *("rumour", "outflow", "price_shock", "rate_shock", "threshold_shift", "recognition"),
-    *("guarantee", "injection", "suspension", "facility"),
+    *("guarantee", "injection", "suspension", "facility", "loan_loss"),
 }
 _KNOWN_SECTIONS = {
     *("name", "description", "unit", "seed", "market", "markets", "banks", "run", "events"),
-    "observed",
+    *("observed", "interbank", "resolution"),
 }
 
 _WHY_NOT = (
@@ -81,7 +89,7 @@ _WHY_NOT = (
             "a cash buffer has a proven end only at a lone bank with standard depositors and no "
             "credit line",
         )
-        for feature in (*_STANDARD_BANKS, F.TRIGGERS)
+        for feature in (F.SHARED_MARKETS, F.CREDIT_LINE, F.TRIGGERS)
     ),
     ({F.HERDING}, "herding depositors ignore leverage"),
     ({F.HTM_GAIN}, "a rate cut has lifted an HtM book above its written-down value"),
@@ -90,6 +98,10 @@ _WHY_NOT = (
     ({F.PANIC, F.SLEEPERS, F.NETWORK}, "a panic can wake sleepers after it settles"),
     ({F.PANIC, F.SLEEPERS, F.MONEY_GONE}, "a panic can wake sleepers after it settles"),
     ({F.PANIC, F.OUT_OF_TURN}, "in a panic, thresholds that differ need most_cautious_first"),
+    ({F.CLOSED_AMONG_OTHERS}, "one of several banks was closed, so the end depends on the path"),
+    ({F.INTERBANK, F.ORDER_BOOK}, "banks that lend to each other are predicted only in a pool"),
+    ({F.INTERBANK, F.LATER_EVENTS}, "an event came after step 0 to banks that lend to each other"),
+    ({F.INTERBANK}, "banks that lend to each other have no tested end in this set-up"),
 )
 """These only put the reason into words."""
 
@@ -112,7 +124,7 @@ def case_of(features: frozenset[str]) -> Case:
     if not any(features - {F.WATCHERS} <= allowed for allowed in PREDICTED):
         reasons = (reason for needed, reason in _WHY_NOT if needed <= features)
         return Case(next(reasons, "theory has no answer for this set-up"))
-    exact = features.isdisjoint({F.TRIGGERS, F.OUT_OF_TURN, F.ORDER_BOOK})
+    exact = features.isdisjoint({F.TRIGGERS, F.OUT_OF_TURN, F.ORDER_BOOK, F.CLOSED_ALONE})
     return Case(_end(features) + _bounds(features), predicted=True, exact=exact)
 
 
@@ -128,6 +140,8 @@ def _end(features: frozenset[str]) -> str:
 
 
 def _bounds(features: frozenset[str]) -> str:
+    if F.CLOSED_ALONE in features:
+        return ", cut short by closing at or after the least withdrawal at which the bank fails"
     if {F.TRIGGERS, F.SHARED_MARKETS} <= features:
         return ", between it and a full run"
     if F.TRIGGERS in features:

@@ -104,17 +104,25 @@ def ending_of(
 def _by_bank(model: BankRunModel, spare_cash: np.ndarray) -> dict[Feature, Any]:
     """For each feature, the banks that have it, or one truth value for all."""
     after, at = model.schedule.after, model.schedule.after.state
-    own_rule, removed = np.zeros((2, len(spare_cash)), bool)
+    own_rule, removed, suspends = np.zeros((3, len(spare_cash)), bool)
     for bank in model.rules.banks:
         own_rule[bank.index] = bank._has_own_rule and not bank.follows_theory
+        suspends[bank.index] = bank in model.status.suspending
     for arrays in model.deposits.arrays:
         removed[arrays.banks] = ~arrays.has_agent.all(axis=1)
+    setup, closed = model.setup, model.milestones.failed & model.closes
+    alone = np.bincount(setup.run_of)[setup.run_of] == 1
+    borrows = np.bincount(setup.terms.loans.borrower, minlength=len(closed)) > 0
     return {
         Feature.ENDED_EARLY: not (model.running or model.stopping.over.all()),
         Feature.AGENT_REMOVED: removed | [not model.has_agent(bank) for bank in model.banks],
         Feature.BANK_RULE: own_rule,
         Feature.STILL_SUSPENDED: model.status.is_suspended & (model.status.reopens <= model.steps),
         Feature.SPARE_CASH: spare_cash != 0,
+        Feature.INTERBANK: borrows,
+        Feature.SUSPENDED_BORROWER: borrows & (suspends | (model.status.reopens > 0)),
+        Feature.CLOSED_ALONE: closed & alone,
+        Feature.CLOSED_AMONG_OTHERS: closed & ~alone,
         Feature.PANIC: ~after.settled,
         Feature.LATER_EVENTS: after.step > 0,
         Feature.SHARED_MARKETS: not model.market.markets.private,

@@ -5,11 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...model import Markets, Outcome, Queue, Stage, solve_system
-from ...model.balance_sheet import BalanceSheet, after_selling, outcome
+from ...model import Markets, Outcome, Queue, Stage, solve_network, solve_system
+from ...model.balance_sheet import BalanceSheet, after_selling, fails, outcome
 from ...model.system import order_book_bounds, rest_after_raising
 from .ending import Ending
 from .theory import choose
+
+_HALVINGS = 30
 
 
 class Predictor:
@@ -47,6 +49,33 @@ class Predictor:
         profile, _ = queue.at_lowest_threshold().profile(self._sheets, curves)
         reach = np.clip(profile.last_unrest() + largest, queue.gone, queue.limits)
         return self._whole(outcome(self._sheets, curves, reach))
+
+    def with_loans(self, queue: Queue) -> Outcome:
+        """The end of banks that lend to each other, and have yet to sell or lose anything."""
+        settled, terms = self._ending.after.settled, self._ending.setup.terms
+        face_value = self._at.nonmarketable + self._at.loss_interbank
+        banks = replace(self._unsold, nonmarketable=face_value)
+        calm, panic = (
+            solve_network(banks, self._markets, terms, solution, queue).banks
+            for solution in ("minimal", "maximal")
+        )
+        return choose(settled, calm, panic)
+
+    def at_first_failure(self, queue: Queue, most: Outcome) -> Outcome:
+        """For lone banks, the least withdrawal at which each fails. It has failed by `most`."""
+
+        def after(withdrawals: np.ndarray) -> Outcome:
+            if self._markets.private:
+                return self._whole(outcome(self._sheets, self._ahead.curves, withdrawals))
+            forced = Queue.uniform(replace(self._sheets, uninsured=withdrawals), withdrawals)
+            return self._solve(forced, settled=True)
+
+        low, high = queue.gone, np.asarray(most.withdrawals)
+        for _ in range(_HALVINGS):
+            end = after(middle := (low + high) / 2)
+            failed = fails(end.stage, end.solvent)
+            low, high = np.where(failed, low, middle), np.where(failed, middle, high)
+        return after(low)
 
     def _solve(self, queue: Queue, *, settled: bool) -> Outcome:
         if settled and self._ending.pooled:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model import Outcome, Queue, solve, solve_system
+from ...model import Outcome, Queue, solve
 from ...model.arrays import take
+from ...model.interbank import NetworkSolution, solve_network
 from ..config.schema import Setup
 
 
@@ -28,11 +29,16 @@ def opening_queue(setup: Setup) -> Queue:
     return Queue.join([Queue.of(p.thresholds, p.deposits) for p in setup.populations])
 
 
+def solutions(setup: Setup, queue: Queue | None = None) -> list[NetworkSolution]:
+    """The minimal and the maximal solution, with who loses in each."""
+    queue, sides = queue or opening_queue(setup), ("minimal", "maximal")
+    return [solve_network(setup.sheets, setup.markets, setup.terms, side, queue) for side in sides]
+
+
 def extremes(setup: Setup, queue: Queue | None = None) -> tuple[Outcome, Outcome]:
     """The minimal and the maximal solution, as arrays over the banks."""
-    queue = queue or opening_queue(setup)
-    minimal = solve_system(setup.sheets, setup.markets, "minimal", queue)
-    return minimal.banks, solve_system(setup.sheets, setup.markets, "maximal", queue).banks
+    minimal, maximal = solutions(setup, queue)
+    return minimal.banks, maximal.banks
 
 
 def static_solutions(setup: Setup) -> list[dict[str, Any]]:

@@ -89,4 +89,9 @@ def _bounds(ending: Ending) -> tuple[Outcome, Outcome]:
         high = low if most is least else choose(unordered, predictor.exact(most), low)
     if (overshoots := banks_with(Feature.TRIGGERS)).any():
         high = choose(overshoots, predictor.after_an_overshoot(least), high)
+    if (lending := banks_with(Feature.INTERBANK)).any():
+        end = predictor.with_loans(least)
+        low, high = choose(lending, end, low), choose(lending, end, high)
+    if (closed := banks_with(Feature.CLOSED_ALONE)).any():
+        low = choose(closed, predictor.at_first_failure(least, high), low)
     return low, high

@@ -40,6 +40,12 @@ class BankConfig(Section):
     """The share of the HtM book that survives re-marking. The rest is a dead-weight loss."""
     franchise: Ratio = 0.0
     """The value to the bank of each unit of funding that stays. Depositors count it as equity."""
+    loan_recovery: Share = 1.0
+    """If the bank fails, the share of their book value that its loans fetch."""
+    secured_debt: Amount = 0.0
+    """The part of `insured` that is secured borrowing. If the bank fails, it is paid first."""
+    unsecured_debt: Amount = 0.0
+    """The part of `insured` that is unsecured borrowing, other than loans from these banks."""
     portfolio: dict[Name, Share] | None = None
     """The share of its securities in each of the `markets`, by name. The shares add up to 1. It is
     needed if there are several markets."""
@@ -64,6 +70,21 @@ class BankConfig(Section):
                 "Give the book at cost in htm, and here its cost less its fair value.",
             )
         return self
+
+    @model_validator(mode="after")
+    def _debts_fit_in_insured(self) -> Self:
+        if (debts := self.secured_debt + self.unsecured_debt) > self.insured * (1 + 1e-12):
+            raise FieldError(
+                ("unsecured_debt" if self.secured_debt <= self.insured else "secured_debt",),
+                f"takes the debts to {debts:g}, but they are parts of insured, which is "
+                f"{self.insured:g}. Give all funding that does not run in insured, debts included.",
+            )
+        return self
+
+    @property
+    def liabilities(self) -> float:
+        """All that the bank owes."""
+        return self.insured + self.uninsured
 
     def balance_sheet(self) -> BalanceSheet:
         return BalanceSheet(**{key: getattr(self, key) for key in SHEET_KEYS})

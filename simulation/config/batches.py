@@ -53,7 +53,7 @@ def batches_of_a_kind(configs: Mapping[int, Config]) -> Iterator[tuple[list[int]
         curves = [(c.impact, c.table and (c.price, *c.table)) for c in config.curves.values()]
         held = config.markets and repr(config.portfolios())
         rules = [rule.name for *_, rule in config.named_code()]
-        kind = config.market.settlement, len(config.banks), held, *curves, *rules
+        kind = config.market.settlement, config.resolution, len(config.banks), held, *curves, *rules
         kinds.setdefault(kind, []).append(run)
     for runs in kinds.values():
         numbers = iter(runs)

@@ -12,11 +12,13 @@ from .events import (
     BankEvent,
     Event,
     Facility,
+    LoanLoss,
     Outflow,
     PriceShock,
     RateShock,
     Recognition,
     Rumour,
+    SizedEvent,
     Suspension,
     ThresholdShift,
     count_effects,
@@ -56,8 +58,12 @@ def require_possible_events(
     markets: Mapping[str, CurveConfig],
     seed: int,
     max_steps: int,
+    lent: Mapping[str, float],
 ) -> None:
-    """An event that waits on a milestone is taken at its worst: first, or never."""
+    """An event that waits on a milestone is taken at its worst: first, or never.
+
+    `lent` is what each bank has lent to banks.
+    """
     if count_effects(events, len(banks)) > MAX_EFFECTS:
         return  # this check would be slow, and the run is refused for its size anyway
     by_name = {bank.name: bank for bank in banks}
@@ -77,10 +83,11 @@ def require_possible_events(
             continue
         if event.bank is not None:
             _require_known((*path, "bank"), "bank", event.bank, by_name)
-        if not isinstance(event, Rumour | Outflow | Recognition | Facility | ThresholdShift):
+        if not isinstance(event, SizedEvent | Recognition | Facility | ThresholdShift):
             continue
         for bank in banks if event.bank is None else [by_name[event.bank]]:
-            if fault := _fault(event, bank, seed, lowest) or _past_total(event, bank, totals):
+            fault = _fault(event, bank, seed, lowest)
+            if fault := fault or _past_total(event, bank, lent[bank.name], totals):
                 raise FieldError((*path, fault[0]), fault[1])
 
 
@@ -144,12 +151,16 @@ def _follow_prices(
 
 
 def _past_total(
-    event: BankEvent, bank: BankConfig, totals: dict[tuple[str, str], float]
+    event: BankEvent, bank: BankConfig, lent: float, totals: dict[tuple[str, str], float]
 ) -> tuple[str, str] | None:
-    """Outflows add up, and so do lines against loans. `totals` follows those that have a step."""
+    """Outflows, loan losses and lines against loans add up. `totals` follows those with a step."""
+    key = "amount" if getattr(event, "share", None) is None else "share"
     if isinstance(event, Outflow):
-        key, size, most = "amount", event.amount, bank.uninsured
+        size, most = event.amount_of(bank.uninsured), bank.uninsured
         what, holding = "outflows", "uninsured deposits"
+    elif isinstance(event, LoanLoss):
+        size = event.amount_of(most := max(bank.nonmarketable - lent, 0))
+        what, holding = "loan losses", "loans (nonmarketable, less any loans to banks)"
     elif isinstance(event, Facility) and event.collateral == "loans":
         key, size, most = "limit", event.limit, bank.nonmarketable
         what, holding = "credit lines against loans", "loans (nonmarketable)"
@@ -170,7 +181,7 @@ def _fault(
     event: BankEvent, bank: BankConfig, seed: int, lowest: dict[str, float]
 ) -> tuple[str, str] | None:
     """The field of an event that this bank cannot bear. `lowest` follows the thresholds."""
-    if isinstance(event, Rumour) and event.amount > bank.uninsured:
+    if isinstance(event, Rumour) and event.amount_of(bank.uninsured) > bank.uninsured:
         return "amount", f"{bank.name} has only {bank.uninsured:g} uninsured. Use no more."
     if isinstance(event, Recognition) and (event.amount or 0) > bank.htm:
         return "amount", f"{bank.name} holds only {bank.htm:g} to maturity. Use no more."

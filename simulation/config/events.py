@@ -89,28 +89,61 @@ class BankEvent(_Event):
     """The bank that it happens to. Without it, it happens to each bank."""
 
 
-class Rumour(BankEvent):
+class SizedEvent(BankEvent):
+    """An event whose size is an `amount`, or a `share` of something that each bank has."""
+
+    amount: Amount | None = None
+    share: Share | None = None
+
+    def amount_of(self, whole: Any) -> Any:
+        """Its size at a bank that has this `whole`, or at several."""
+        return self.amount + 0 * whole if self.share is None else self.share * whole
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if self.amount is None and self.share is None:
+            raise FieldError(("amount",), "is missing. Add it, or a share, as in share: 20%.")
+        if self.amount is not None and self.share is not None:
+            raise FieldError(("share",), "is not used with amount. Remove one of the two.")
+        return self
+
+
+class Rumour(SizedEvent):
     """Depositors withdraw for good whatever the leverage, the most cautious first.
 
     It wakes those whom it touches, and waits until any suspension is over.
     """
 
     kind: Literal["rumour"]
-    amount: Amount
+    amount: Amount | None = None
     """How much they withdraw."""
+    share: Share | None = None
+    """In place of `amount`, a share of the bank's opening `uninsured`."""
 
 
-class Outflow(BankEvent):
+class Outflow(SizedEvent):
     """An observed withdrawal, which all depositors share in proportion to their balances.
 
     It wakes nobody, and waits until any suspension is over.
     """
 
     kind: Literal["outflow"]
-    amount: Amount
+    amount: Amount | None = None
     """How much they withdraw. A bank's outflows add up to at most its `uninsured`."""
+    share: Share | None = None
+    """In place of `amount`, a share of the bank's opening `uninsured`."""
     steps: Steps = 1
     """The number of steps over which the amount is spread, in equal parts."""
+
+
+class LoanLoss(SizedEvent):
+    """Some of the bank's loans go bad, and are written off. Its loans to banks are not touched."""
+
+    kind: Literal["loan_loss"]
+    amount: Amount | None = None
+    """The loss. A bank's losses add up to at most its loans."""
+    share: Share | None = None
+    """In place of `amount`, a share of the bank's opening `nonmarketable`, less loans to banks."""
 
 
 class ThresholdShift(BankEvent):
@@ -176,7 +209,15 @@ class Facility(BankEvent):
 
 
 AtBanks = (
-    Rumour | Outflow | ThresholdShift | Recognition | Guarantee | Injection | Suspension | Facility
+    Rumour
+    | Outflow
+    | LoanLoss
+    | ThresholdShift
+    | Recognition
+    | Guarantee
+    | Injection
+    | Suspension
+    | Facility
 )
 Event = Annotated[AtBanks | PriceShock | RateShock, Field(discriminator="kind")]
 

@@ -135,7 +135,7 @@ def _note_mixed_units(config: Config, label: str) -> None:
     unit, first = unit_of(config.unit), {}
     for bank in config.banks:
         assets = bank.cash + bank.afs + bank.htm + bank.nonmarketable
-        debts = bank.insured + bank.uninsured
+        debts = bank.liabilities
         signs = signs_of_mixed_units(assets, debts)
         signs["the assets are larger than any real bank's"] = exceeds_any_bank(assets, unit)
         for sign in filter(signs.get, signs) if assets and debts else ():

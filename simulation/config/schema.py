@@ -13,6 +13,7 @@ from pydantic import Field, PrivateAttr, StringConstraints, ValidationInfo, mode
 from ...model.balance_sheet import BalanceSheet
 from ...model.impact import Impact
 from ...model.markets import Markets
+from ...model.resolution import Loans, Priority, Terms
 from ..fields import FieldError, Fraction, Name, Section, Steps, Whole
 from .banks import SHEET_KEYS, BankConfig
 from .consistency import (
@@ -23,6 +24,7 @@ from .consistency import (
 )
 from .depositors import Population
 from .events import Event
+from .interbank import MAX_LOANS, Loan, require_possible_loans
 from .markets import MAX_MARKETS, CurveConfig, MarketConfig, blend
 from .observed import MAX_OBSERVED, Observation
 from .parameters import Code
@@ -35,6 +37,7 @@ MAX_EVENTS = 5_000  # enough for one at each US bank
 _WRITTEN_IF_SET = {
     *("markets", "portfolio", "duration", "function", "rule", "bundled"),
     *("patience", "step", "when", "market", "label", "fired_by_rule"),
+    *("amount", "share"),
 }
 
 
@@ -54,6 +57,15 @@ class RunConfig(Section):
     same. By default `build_model` makes agents of up to 1,000 depositors."""
     depositor_history: bool = False
     """Keep each depositor's state at each step in the model's DataCollector."""
+
+
+class ResolutionConfig(Section):
+    close: Literal["after_run", "at_failure"] = "after_run"
+    """With `at_failure`, a bank is closed at the end of the step in which it first fails. It then
+    pays, borrows and sells nothing. Among several banks, this uses an order book."""
+    priority: Priority = "depositors_first"
+    """How a failed bank's creditors rank, after the secured ones: all depositors and then unsecured
+    lenders, the insured before the uninsured and then those lenders, or all `equal`."""
 
 
 class Config(Section):
@@ -79,6 +91,10 @@ class Config(Section):
     """For securities of several kinds, a price curve for each, by name."""
     banks: Annotated[list[BankConfig], Field(min_length=1, max_length=MAX_BANKS)]
     """A list of one or more banks."""
+    interbank: list[Loan] = Field(default_factory=list, max_length=MAX_LOANS)
+    """A list of loans between the banks."""
+    resolution: ResolutionConfig = Field(default_factory=ResolutionConfig)
+    """When a failed bank is closed, and how its creditors rank."""
     run: RunConfig = Field(default_factory=RunConfig)
     """How the run starts, how fast it goes, and when it is cut off."""
     events: list[Event] = Field(default_factory=list, max_length=MAX_EVENTS)
@@ -163,10 +179,11 @@ class Config(Section):
     def to_yaml(self) -> str:
         """The text of a config file that gives this config, with every default filled in."""
         data = _without_unused(self.model_dump(mode="json"))
-        if not self.observed:
-            del data["observed"]
+        data = {key: value for key, value in data.items() if value != [] or key == "events"}
         if self.markets:
             data["market"] = {"settlement": self.market.settlement}
+        if len(self.banks) > 1 and "settlement" not in self.market.model_fields_set:
+            del data["market"]["settlement"]  # it follows from resolution.close
         return dump(data)
 
     def setup(self) -> Setup:
@@ -187,10 +204,28 @@ class Config(Section):
             if getattr(self.market, key) != field.default:
                 raise FieldError(("market", key), "is not used with markets. Set it in each one.")
         self._fit_curves()
+        self._choose_settlement()
+        lent = require_possible_loans(self.interbank, self.banks)
         if self.events:
             steps = self.run.max_steps
-            require_possible_events(self.events, self.banks, self.curves, self.seed, steps)
+            require_possible_events(self.events, self.banks, self.curves, self.seed, steps, lent)
         return self
+
+    def _choose_settlement(self) -> None:
+        """A pool reprices earlier sales, which a closed bank cannot follow."""
+        closes = self.resolution.close == "at_failure" and len(self.banks) > 1
+        market, usual = self.market, "order_book" if closes else "pooled"
+        if market.settlement == usual:
+            return
+        if "settlement" not in market.model_fields_set:
+            vars(self)["market"] = market.model_copy(update={"settlement": usual})
+            self.market.model_fields_set.discard("settlement")
+        elif closes:
+            raise FieldError(
+                ("market", "settlement"),
+                "a pool reprices earlier sales, which a closed bank cannot follow. With "
+                "resolution.close: at_failure, set this to order_book, or remove it.",
+            )
 
     def _fit_curves(self) -> None:
         """See that each market can take all that is held of it, and tabulate users' functions."""
@@ -214,7 +249,7 @@ class Setup:
     """Configs as arrays over all their banks, each worked out when it is first needed.
 
     Runs that share no market are independent, so many side by side are one large system.
-    They must agree in `market.settlement`.
+    They must agree in `market.settlement` and in `resolution`.
     """
 
     configs: tuple[Config, ...]
@@ -264,6 +299,22 @@ class Setup:
         columns = {key: np.array([getattr(b, key) for b in self.banks]) for key in SHEET_KEYS}
         nothing = np.zeros(len(self.banks))
         return BalanceSheet(**columns, credit_line=nothing, pledged=nothing)
+
+    @cached_property
+    def terms(self) -> Terms:
+        keys = "loan_recovery", "secured_debt", "unsecured_debt"
+        columns: Any = {key: np.array([getattr(bank, key) for bank in self.banks]) for key in keys}
+        return Terms(**columns, loans=self._loans(), priority=self.config.resolution.priority)
+
+    def _loans(self) -> Loans:
+        lenders, borrowers, amounts = [], [], []
+        for run, config in enumerate(self.configs):
+            if config.interbank:
+                places = {self.names[bank]: bank for bank in self.banks_of(run)}
+                lenders += [places[loan.lender] for loan in config.interbank]
+                borrowers += [places[loan.borrower] for loan in config.interbank]
+                amounts += [loan.amount for loan in config.interbank]
+        return Loans(np.array(lenders, int), np.array(borrowers, int), np.array(amounts, float))
 
     @property
     def impact(self) -> Impact:

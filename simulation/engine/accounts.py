@@ -31,6 +31,8 @@ class AccountArrays:
         self.shortfalls = np.zeros(len(banks))
         """What each bank left unpaid at its last payout."""
         self.thresholds = _rows([p.thresholds for p in populations])
+        self.alike = all(p.alike for p in populations)
+        """Whether at each bank, all depositors have one threshold."""
         self.thresholds_assigned = False
         self.awake = _rows([p.awake for p in populations])
         self.has_agent = np.zeros(self.balances.shape, bool)
@@ -109,7 +111,8 @@ class AccountArrays:
     def assign_thresholds(self, values: Any, who: Any) -> None:
         """For a rule that sets its depositors' thresholds. They may then be out of order."""
         if not self.thresholds_assigned:
-            self.thresholds, self.thresholds_assigned = self.thresholds.copy(), True
+            self.thresholds = self.thresholds.copy()
+            self.thresholds_assigned, self.alike = True, False
         self.thresholds[who] = values
 
 

@@ -59,6 +59,9 @@ class Books(NamedTuple, Generic[Amounts]):
     """The part of `nonmarketable` that it holds."""
     hidden_loss: Amounts
     """What `htm` is carried at, beyond the worth of its securities at `price`."""
+    loss_loans: Amounts
+    loss_interbank: Amounts
+    """Written off loans, and off loans to banks. Both have left `nonmarketable`."""
 
     def entries(self, banks: Any) -> "Books[Any]":
         """The books of one or more banks, as NumPy's numbers or arrays."""
@@ -110,7 +113,9 @@ def draw_up(bank: BankState) -> Books[np.ndarray]:
         pledged_htm=bank.pledged_htm,
         pledged_loans=bank.pledged_loans,
         hidden_loss=htm - (bank.htm_quantity + bank.pledged_htm_quantity) * bank.mark,
+        loss_loans=bank.loss_loans,
+        loss_interbank=bank.loss_interbank,
     )
 
 
-LOSSES = ("sales", "markdown", "remarking", "deadweight")
+LOSSES = ("sales", "markdown", "remarking", "deadweight", "loans", "interbank")

@@ -19,7 +19,7 @@ from ..config.schema import Setup
 from ..errors import InputError
 from .accounts import AccountArrays, Accounts
 from .bank import Bank
-from .crowd import Crowd
+from .crowd import Crowd, StandardCrowd
 from .depositor import Depositor
 from .deposits import Deposits
 from .large_crowd import CELLS, LargeAccounts, LargeCrowd
@@ -136,7 +136,7 @@ def standard_crowd(model: Any, arrays: AccountArrays) -> Crowd:
     if isinstance(arrays, LargeAccounts):
         return LargeCrowd(model, model.banks[arrays.banks[0]], None)
     bank = banks_of(model, arrays) if len(arrays.banks) > 1 else model.banks[arrays.banks[0]]
-    return Crowd(model, bank, np.arange(arrays.balances.shape[1]))
+    return StandardCrowd(model, bank, np.arange(arrays.balances.shape[1]))
 
 
 def _replace_by_individuals(model: Any, crowds: list[Crowd]) -> None:

@@ -128,6 +128,26 @@ class Crowd(Depositor):
         return answer_of(getattr(self, name))
 
 
+class StandardCrowd(Crowd):
+    """Depositors who keep the standard rule. It needs no copies and no checks, which is quicker."""
+
+    def withdraw(self, amount: Any) -> None:
+        self._request(amount * self.bank._is_open)
+
+    @property
+    def threshold(self) -> Any:
+        """Where a bank's depositors all have one threshold, it stands for them all."""
+        thresholds = self._arrays.thresholds[self._who]
+        return thresholds[..., :1] if self._arrays.alike else thresholds
+
+    @threshold.setter
+    def threshold(self, value: Any) -> None:
+        self._arrays.assign_thresholds(value, self._who)
+
+    def _own(self, array: np.ndarray) -> Any:
+        return array[self._who]
+
+
 # The mistakes that come from treating arrays as numbers, and what to write instead.
 
 _NEIGHBOURS = (

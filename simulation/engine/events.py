@@ -12,14 +12,21 @@ from .ledger import Ledger
 
 def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[float]:
     """Make an event happen at these banks. Returns the money moved or covered at each."""
-    ledger: Ledger = model.ledger
+    ledger, opening = model.ledger, model.setup.sheets
     accounts: list[Accounts] = [model.deposits.accounts[bank] for bank in banks.tolist()]
     match event:
         case kinds.Rumour():
             model.rules.note_thresholds(banks)
-            return [_take_from_the_front(own, event.amount) for own in accounts]
+            amounts = event.amount_of(opening.uninsured[banks])
+            return list(map(_take_from_the_front, accounts, amounts))
         case kinds.Outflow():
-            return [_take_pro_rata(own, event.amount / event.steps) for own in accounts]
+            amounts = event.amount_of(opening.uninsured[banks]) / event.steps
+            return list(map(_take_pro_rata, accounts, amounts))
+        case kinds.LoanLoss():
+            loans = opening.nonmarketable[banks] - model.setup.terms.lent[banks]
+            loss = clip(loans - ledger.committed.loss_loans[banks], 0, event.amount_of(loans))
+            ledger.add(banks, nonmarketable=-loss, loss_loans=loss)
+            return loss
         case kinds.ThresholdShift():
             for own in accounts:
                 own.arrays.shift_thresholds(event.change, own.row)

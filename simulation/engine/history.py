@@ -167,6 +167,7 @@ class History:
         books = draw_up(BankState._make(map(np.array, zip(*states, strict=True))))._asdict()
         lowest, highest = np.stack(thresholds, axis=1)
         flags = {"settled": np.array(settled), "suspended": np.array(statuses) == Status.SUSPENDED}
+        flags["closed"] = np.array(statuses) == Status.CLOSED
         return books | flags | {"lowest_threshold": lowest, "highest_threshold": highest}
 
     def prices(self) -> Columns:

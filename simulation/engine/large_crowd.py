@@ -16,7 +16,7 @@ import numpy as np
 
 from ...model.arrays import clip
 from .accounts import AccountArrays
-from .crowd import Crowd
+from .crowd import StandardCrowd
 from .signal import BankSignal
 
 CELLS = 16_384
@@ -63,7 +63,7 @@ class LargeAccounts(AccountArrays):
         self.all_paid = False
 
 
-class LargeCrowd(Crowd):
+class LargeCrowd(StandardCrowd):
     """`_who` is the part that is being moved."""
 
     _arrays: Any
@@ -95,9 +95,6 @@ class LargeCrowd(Crowd):
         everyone, self._who = self._who, (0, part)
         super().step()
         self._who = everyone
-
-    def _own(self, array: np.ndarray) -> Any:
-        return array[self._who]
 
     def _movable(self, part: slice) -> float:
         return float(self._if_awake(part).sum())

@@ -154,3 +154,11 @@ class Ledger:
         for name, change in changes.items():
             columns[name][banks] += change
         self.committed = self.committed._replace(**columns)
+
+    def write_down_loans_to_banks(self, losses: np.ndarray) -> None:
+        """Bring each lender's loss to this total, even in a panic, or once it is closed."""
+        change = losses - self.state.loss_interbank
+        self.state, self.committed = (
+            bank._replace(loss_interbank=losses, nonmarketable=bank.nonmarketable - change)
+            for bank in (self.state, self.committed)
+        )

@@ -25,6 +25,11 @@ class Milestones:
         if np.count_nonzero(fresh := reached & (self._steps == NEVER) & self._ledger.settled):
             self._steps[fresh] = self.latest = step
 
+    @property
+    def failed(self) -> np.ndarray:
+        """Whether each bank has ever been insolvent or illiquid."""
+        return self.steps("fails") < NEVER
+
     def steps(self, milestone: str) -> np.ndarray:
         """For each bank, the step at which it reached this, or NEVER."""
         if milestone == "fails":

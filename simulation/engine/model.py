@@ -8,6 +8,7 @@ import numpy as np
 
 from ..config import Config, ConfigSource, load_config
 from ..config.arguments import setup_from
+from ..config.limits import REST
 from ..config.rules import Rules
 from ..config.schema import Setup
 from ..errors import require_known
@@ -16,6 +17,7 @@ from .bank import Bank
 from .collector import Collector
 from .depositor import Depositor
 from .history import History
+from .interbank import InterbankLoans
 from .ledger import Ledger
 from .market import Market
 from .mesa_base import MesaModel, runs_rules
@@ -23,7 +25,7 @@ from .milestones import Milestones
 from .own_rules import OwnRules
 from .schedule import Schedule
 from .signal import read_signal
-from .status import BankStatus
+from .status import BankStatus, Status
 from .stopping import StoppingRule
 from .streams import Streams
 
@@ -45,6 +47,7 @@ class BankRunModel(MesaModel):
         """Events fire, news spreads, depositors ask for money, and banks find it and pay."""
         self.running = self.stopping.resume() or self.running
         self.status.update(self.steps)
+        self.interbank.write_down()
         self.schedule.fire(self.steps)
         self.deposits.spread_news()
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
@@ -53,11 +56,14 @@ class BankRunModel(MesaModel):
         self.bank_agents.do("step")
         self.ledger.clear()
         self.deposits.pay(self.ledger.state.unpaid)
+        self.interbank.value(self.steps)
         self.stopping.find_rest(self.steps)
         self._end_step()
 
     def _end_step(self) -> None:
         self.milestones.note(self.steps)
+        if self.closes:
+            self.status.end(self.milestones.failed, Status.CLOSED)
         self.schedule.set_off(self.steps)
         self.running = self.stopping.goes_on(self.steps, self.running)
         for recorder in self.recorders:
@@ -149,11 +155,15 @@ class BankRunModel(MesaModel):
 
         sheets, pooled = setup.sheets, setup.config.market.settlement == "pooled"
         self.speeds = setup.setting("speed")[setup.run_of]
+        self.noticeable = self.speeds * REST * sheets.liabilities
+        """A total that changes by less than this in a step has come to rest."""
+        self.closes = setup.config.resolution.close == "at_failure"
         self.status = BankStatus(len(setup.banks))
         self.market = Market(setup.markets, np.add(sheets.afs, sheets.htm), pooled=pooled)
         calm = (setup.setting("start") == "calm")[setup.run_of]
         self.ledger = Ledger(sheets, self.market, self.status, settled=calm)
         building.connect_depositors(self)
+        self.interbank = InterbankLoans(self)
         self.milestones = Milestones(self.ledger)
         self.streams = Streams(self, setup)
         self.rules = OwnRules(self.deposits, self.streams)
@@ -168,6 +178,7 @@ class BankRunModel(MesaModel):
     @runs_rules
     def _open(self) -> None:
         """Step 0: the agents are made, any panic starts, and the first events fire."""
+        self.interbank.write_down()
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
         self.banks = building.make_banks(self)
         """In the order of the config."""
@@ -184,6 +195,7 @@ class BankRunModel(MesaModel):
             self.ledger.clear()
         self.deposits.pay(self.ledger.state.unpaid)
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
+        self.interbank.value(0)
         self._end_step()
 
     def _make_depositors(self) -> None:

@@ -73,7 +73,7 @@ class OwnRules:
         cause = np.zeros(len(mask), bool)
         for own in self.depositors_at(mask):
             cause[own.banks] = own.still_worried(unless_at_rest=True) > 0
-        for bank in self.banks:
+        for bank in (bank for bank in self.banks if mask[bank.index]):
             if answer_of(bank.at_rest) is None and _can_raise_cash(bank):
                 cause[bank.index] |= bank.ledger.state.unpaid[bank.index] > 0
         return cause

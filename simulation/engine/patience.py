@@ -49,7 +49,7 @@ class Patience:
         if not np.count_nonzero(quiet):
             return quiet
 
-        said = model.rules.intentions(quiet)
+        said = model.rules.intentions(quiet & ~model.status.is_done)
         self.all_at_rest = said.all_at_rest and bool(model.ledger.settled.all())
         if np.count_nonzero(said.will_act):
             quiet &= ~near(said.will_act)
@@ -64,7 +64,9 @@ class Patience:
         last, expected = step >= self._max_steps, self._random
         in_doubt = waiting & ~expected & (last | ((self.waited >= SHORT) & (self._given == 0)))
         if np.count_nonzero(in_doubt):
-            expected = expected | near(model.rules.have_cause_to_act(in_doubt))
+            expected = expected | near(
+                model.rules.have_cause_to_act(in_doubt & ~model.status.is_done)
+            )
         limit = np.where(self._given, self._given, np.where(expected, LONG, SHORT))
         self.ran_out = waiting & (self.waited >= limit)
         return quiet & (~waiting | self.ran_out | (last & ~expected))

@@ -57,6 +57,9 @@ class BankState(NamedTuple):
     """The part of `cost` in each unsold unit, and in those pledged."""
     loss_remarking: np.ndarray
     loss_deadweight: np.ndarray
+    loss_loans: np.ndarray
+    loss_interbank: np.ndarray
+    """Both have been taken out of `nonmarketable`."""
     undecided: np.ndarray
     """Whether the bank has yet to have its turn at these requests, as just after a rumour."""
 

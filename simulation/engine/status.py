@@ -10,8 +10,10 @@ class Status(IntEnum):
     OPEN = 0
     SUSPENDED = 1
     """Nobody may withdraw, on the word of an event or of the bank's own rule."""
-    DONE = 2
-    """It takes no further part: no event reaches it, and it neither pays, borrows nor sells."""
+    CLOSED = 2
+    """It has failed, and is done: no event reaches it, and it neither pays, borrows nor sells."""
+    FINISHED = 3
+    """It is done because its run has ended, while others in the same model go on."""
 
 
 class BankStatus:
@@ -31,16 +33,18 @@ class BankStatus:
         for bank in self.suspending:
             suspended[bank.index] |= bool(bank.suspended)
         if np.count_nonzero(suspended != self.is_suspended):
-            self._set(np.where(self.is_done, Status.DONE, suspended))
+            self._set(np.where(self.is_done, self.of_banks, suspended))
 
     def suspend(self, banks: np.ndarray, steps: int) -> None:
         """Nobody moves in step 0, so a suspension counts from step 1 at the earliest."""
         self.reopens[banks] = np.maximum(self.reopens[banks], max(self.step, 1) + steps)
         self.update(self.step)
 
-    def finish(self, mask: np.ndarray) -> None:
-        self._set(np.where(mask, Status.DONE, self.of_banks))
+    def end(self, mask: np.ndarray, status: Status) -> None:
+        """The banks in this mask are done."""
+        self._set(np.where(mask, np.maximum(self.of_banks, status), self.of_banks))
 
     def _set(self, statuses: np.ndarray) -> None:
         self.of_banks = statuses
-        self.is_open, self.is_suspended, self.is_done = (statuses == each for each in Status)
+        self.is_open, self.is_suspended = statuses == Status.OPEN, statuses == Status.SUSPENDED
+        self.is_done = statuses >= Status.CLOSED

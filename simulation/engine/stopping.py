@@ -1,15 +1,15 @@
 """When a panic settles, and when a run ends.
 
-Banks are at rest after a step in which none of their totals changed, nobody woke, and none was
-suspended. A panic settles as soon as the banks that it links are at rest, whatever strangers do.
-The run ends once all its banks are at rest with no panic left, and no event is still to come.
+Banks are at rest after a step in which none of their totals changed, nobody woke, none was
+suspended, and no loan between them lost worth. A panic settles as soon as the banks that it links
+are at rest, whatever strangers do. The run ends once all its banks are at rest with no panic left
+and no event still to come, or once all are closed.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..config.limits import REST
 from ..config.links import linked_banks
 from .patience import Patience
 
@@ -22,7 +22,6 @@ class StoppingRule:
         self._runs = setup.run_of
         self._groups = self._runs if model.ledger.settled.all() else linked_banks(setup)
         self._max_steps = setup.setting("max_steps")[self._runs]
-        self._noticeable = model.speeds * REST * setup.sheets.liabilities
         self.patience: Patience | None = None
         """For runs with rules of a user's own."""
         self._at_rest = self.converged = self.over = np.zeros(len(self._runs), bool)
@@ -38,8 +37,9 @@ class StoppingRule:
         self._change = np.maximum(
             abs(now.withdrawals - before.withdrawals), abs(now.resources - before.resources)
         )
-        stirred = model.deposits.woke | (model.status.is_suspended & (step < model.status.reopens))
-        quiet = ~self.anywhere_near((self._change > self._noticeable) | stirred)
+        self._stirred = model.deposits.woke | model.interbank.changing
+        suspended = (step < model.status.reopens) & ~model.status.is_done
+        quiet = ~self.anywhere_near((self._change > model.noticeable) | self._stirred | suspended)
         self._at_rest = self.patience.has_run_out(step, quiet) if self.patience else quiet
         if np.count_nonzero(panicking := ~ledger.settled):
             self._settle(self._at_rest & panicking & ~model.status.is_done)
@@ -50,7 +50,7 @@ class StoppingRule:
         if not running:
             return False
         busy = (~self._at_rest | (self._model.schedule.pending > 0)) & ~self._model.status.is_done
-        self.converged = ~_any_in(self._runs, busy)
+        self.converged = ~_any_in(self._runs, busy | self._model.interbank.changing)
         self.over = self.converged | (step >= self._max_steps)
         return not self.over.all()
 
@@ -75,7 +75,7 @@ class StoppingRule:
     def idle_steps(self, step: int) -> int:
         """The steps that can be skipped, as nothing moves until an event or a reopening."""
         model = self._model
-        moved = np.count_nonzero(self._change) or np.count_nonzero(model.deposits.woke)
+        moved = np.count_nonzero(self._change) or np.count_nonzero(self._stirred)
         if moved or not model.running or (self.patience and not self.patience.all_at_rest):
             return 0
         limit = min(model.schedule.next_step, self._max_steps[~self.over].min())

@@ -6,8 +6,11 @@ from typing import Any
 import pandas as pd
 
 from ..config import Config
+from ..engine.books import Books
+from .losses import failures
 
-NEW_IN_FORMAT_3 = ("pledged_loans", "hidden_loss")
+SINCE_FORMAT = {"pledged_loans": 3, "hidden_loss": 3, "loss_loans": 4, "loss_interbank": 4}
+"""The columns of the books that the first format lacks."""
 
 
 def from_format_1(
@@ -30,7 +33,22 @@ def from_format_2(steps: pd.DataFrame) -> pd.DataFrame:
     `format_version` stays as it was: in those runs' pools, a price shock repriced earlier sales.
     """
     later = {"pledged_loans": 0.0, "hidden_loss": steps.htm * (1 - steps.price)}
-    before = list(steps).index("pledged_htm") + 1
+    return _with_columns(steps, "pledged_htm", later)
+
+
+def from_format_3(
+    config: Config, summary: dict[str, Any], steps: pd.DataFrame
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """The summary with who loses, and the books. No loan went bad, and no bank was closed."""
+    steps = _with_columns(steps, "hidden_loss", {"loss_loans": 0.0, "loss_interbank": 0.0})
+    closing = steps.tail(len(config.banks))
+    books = Books._make(closing[name].to_numpy() for name in Books._fields)
+    summary = summary | {"resolution": failures(config.setup(), books, summary)}
+    return summary, _with_columns(steps, "suspended", {"closed": False})
+
+
+def _with_columns(steps: pd.DataFrame, after: str, later: dict[str, Any]) -> pd.DataFrame:
+    before = list(steps).index(after) + 1
     return pd.concat([steps.iloc[:, :before].assign(**later), steps.iloc[:, before:]], axis=1)
 
 

@@ -12,8 +12,9 @@ import pandas as pd
 
 from ..config import Config
 from ..config.rule_copies import RuleCopies
+from .losses import CREDITORS_LOSSES
 
-FORMAT = 3
+FORMAT = 4
 """The version of the run folder. Raising it takes a migration and a saved example."""
 
 
@@ -80,6 +81,15 @@ class Record:
     def final(self) -> pd.DataFrame:
         """The closing books, indexed by bank."""
         return self.steps.tail(len(self.config.banks)).set_index("bank")
+
+    @cached_property
+    def resolution(self) -> pd.DataFrame:
+        """For each failed bank, in order of failure, its estate and its creditors' losses."""
+        amounts = dict.fromkeys(["estate", *CREDITORS_LOSSES], float)
+        table = pd.DataFrame(
+            self.summary["resolution"], columns=pd.Index(["bank", "step", *amounts])
+        )
+        return table.astype({"step": int} | amounts).set_index("bank")
 
     @cached_property
     def grids(self) -> dict[str, np.ndarray]:

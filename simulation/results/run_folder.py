@@ -16,7 +16,7 @@ from ..engine.books import Books
 from ..errors import InputError
 from ..files.csv_files import read_csv, write_csv
 from ..text import read_saved_text, write_json, write_text
-from .migrations import NEW_IN_FORMAT_3, from_format_1, from_format_2
+from .migrations import SINCE_FORMAT, from_format_1, from_format_2, from_format_3
 from .record import FORMAT, Record
 
 _TABLES = ("steps", "depositors", "depositor_steps", "network", "prices")
@@ -27,6 +27,7 @@ FILES = (
     "config.yaml",
     "summary.json",
     *(f"{name}.csv" for name in _TABLES),
+    "resolution.csv",
     "run.png",
     "replay.html",
     "contagion.csv",
@@ -43,6 +44,8 @@ def write_record(record: Record, folder: Path) -> None:
     for name in _TABLES:
         if len(table := getattr(record, name)):
             write_csv(table, folder / f"{name}.csv")
+    if len(record.resolution):
+        write_csv(record.resolution.reset_index(), folder / "resolution.csv")
 
 
 def read_record(folder: Path, rules: Rules = None) -> Record:
@@ -55,8 +58,8 @@ def read_record(folder: Path, rules: Rules = None) -> Record:
     config = read_saved_config(folder, rules)
     tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
     steps, path = tables["steps"], folder / "steps.csv"
-    old = summary["format_version"] < 3
-    for column in "step", *(c for c in Books._fields if not (old and c in NEW_IN_FORMAT_3)):
+    version = summary["format_version"]
+    for column in "step", *(c for c in Books._fields if SINCE_FORMAT.get(c, 1) <= version):
         if column not in steps or not pd.api.types.is_numeric_dtype(steps[column]):
             raise InputError(f"{path}: the column '{column}' is missing or damaged. {_CURE}")
     closing = steps.tail(len(config.banks))
@@ -69,10 +72,12 @@ def read_record(folder: Path, rules: Rules = None) -> Record:
             f"{folder / 'config.yaml'}: banks: these are not the books in steps.csv. "
             f"Undo the edit, or start afresh: {_CURE}"
         )
-    if summary["format_version"] == 1:
+    if version == 1:
         summary, tables["prices"] = from_format_1(config, summary, steps)
-    if old:
+    if version < 3:
         tables["steps"] = from_format_2(steps)
+    if version < 4:
+        summary, tables["steps"] = from_format_3(config, summary, tables["steps"])
     prices = tables["prices"]
     if list(prices) != _PRICES or len(prices) * len(names) != len(steps) * len(config.curves):
         raise InputError(f"{folder / 'prices.csv'}: this table is missing or damaged. {_CURE}")

@@ -16,6 +16,7 @@ from ..engine.books import LOSSES
 from ..engine.milestones import MILESTONES
 from ..engine.model import BankRunModel
 from ..engine.own_rules import OwnDepositors
+from .losses import failures
 from .observed import comparisons
 from .record import FORMAT, Record, versions
 from .tables import FATES, MAX_LISTED_DEPOSITORS, fate, tables
@@ -25,6 +26,7 @@ def record(model: BankRunModel) -> Record:
     summary = summarise(model)
     kept = tables(model, model.history.until(summary["steps"]))
     found = Record(model.config, summary, **kept, rule_copies=_rule_copies(model))
+    summary["resolution"] = failures(model.setup, model.ledger.books, summary)
     if model.config.observed:
         summary["observed"] = comparisons(found)
     return found

@@ -160,7 +160,7 @@ class BankView:
         price = float(self.record.config.curve_of(self.index).price_after(0.0))
         books["afs"] *= price
         books["hidden_loss"] = self.bank.htm - price * (self.bank.htm - self.bank.hidden_loss)
-        owed = self.bank.insured + self.bank.uninsured
+        owed = self.bank.liabilities
         books["equity"] = sum(books[name] for name in ASSETS) - owed
         books["franchise_value"] = self.bank.franchise * owed
         return books

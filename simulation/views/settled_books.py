@@ -69,7 +69,7 @@ def actual_books(record: Record, index: int) -> Columns:
     price = markets[:, list(held)] @ list(held.values())
     afs, htm, hidden_loss, written_off, remarked = _securities(record, index, price)
     cash = bank.cash + rows["injected"]
-    assets, owed = cash + afs + htm + bank.nonmarketable, bank.insured + bank.uninsured
+    assets, owed = cash + afs + htm + bank.nonmarketable, bank.liabilities
     capital = assets - owed + bank.franchise * owed
     opening_afs = bank.afs * record.config.curve_of(index).price_after(0.0)
     lost = opening_afs + bank.htm - afs - htm

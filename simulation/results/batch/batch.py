@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from ....model.arrays import ratio
 from ...check.verdict import check
 from ...config.schema import Setup
 from ...engine.milestones import MILESTONES
 from ...engine.model import BankRunModel
+from ..losses import wind_up
 from .crowds import Only
 from .many_runs import ManyRuns
 from .per_run import NeedsOwnRun
@@ -69,9 +71,11 @@ def _finish(setup: Setup, keep_paths: bool) -> list["_Finished"]:
 
 
 def _sample_agrees(together: "_Finished") -> bool:
-    """Whether the run in which most was withdrawn ends in the same way alone."""
+    """Whether one run ends in the same way alone. A full run or none would hide a difference."""
     setup, columns = together.setup, together.columns
-    run = setup.run_of.item(np.argmax(columns["withdrawals"] / setup.sheets.liabilities))
+    run = setup.run_of.item(
+        np.argmin(abs(ratio(columns["withdrawals"], setup.sheets.uninsured) - 0.5))
+    )
     alone, banks = _Finished(setup.configs[run].setup(), keep_paths=False), setup.banks_of(run)
     return all(
         np.allclose(columns[name][banks].astype(float), alone.columns[name].astype(float), 1e-9, 0)
@@ -89,6 +93,7 @@ class _Finished(ManyRuns):
         of_runs = {"check": checked.verdicts, "error": checked.worst}
         self.columns = (
             {name: getattr(books, name) for name in _CLOSING}
+            | wind_up(setup, books)[1]
             | {"steps": self.ends.length.astype(object)}
             | {name: np.array(values, object)[setup.run_of] for name, values in of_runs.items()}
             | {name: self.milestones.first_steps(name) for name in MILESTONES}

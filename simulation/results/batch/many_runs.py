@@ -9,6 +9,7 @@ from ...check.ending import Ending, Said, ask_depositors, ending_of
 from ...config.schema import Setup
 from ...engine import building
 from ...engine.model import BankRunModel
+from ...engine.status import Status
 from .crowds import join_crowds
 
 PATH_COLUMNS = ("withdrawals", "paid", "sold", "price", "cash", "borrowed", "equity", "leverage")
@@ -62,7 +63,7 @@ class Ends:
             self.last_step[ending], self.length[ending] = step, stopping.lengths(step)[ending]
             self.said |= ask_depositors(model, ending)
         if model.running and np.count_nonzero(ending):
-            model.status.finish(ending)
+            model.status.end(ending, Status.FINISHED)
             self._drop_idle_crowds()
 
     def record_idle(self, steps: range) -> None:

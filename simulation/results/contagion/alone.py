@@ -94,4 +94,6 @@ def _only(config: Config, bank: BankConfig, events: list[Event]) -> Config:
         markets = {name: markets[name] for name in bank.portfolio}
         known = {None, *markets}
         events = [e for e in events if not isinstance(e, PriceShock) or e.market in known]
-    return config.model_copy(update={"banks": [bank], "markets": markets, "events": events})
+    return config.model_copy(
+        update={"banks": [bank], "markets": markets, "events": events, "interbank": []}
+    )

@@ -190,7 +190,7 @@ class Contagion:
 
         def urgency(own: Config) -> tuple[bool, float]:
             [bank] = own.banks
-            return failed[bank.name], bank.insured + bank.uninsured
+            return failed[bank.name], bank.liabilities
 
         ruled = sorted((own for own in alone if own.has_rules), key=urgency, reverse=True)
         plain = [own for own in alone if not own.has_rules]

@@ -94,7 +94,7 @@ class Trials:
             and event.bank in (None, bank.name)
         )
         return {
-            "injection": bank.insured + bank.uninsured,
+            "injection": bank.liabilities,
             "guarantee": self._largest_guarantee(question),
             "facility": bank.afs + bank.htm,
             "loan_facility": max(bank.nonmarketable - pledged_loans, 0),
@@ -109,8 +109,8 @@ class Trials:
         for event in self.config.events:
             if isinstance(event, Outflow) and event.bank in (None, bank.name):
                 past = 0 if event.step is None else (question.step - event.step) / event.steps
-                taken += event.amount * min(max(past, 0), 1)
-                to_come += event.amount * (1 - min(max(past, 0), 1))
+                taken += event.amount_of(bank.uninsured) * min(max(past, 0), 1)
+                to_come += event.amount_of(bank.uninsured) * (1 - min(max(past, 0), 1))
         return 1 - to_come / max(bank.uninsured - taken, to_come) if to_come else 1.0
 
     def suffice(

@@ -13,14 +13,15 @@ import numpy as np
 from ...config.rule_files import explain, own_code
 from ...config.rules import Rulebook
 from ...errors import InputError, suggest
+from ...results.losses import CREDITORS_LOSSES
 from ...text import printable, to_cell
 from .plan import Plan
 
 OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 SOLUTIONS = ("minimal", "maximal")
-AMOUNTS = ("withdrawals", "paid", "sold", "cash", "borrowed", "equity")
+AMOUNTS = ("withdrawals", "paid", "sold", "cash", "borrowed", "equity", *CREDITORS_LOSSES)
 """The columns of results and of paths that are in the unit of the config."""
-_ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid")
+_ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid", *CREDITORS_LOSSES)
 """Columns of `Batch.columns` that a saved sweep may lack. It is then finished without them."""
 
 Measure = Callable[[Any], Any]

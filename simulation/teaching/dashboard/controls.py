@@ -45,7 +45,7 @@ class ShownBank:
 
     @property
     def liabilities(self) -> float:
-        return self.bank.insured + self.bank.uninsured
+        return self.bank.liabilities
 
     def events(self, kind: str) -> dict[int, Any]:
         """By their places, the events of this kind that are for this bank alone, or for markets."""
@@ -218,8 +218,8 @@ def _outflow(event: Outflow, place: int) -> Slider:
     return Slider(
         f"Outflow: {shorten(printable(when))}",
         "The deposits that this outflow takes, whatever depositors think. At 0 it is left out.",
-        lambda _: event.amount,
-        lambda draft, _, amount: draft.events[place].update(amount=amount),
+        lambda shown: event.amount_of(shown.bank.uninsured),
+        lambda draft, _, amount: draft.events[place].update(amount=amount, share=None),
         lambda shown: shown.bank.uninsured,
     )
 

@@ -20,7 +20,7 @@ _TOO_THIN = 1e-3
 def draw_balance_sheet(axes: Axes, view: BankView, step: int) -> None:
     label_axes(axes, titled(view, "balance sheet"), y=measured("Value", view.unit), grid=False)
     whole, place = view.table, view.place(step)
-    owed = view.bank.insured + view.bank.uninsured
+    owed = view.bank.liabilities
     opening, now = view.opening, whole.iloc[place].to_dict()
     (first_assets, first_claims), (assets, claims) = stacks(opening), stacks(now)
     assets = split_block(assets, ASSETS["nonmarketable"][0], PLEDGED, now["pledged_loans"])

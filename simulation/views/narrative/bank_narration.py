@@ -30,7 +30,7 @@ class BankNarrator:
         flows = "withdrawals", "paid", "unpaid", "sold", "proceeds", "borrowed", *LOSSES
         opening = self._rows[0] | dict.fromkeys((*flows, "remarked"), 0)
         self._before = [opening, *self._rows]
-        self._least = VISIBLE * (view.bank.insured + view.bank.uninsured)
+        self._least = VISIBLE * view.bank.liabilities
         self._rounding = 1e-8 * self._least
 
     def has_moved(self, place: int) -> bool:

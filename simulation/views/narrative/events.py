@@ -19,6 +19,7 @@ class Wording(NamedTuple):
 EVENTS = {
     "rumour": Wording("rumour", "a rumour pulls {money} out of {bank}"),
     "outflow": Wording("outflow", "depositors ask {bank} for {money}"),
+    "loan_loss": Wording("loan loss", "{bank} writes off {money} of its loans"),
     "price_shock": Wording("price shock", "the price of {market} falls by {percent}%"),
     "rate_shock": Wording("rate shock", "interest rates {move} by {points}"),
     "threshold_shift": Wording("threshold shift", "thresholds at {bank} move by {signed}"),
@@ -120,8 +121,12 @@ def what_never_happened(record: Record) -> list[str]:
 def cancelled_outflows(record: Record) -> list[str]:
     """A sentence, if a guarantee or earlier withdrawals left the outflows too little to take."""
     config, fired = record.config, record.summary["events"]
-    parts = [(config.events[event["index"]], event["amount"]) for event in fired]
-    outflows = [(e.amount / e.steps, taken) for e, taken in parts if isinstance(e, Outflow)]
+    uninsured = {bank.name: bank.uninsured for bank in config.banks}
+    outflows = [
+        (stated.amount_of(uninsured[event["bank"]]) / stated.steps, event["amount"])
+        for event in fired
+        if isinstance(stated := config.events[event["index"]], Outflow)
+    ]
     due, missed = sum(due for due, _ in outflows), sum(due - taken for due, taken in outflows)
     if missed <= 1e-6 * due:
         return []

@@ -38,7 +38,7 @@ class SystemNarrator:
         self._unit, self._names = config.unit, [shorten(bank.name) for bank in config.banks]
         self._markets = [shorten(name, 16) for name in config.markets or ["securities"]]
         self._prices = actual_prices(record).price[places]
-        self._least = VISIBLE * np.array([bank.insured + bank.uninsured for bank in config.banks])
+        self._least = VISIBLE * np.array([bank.liabilities for bank in config.banks])
         books = {name: grid[places] for name, grid in record.grids.items()}
         settled = books["settled"]
         books["lost"] = np.sum([books[column] for column in LOSSES], axis=0)

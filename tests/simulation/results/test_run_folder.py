@@ -97,7 +97,7 @@ def test_a_save_that_is_interrupted_leaves_what_was_there(monkeypatch):
         ("steps.csv", lambda text: text[: len(text) // 2], "steps.csv"),
         ("config.yaml", lambda text: text.replace("cash: 5", "cash: 6"), "not the books"),
         ("summary.json", lambda text: text[:50], "damaged"),
-        ("summary.json", lambda text: text.replace('version": 3', 'version": 4'), "newer"),
+        ("summary.json", lambda text: text.replace('version": 4', 'version": 5'), "newer"),
         ("prices.csv", lambda text: text[: len(text) // 2], "prices.csv"),
     ],
 )
