@@ -3,7 +3,7 @@
 A recorded row answers the depositors' question: what would be left if every request were paid?
 
 - Until a panic is settled, the bank has paid nothing and sold nothing. Its actual books are those
-  of the opening, with the events applied.
+  of the opening, with the events applied, and its loans to other banks have lost nothing.
 - A request that the bank cannot pay is still a debt. Its actual leverage counts that debt, and so
   agrees with its balance sheet.
 """
@@ -69,7 +69,8 @@ def actual_books(record: Record, index: int) -> Columns:
     price = markets[:, list(held)] @ list(held.values())
     afs, htm, hidden_loss, written_off, remarked = _securities(record, index, price)
     cash = bank.cash + rows["injected"]
-    assets, owed = cash + afs + htm + bank.nonmarketable, bank.liabilities
+    loans = bank.nonmarketable - rows["loss_loans"]
+    assets, owed = cash + afs + htm + loans, bank.liabilities
     capital = assets - owed + bank.franchise * owed
     opening_afs = bank.afs * record.config.curve_of(index).price_after(0.0)
     lost = opening_afs + bank.htm - afs - htm
@@ -79,6 +80,7 @@ def actual_books(record: Record, index: int) -> Columns:
         "cash": cash,
         "afs": afs,
         "htm": htm,
+        "nonmarketable": loans,
         "assets": assets,
         "uninsured": owed - rows["insured"],
         "liabilities": owed,
@@ -95,6 +97,7 @@ def actual_books(record: Record, index: int) -> Columns:
         "loss_markdown": lost - written_off,
         "loss_remarking": written_off,
         "loss_deadweight": 0.0,
+        "loss_interbank": 0.0,
     }
     return rows | {name: np.where(pending, value, rows[name]) for name, value in untouched.items()}
 

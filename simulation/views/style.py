@@ -46,13 +46,7 @@ CLAIMS = {
     "unpaid": ("Unpaid", "#595959"),
     "equity": ("Equity", "#fad6a5"),
 }
-LOSSES = {
-    "loss_sales": ("Sales", "#0072b2"),
-    "loss_markdown": ("Markdown", "#56b4e9"),
-    "loss_remarking": ("Re-marking", "#cc79a7"),
-    "loss_deadweight": ("Dead-weight", "#6a3d9a"),
-}
-"""Each of these three maps a column of the books to its label and colour."""
+"""Each of these two maps a column of the books to its label and colour."""
 
 
 class Fill(NamedTuple):
@@ -62,6 +56,16 @@ class Fill(NamedTuple):
     colour: str
     hatch: str
 
+
+LOSSES = {
+    "loss_sales": Fill("Sales", "#0072b2", ""),
+    "loss_markdown": Fill("Markdown", "#56b4e9", ".."),
+    "loss_remarking": Fill("Re-marking", "#cc79a7", "//"),
+    "loss_deadweight": Fill("Dead-weight", "#6a3d9a", "\\\\"),
+    "loss_loans": Fill("Bad loans", "#d55e00", "xx"),
+    "loss_interbank": Fill("Loans to banks", "#e69f00", ""),
+}
+"""The causes of lost equity, by their columns in the books."""
 
 PAID = Fill("Paid", "#b9cfe8", "")
 QUEUED = Fill("In the queue", "#f0b54a", "..")

@@ -25,7 +25,6 @@ from .panel_style import DASHES, TEXT_BOX, compact, legend, measured, remark, sp
 from .states import fill
 from .time_axis import mark_steps, time_axis
 
-_LOSS_HATCHES = ("", "..", "//", "\\\\")
 _MAIN: dict[str, Any] = {"color": RUN, "lw": 2.4, "zorder": 4}
 _LEVEL: dict[str, Any] = {"color": INK, "lw": 1, "ls": (0, (4, 2)), "zorder": 5}
 
@@ -122,11 +121,10 @@ def draw_losses(axes: Axes, view: BankView, step: int) -> None:
     gained = view.table[list(LOSSES)].cumsum(axis=1).to_numpy().min(initial=0)
     axes.set_ylim(bottom=1.15 * gained)
     floor = np.zeros(len(rows))
-    for (column, (name, colour)), hatch in zip(LOSSES.items(), _LOSS_HATCHES, strict=True):
+    for column, cause in LOSSES.items():
         if np.any(view.table[column]):
-            style: dict[str, Any] = {"facecolor": colour, "edgecolor": "white", "hatch": hatch}
             ceiling = floor + rows[column].to_numpy()
-            axes.fill_between(rows.index, floor, ceiling, label=name, lw=0, **style)
+            axes.fill_between(rows.index, floor, ceiling, label=cause.name, **fill(cause))
             floor = ceiling
     mark_steps(axes, view, step)
     legend(axes)

@@ -246,13 +246,9 @@ function drawLosses(plot, shot) {
   const most = Math.max(...seen(shot, lost(bank.books)), ...pinnedValues(shot, lost))
   const visible = most > 1e-9 * bank.opening
   const time = overTime(plot, shot, [0, visible ? 1.1 * most : 1], withUnit("So far", film))
-  STYLE.losses.forEach(({ column, name: key, colour: fill }, depth) => {
+  STYLE.losses.forEach(({ column, name: key, colour: fill, hatch }, depth) => {
     if (!upTo(shot.at).some((i) => bank.books[column][i] > 1e-9 * bank.opening)) return
-    time.band(upToCause(bank.books, depth), upToCause(bank.books, depth + 1), {
-      fill,
-      key,
-      hatch: " ./x"[depth],
-    })
+    time.band(upToCause(bank.books, depth), upToCause(bank.books, depth + 1), { fill, key, hatch })
   })
   if (visible) trace(plot, shot, time, lost)
   else

@@ -85,10 +85,7 @@ def _palette() -> dict[str, Any]:
         },
         "series": style.SERIES,
         "states": [state._asdict() for state in style.STATES],
-        "losses": [
-            {"column": column, "name": name, "colour": colour}
-            for column, (name, colour) in style.LOSSES.items()
-        ],
+        "losses": [{"column": column} | fill._asdict() for column, fill in style.LOSSES.items()],
         "depositors": [
             {"id": key} | fill._asdict() for key, fill in style.DEPOSITOR_STATES.items()
         ],

@@ -54,7 +54,7 @@ const CHARTS = {
   losses: {
     title: "Equity lost",
     draw: drawLosses,
-    help: "By cause: selling below cost, marking down what is still held, re-marking the HtM book, and the dead-weight cost of selling it.",
+    help: "By cause: selling below cost, marking down what is still held, re-marking the HtM book, the dead-weight cost of selling it, and loans that go bad, whether to customers or to other banks.",
   },
   observed: {
     title: "Beside the record",

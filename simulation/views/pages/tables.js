@@ -125,7 +125,9 @@ const TABLES = {
   losses: (shot) =>
     byStep(
       shot,
-      STYLE.losses.map((/** @type {any} */ { name, column }) => [name, shot.bank.books[column]]),
+      STYLE.losses
+        .map((/** @type {any} */ { name, column }) => [name, shot.bank.books[column]])
+        .filter((/** @type {[string, number[]]} */ [, amounts]) => amounts.some(Boolean)),
     ),
 }
 

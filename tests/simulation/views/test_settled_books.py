@@ -11,6 +11,7 @@ EVENTS = [
     {"step": 2, "kind": "recognition", "amount": 1},
     {"step": 3, "kind": "recognition"},
     {"step": 4, "kind": "price_shock", "fall": 0.01},
+    {"step": 4, "kind": "loan_loss", "amount": 1},
 ]
 LENDING = [
     {"step": 1, "kind": "facility", "limit": 110},
