@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from ....model.impact import Exponential, Impact, Linear, Tabulated
+from ....model.resolution import Claims, waterfall
 from ...config import Config, load_config
 from ...config.banks import SHEET_KEYS
 from ...engine.books import Books
@@ -54,7 +55,11 @@ class Liquidation(NamedTuple):
     bonds: float
     """The unsold securities, sold down the rest of the price curve."""
     loans: float
-    owed: float
+    claims: Claims
+
+    @property
+    def owed(self) -> float:
+        return float(sum(self.claims))
 
     @property
     def raised(self) -> float:
@@ -62,14 +67,16 @@ class Liquidation(NamedTuple):
 
     @property
     def recovery(self) -> float:
-        """What is paid for each dollar owed."""
-        return self.raised / self.owed if self.owed > self.raised else 1.0
+        """What is paid for each dollar owed. In the game, all claims rank equally."""
+        lost = float(sum(waterfall(self.raised, self.claims, "equal")))
+        return 1 - lost / self.owed if lost else 1.0
 
 
 def liquidation(config: Config, books: Books) -> Liquidation:
     sheet, curve = config.banks[0].balance_sheet(), config.curve_of(0)
     bonds = float(curve.proceeds(sheet.saleable) - curve.proceeds(books.sold))
-    return Liquidation(books.cash, bonds, LOANS_FETCH * books.nonmarketable, books.liabilities)
+    claims = Claims(insured=books.insured, uninsured=books.uninsured + books.unpaid)
+    return Liquidation(books.cash, bonds, LOANS_FETCH * books.nonmarketable, claims)
 
 
 def _deepened(curve: Impact, factor: float) -> dict[str, Any]:
