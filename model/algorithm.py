@@ -8,10 +8,10 @@ Below, k = 1 − 1/λ is the debt that depositors accept for each unit of assets
 """
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .arrays import Real
+from .arrays import Real, least_where
 from .balance_sheet import BalanceSheet, Outcome, outcome, require_valid
 from .fixed_point import effective_threshold
 from .impact import Impact
@@ -114,7 +114,7 @@ def _selling(
         return paid(sold) + accepted(sold)
 
     liabilities = "liabilities", bank.liabilities
-    withdrawals = paid(_bisect(covered, bank.liabilities, low, high))
+    withdrawals = paid(least_where(lambda sold: covered(sold) >= bank.liabilities, low, high))
     partial = [
         at_most(("paid + accepted debt at the first sale", covered(low)), liabilities, True),
         at_most(liabilities, ("paid + accepted debt at the last sale", covered(high))),
@@ -122,7 +122,7 @@ def _selling(
     ]
     yield f"{step}(i)", f"{title}, partial run", partial, withdrawals
 
-    sold = _bisect(paid, bank.uninsured, low, high)
+    sold = least_where(lambda sold: paid(sold) >= bank.uninsured, low, high)
     full = [
         at_most(("paid before the first sale", paid(low)), uninsured, strict=True),
         at_most(uninsured, ("paid by the last sale", paid(high))),
@@ -131,10 +131,3 @@ def _selling(
         ),
     ]
     yield f"{step}(ii)", f"{title}, full run", full, bank.uninsured
-
-
-def _bisect(rising: Callable[[Real], Real], target: Real, low: Real, high: Real) -> Real:
-    for _ in range(64):
-        middle = (low + high) / 2
-        low, high = (middle, high) if rising(middle) < target else (low, middle)
-    return high

@@ -74,3 +74,13 @@ def ratio(numerator: Real, denominator: Real, otherwise: Real = 0.0) -> np.ndarr
     """A quotient, or `otherwise` where the denominator is zero."""
     zero = denominator == 0
     return np.where(zero, otherwise, numerator / (denominator + zero))
+
+
+def least_where(holds: Callable[[Real], Truth], low: Real, high: Real, halvings: int = 53) -> Real:
+    """Bisect for where a condition starts to hold, if it then holds for good. Else `high`."""
+    high = plain(np.where(holds(low), low, high))
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        met = holds(middle)
+        low, high = plain(np.where(met, low, middle)), plain(np.where(met, middle, high))
+    return high

@@ -16,14 +16,13 @@ We extend this to an HtM book that already hides a loss, and so holds a quantity
 share of it to AfS books that share of the loss. The argument stands, and h* is a carrying value.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import reduce
 
 import numpy as np
 
-from .arrays import Real, Truth, plain, ratio
+from .arrays import Real, Truth, least_where, plain, ratio
 from .balance_sheet import BalanceSheet, excess, require_valid
 from .impact import Exponential, Impact, Linear
 from .solver import clearing_solutions
@@ -118,7 +117,7 @@ def lowest_safe_price(bank: BalanceSheet, impact: Impact) -> Real | None:
     def safe(price: Real) -> Truth:
         return keeps_htm(bank, at_price(impact, price))
 
-    lowest = _least(safe, _NEXT_TO_NOTHING, 1.0)
+    lowest = least_where(safe, _NEXT_TO_NOTHING, 1.0)
     lowest = np.where(safe(1.0), lowest * (lowest > _NEXT_TO_NOTHING), np.nan)
     return None if lowest.ndim == 0 and np.isnan(lowest) else plain(lowest)
 
@@ -196,7 +195,10 @@ def afs_by_search(bank: BalanceSheet, impact: Impact) -> tuple[Real, Real]:
     def pays_all(afs: Real) -> Truth:
         return bank.liquidity + impact.proceeds(afs) >= bank.uninsured - bank.tolerance
 
-    partial, full = _least(stops_or_cannot, 0.0, securities), _least(pays_all, 0.0, securities)
+    partial, full = (
+        least_where(stops_or_cannot, 0.0, securities),
+        least_where(pays_all, 0.0, securities),
+    )
     never_starts = content(0.0, 0.0)  # with κ ≥ 1, even paying out cash adds to the excess
     partial = np.where(never_starts, 0.0, np.where(stops(partial), partial, np.inf))
     return partial, np.where(pays_all(full), full, np.inf)
@@ -227,13 +229,3 @@ def _first_root(slope: Real, curvature: Real, target: Real, tolerance: Real) -> 
     square = slope * slope - 2 * curvature * target
     root = ratio(2 * target, slope + np.sqrt(np.maximum(square, 0)))
     return np.select([target <= tolerance, (slope > 0) & (square >= 0)], [0.0, root], np.inf)
-
-
-def _least(holds: Callable[[Real], Truth], low: Real, high: Real) -> Real:
-    """Where a condition starts to hold, if it then holds for good; `high` if it never does."""
-    high = np.where(holds(low), low, high)
-    for _ in range(53):
-        middle = (low + high) / 2
-        met = holds(middle)
-        low, high = np.where(met, low, middle), np.where(met, middle, high)
-    return high

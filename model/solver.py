@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Truth, flattened, plain, take
+from .arrays import Real, Truth, flattened, least_where, plain, take
 from .balance_sheet import (
     BalanceSheet,
     Outcome,
@@ -206,17 +206,12 @@ def _crossings(profile: Profile) -> Iterator[_Crossing]:
 
 
 def _insolvency_sale(bank: BalanceSheet, impact: Impact) -> float | None:
-    def solvent(sold: float) -> Truth:
+    def insolvent(sold: Real) -> Truth:
         left = funding(bank, bank.liquidity + impact.proceeds(sold) if sold else 0.0)
-        return going_concern(bank, left, equity(bank, impact, sold)) > bank.tolerance
+        return going_concern(bank, left, equity(bank, impact, sold)) <= bank.tolerance
 
-    low, high = 0.0, float(sales(bank, impact, bank.uninsured))
-    if solvent(high):
-        return None
-    while solvent(low) and high - low > bank.tolerance:  # equity only falls with sales
-        middle = (low + high) / 2
-        low, high = (middle, high) if solvent(middle) else (low, middle)
-    return low
+    most = float(sales(bank, impact, bank.uninsured))  # equity only falls with sales
+    return float(least_where(insolvent, 0.0, most)) if insolvent(most) else None
 
 
 def _shape(*records: Any) -> tuple[int, ...]:
