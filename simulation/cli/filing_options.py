@@ -83,7 +83,7 @@ CreditLine = Annotated[
     typer.Option(
         "--credit-line",
         metavar="S",
-        help="The share of its securities that each bank can borrow against, as in 0.5.",
+        help="The share of its unpledged securities that each bank can borrow against, as in 0.5.",
     ),
 ]
 Slope = Annotated[

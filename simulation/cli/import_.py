@@ -14,7 +14,6 @@ from .filing_options import (
     Losses,
     LossesOption,
     MinAssets,
-    Slope,
     UninsuredShare,
     Unit,
 )
@@ -54,7 +53,25 @@ def command(
             "Default: the table's, or 7.5.",
         ),
     ] = None,
-    slope: Slope = None,
+    threshold_margin: Annotated[
+        float | None,
+        typer.Option(
+            "--threshold-margin",
+            metavar="M",
+            help="In place of --max-leverage, set each bank's threshold so much above its own "
+            "opening leverage. With 25%, a bank at 12 gets 15.",
+        ),
+    ] = None,
+    slope: Annotated[
+        float | None,
+        typer.Option(
+            "--slope",
+            metavar="B",
+            help="The share of the price lost for each billion sold. Default: the paper's 0.0005, "
+            "but for banks with over 500bn of securities in all, the lower slope at which selling "
+            "every one takes a quarter off the price.",
+        ),
+    ] = None,
     losses: LossesOption = Losses.recognised,
     min_assets: MinAssets = 0.0,
     htm_recovery: HtmRecovery = None,
@@ -94,6 +111,7 @@ def command(
         credit_line=credit_line,
         loan_line=loan_line,
         min_assets=min_assets,
+        threshold_margin=threshold_margin,
     )
     filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
     chosen = choose(filings, banks or None, date, min_assets)
@@ -105,9 +123,16 @@ def command(
     text = commented(config, chosen.banks, losses.value)
     write_config(text, out or Path(f"{config.name}.yaml"), overwrite=overwrite)
     say(*chosen.notes, *omissions(chosen, assumptions))
+    if losses is Losses.recognised and any(bank.htm for bank in config.banks):
+        say(
+            "A credit line at par lends these securities' fair value, so it carries no subsidy. "
+            "To lend on HtM at cost, import with --losses filed."
+        )
+    low, high = (f"{end(bank.max_leverage for bank in config.banks):.4g}" for end in (min, max))
+    thresholds = f"threshold ({low})" if low == high else f"thresholds ({low} to {high})"
     say(
-        f"The threshold ({config.banks[0].max_leverage:g}) and the slope "
-        f"({config.market.slope:g}) are assumptions, not in any filing."
+        f"The {thresholds} and the slope ({config.market.slope:g}) are assumptions, "
+        "not in any filing."
     )
     for warning in warnings_for(chosen.banks, assumptions):
         warn(warning)

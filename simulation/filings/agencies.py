@@ -16,7 +16,7 @@ from ..tables.labels import Layout
 from ..tables.table import Table
 from ..text import counted
 from .checks import check_equity
-from .sheets import VALUATION, Choices, in_billions, read_figures, read_identity
+from .sheets import VALUATION, Choices, in_billions, pledged_after, read_figures, read_identity
 
 ASSUME_A_SHARE = "assume a share of deposits with --uninsured-share (in Python, uninsured_share)"
 HIDE_LOSSES = "use book values with --losses hidden"
@@ -24,7 +24,7 @@ HIDE_LOSSES = "use book values with --losses hidden"
 _REQUIRED = ("ASSET", "CHBAL", "SCAF", "SCHA", "LIAB")
 _AMOUNTS = (
     *(*_REQUIRED, "SCHF", "DEP", "DEPUNINS", "DEPUNA"),
-    *("FREPO", "DEPFOR", "BRO", "FREPP", "OTHBRF", "EQTOT", "PLEDGED_LOANS"),
+    *("FREPO", "DEPFOR", "BRO", "FREPP", "OTHBRF", "EQTOT", "PLEDGED_LOANS", "PLEDGED_SEC"),
 )
 _TAKEN_AS_ZERO = {
     "FREPO": "fed funds sold and reverse repos do not count as cash",
@@ -91,6 +91,9 @@ def filed_sheets(
         insured=filed.LIAB - uninsured,
         uninsured=uninsured,
         uninsured_estimated=filed.reported.isna(),
+        pledged_securities=pledged_after(
+            filed.SCHA - htm, filed.PLEDGED_SEC, filed.SCAF + filed.SCHA
+        ),
         hidden_loss=(htm - value).clip(lower=0 if choices.losses == "filed" else None),
     )
 
@@ -116,4 +119,10 @@ def _uninsured(
             table.notes.append(f"Uninsured deposits are estimated in {counted(count)}: {method}.")
     if share is not None and not [*used.values()][-1].any():
         table.notes.append("--uninsured-share was not used: no row needs it.")
+    if count := table.count(foreign > 0):
+        table.notes.append(
+            f"Deposits in foreign offices are added to uninsured deposits in {counted(count)}. "
+            "Branches in US territories, such as Guam, may be in both figures. A bank with such "
+            "branches then has its uninsured deposits overstated."
+        )
     return uninsured + foreign

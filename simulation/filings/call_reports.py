@@ -27,7 +27,7 @@ _SCHEDULES = ("RC", "POR", "RCB", "RCO", "RCE", "RCEI", "RCCI")
 # Banks with foreign offices report the whole bank under RCFD; the others use RCON.
 _WHOLE_BANK = (
     *("2170", "0081", "0071", "1773", "2948", "1754", "JJ34", "1771"),
-    *("B989", "B995", "3190", "G105", "G378"),
+    *("B989", "B995", "3190", "G105", "G378", "0416"),
 )
 _ONE_SERIES = (
     *("RCON2200", "RCFN2200", "RCON5597", "RCON2365", "RCONB987", "RCONB993"),
@@ -36,7 +36,7 @@ _ONE_SERIES = (
 _REQUIRED = ("item 2170", "item 0081", "item 0071", "item 1773", "item 2948")
 _AS_BANKFIND = {"item 2170": "ASSET", "item 1773": "SCAF", "item 1771": "SCHF", "item 2948": "LIAB"}
 _AS_BANKFIND |= {"item G105": "EQTOT", "item G378": "PLEDGED_LOANS", "RCON2365": "BRO"}
-_AS_BANKFIND |= {"RCFN2200": "DEPFOR", "RCON5597": "reported"}
+_AS_BANKFIND |= {"RCFN2200": "DEPFOR", "RCON5597": "reported", "item 0416": "PLEDGED_SEC"}
 _INSURANCE_LIMIT = 250  # thousands of dollars for each account
 _LIMIT_REPORTED_SINCE = date(2009, 9, 30)
 _TRANSACTION_ACCOUNTS_INSURED = date(2010, 12, 31), date(2012, 12, 31)

@@ -15,7 +15,17 @@ from ..tables.labels import Layout, heading_key
 from ..tables.table import Table, as_digits
 from ..text import as_text, quote
 from .checks import ROUNDING, check_equity, check_totals, reject_sum
-from .sheets import ASSETS, FUNDING, VALUATION, Choices, in_billions, read_figures, read_identity
+from .sheets import (
+    ASSETS,
+    FUNDING,
+    PLEDGED,
+    VALUATION,
+    Choices,
+    in_billions,
+    pledged_after,
+    read_figures,
+    read_identity,
+)
 
 _BOOK = "(total|investment|debt)*(securities)?({})(debt|investment)*(securities|investments)?"
 _AT_COST = "net|(at)?(amorti[sz]ed)?cost"
@@ -59,6 +69,7 @@ PLAIN = Layout(
     | {"deposits": ("totaldeposits", "customerdeposits|depositsfromcustomers")}
     | {"uninsured": ("(estimated|total)?uninsureddeposits", "ofwhichuninsured(deposits)?")}
     | {"net_loans": (f"(total)?net{_LOANS}|(total)?{_LOANS}net.*", f"(total|gross)?{_LOANS}")}
+    | {"pledged_securities": ("securitiespledged(ascollateral)?|pledgedsec",)}
     | {"allowance": ("(less)?allowancefor(loan|credit)(andlease)?losses",)}
     | {"htm_fair_value": (f"{_HTM}(at)?fairvalue|fairvalue(of)?{_HTM}",)}
     | {"htm_loss": (f"unreali[sz]edloss(es)?(on)?{_HTM}|{_HTM}unreali[sz]edloss(es)?",)}
@@ -84,7 +95,7 @@ def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     parts = _parts(table)
     required = [next(filter(table.fields, names.split("|"))) for names in PLAIN.required]
     required = table.fields(*required)
-    optional = ("total_assets", "total_liabilities", "equity", "hidden_loss", "pledged_loans")
+    optional = ("total_assets", "total_liabilities", "equity", "hidden_loss", *PLEDGED)
     optional += (next(filter(table.fields, _LOSSES), "hidden_loss"),)
     money = dict.fromkeys([*required, *ASSETS, *optional, *FUNDING, *chain(*parts.values())])
     sheet, power = read_figures(table, [*money], required, choices, "billions")
@@ -114,7 +125,8 @@ def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     sheet["total_assets"] = sheet.total_assets.fillna(sheet.loc[:, ASSETS].sum(axis=1))
     if _deducts_loss(table, choices):
         loss = sheet.hidden_loss.fillna(0.0)
-        sheet = sheet.assign(htm=sheet.htm - loss, hidden_loss=0.0)
+        pledged = pledged_after(loss, sheet.pledged_securities, sheet.afs + sheet.htm)
+        sheet = sheet.assign(htm=sheet.htm - loss, hidden_loss=0.0, pledged_securities=pledged)
     return in_billions(table, sheet.join(identity), power, choices)
 
 

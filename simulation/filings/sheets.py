@@ -20,6 +20,8 @@ SHEET = (*ASSETS, "insured", "uninsured")
 PARAMETERS = ("max_leverage", "htm_recovery", "franchise")
 FUNDING = ("deposits", "brokered", "borrowing")
 """What the model does not need, and ratios and outcomes do. Each is NaN where it is not given."""
+PLEDGED = ("pledged_loans", "pledged_securities")
+"""What already secures a bank's debts. Each is a column only where a source gives it."""
 VALUATION = {
     "recognised": "AfS and HtM securities are at fair value.",
     "hidden": "HtM securities are at cost, with their losses hidden.",
@@ -30,7 +32,7 @@ _RESULT = [
     *("name", "cert", "date", "total_assets", *SHEET, "uninsured_estimated", "hidden_loss"),
     *("source", *PARAMETERS, *FUNDING, "row", "reason"),
 ]
-_MONEY = ["total_assets", *SHEET, "hidden_loss", *FUNDING, "pledged_loans"]
+_MONEY = ["total_assets", *SHEET, "hidden_loss", *FUNDING, *PLEDGED]
 _TOTAL = re.compile(
     r"(?i)((grand|sub|peer|group|sector|weighted)[ -]?)*"
     r"(totals?|sum(me)?|gesamt|average|mean|median|all(?= banks))"
@@ -133,13 +135,17 @@ def money_unit(banks: pd.DataFrame) -> str:
     return f"{codes.pop()} bn" if len(codes) == 1 else "bn"
 
 
+def pledged_after(loss: pd.Series, pledged: pd.Series, booked: pd.Series) -> pd.Series:
+    """Pledged securities, once they have borne their part of a loss on all that are `booked`."""
+    return pledged * (1 - loss / booked).fillna(1.0)
+
+
 def in_billions(table: Table, figures: pd.DataFrame, power: int, choices: Choices) -> pd.DataFrame:
     """The result's columns, for figures whose money is in units of ten to the `power`."""
     money = figures.reindex(columns=_MONEY).fillna({"hidden_loss": 0.0}) / 10.0 ** (9 - power) + 0.0
     rows = figures.assign(**dict(money), source=table.source, row=table.rows)
     extra = {name: figures[field] for field, name in choices.kept.items() if field in table}
-    if money.pledged_loans.notna().any():
-        extra = {"pledged_loans": money.pledged_loans} | extra
+    extra = {name: money[name] for name in PLEDGED if money.loc[:, name].notna().any()} | extra
     if figures.currency.ne("USD").any():
         extra["currency"] = figures.currency
     if choices.losses == "filed":

@@ -13,6 +13,7 @@ from ...config.messages import findings
 from ...errors import InputError
 from ...fields import Amount, Fraction, Number, Ratio, Section, Share, Threshold, money_in
 from ...filings.sheets import PARAMETERS, SHEET
+from ...text import counted
 
 PAPER_SLOPE = 0.0005
 """b in the paper's study of SVB, for each USD bn sold."""
@@ -28,7 +29,7 @@ class Assumptions(Section):
     htm_recovery: Fraction | None = None
     franchise: Ratio | None = None
     credit_line: Share = 0.0
-    """The share of its securities that each bank can borrow against, at par."""
+    """The share of its unpledged securities that each bank can borrow against, at par."""
     min_assets: Amount = 0.0
 
     @classmethod
@@ -44,20 +45,34 @@ class Assumptions(Section):
     def market(self) -> Floored:
         return Floored(price=self.price, slope=PAPER_SLOPE if self.slope is None else self.slope)
 
-    def overruled(self, banks: pd.DataFrame) -> list[str]:
-        """A note for each of the table's columns that an option takes the place of."""
-        return [
+    def notes(self, banks: pd.DataFrame) -> list[str]:
+        """The table's columns that an option replaces, and what a credit line could not know."""
+        notes = [
             f"The column {name} was not used: --{name.replace('_', '-')} holds for every bank."
             for name in PARAMETERS
             if getattr(self, name) is not None and banks.loc[:, name].notna().any()
         ]
+        if self.credit_line and (
+            unknown := int(if_given(banks, "pledged_securities").isna().sum())
+        ):
+            notes.append(
+                f"With no figure for pledged securities in {counted(unknown)}, --credit-line lends "
+                "against securities that may already secure other debts."
+            )
+        return notes
 
     def applied_to(self, banks: pd.DataFrame) -> pd.DataFrame:
         """These banks with their parameters filled in. Only `max_leverage` may stay blank."""
         given = self.model_dump(include=set(PARAMETERS), exclude_none=True)
         defaults = {name: getattr(BalanceSheet, name) for name in ("htm_recovery", "franchise")}
-        line = self.credit_line * (banks.afs + banks.htm)
+        free = banks.afs + banks.htm - if_given(banks, "pledged_securities").fillna(0.0)
+        line = self.credit_line * free.clip(lower=0)
         return banks.assign(**given, credit_line=line).fillna(defaults)
+
+
+def if_given(banks: pd.DataFrame, column: str) -> pd.Series:
+    """A column that only some sources give, or else NaN."""
+    return banks.reindex(columns=[column]).loc[:, column]
 
 
 def remarking_loss(banks: pd.DataFrame) -> pd.Series:

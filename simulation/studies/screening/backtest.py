@@ -114,7 +114,7 @@ def backtest(
             f"withdrawals is the minimal run over deposits at a threshold of {THRESHOLD:g}. That "
             "threshold was picked after seeing 2023, which flatters the score for that year."
         )
-    notes = *filings.notes, *given.overruled(banks), *notes
+    notes = *filings.notes, *given.notes(banks), *notes
     banks = _scored(banks, given, own)
     intervals = pd.DataFrame(_judged(banks, [*_SCORES, *own], given.seed))
     return Backtest(intervals, banks, left_out, *period, notes, given, reading)

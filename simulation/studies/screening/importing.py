@@ -6,27 +6,28 @@ import logging
 import os
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Annotated, Any
 
 import pandas as pd
+from pydantic import Field
 
 from ...config import Config, load_config
 from ...config.schema import MAX_EVENTS
 from ...data.svb import Losses
-from ...engine.history import MAX_DETAILED_BANKS
 from ...errors import InputError
-from ...fields import Share
+from ...fields import Number, Share
 from ...filings.filings import Filings, distinct_names, records
 from ...filings.reading import read_filings
 from ...filings.selection import list_skipped, narrowed
 from ...filings.sheets import PARAMETERS, SHEET, money_unit
-from ...text import counted, printable, quote, shorten, slug
-from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions, remarking_loss
-from .measures import already_running
+from ...text import counted, listing, printable, quote, shorten, slug
+from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions, if_given, remarking_loss
+from .measures import already_running, opening_leverage
 from .screen_narrative import threshold_warnings
 
 _DEEPEST_FALL = 0.25
 """The default slope is lowered until selling every security costs at most this share."""
+_HIGHEST_THRESHOLD = 1e6
 _NOTES = {
     "afs": "at fair value",
     "hidden_loss": "HtM at cost less its fair value, booked if it is re-marked",
@@ -43,6 +44,42 @@ Banks = str | int | Iterable[str | int] | None
 class ImportAssumptions(Assumptions):
     loan_line: Share = 0.0
     """The share of its pledged loans that each bank can borrow, less what it has borrowed."""
+    threshold_margin: Annotated[Number, Field(gt=0, le=10)] | None = None
+    """The share by which each bank's threshold is above its own opening leverage."""
+
+    def applied_to(self, banks: pd.DataFrame) -> pd.DataFrame:
+        """These banks with every parameter filled in."""
+        banks = super().applied_to(banks).fillna({"max_leverage": PAPER_THRESHOLD})
+        if self.threshold_margin is None:
+            return banks
+        if self.max_leverage is not None:
+            raise InputError(
+                "threshold_margin: it sets each bank's max_leverage. Give one of the two."
+            )
+        own = (1 + self.threshold_margin) * opening_leverage(banks)
+        return banks.assign(
+            max_leverage=own.clip(upper=_HIGHEST_THRESHOLD).fillna(banks.max_leverage)
+        )
+
+    def notes(self, banks: pd.DataFrame) -> list[str]:
+        """What the options replace, and the banks for which they can do nothing."""
+        notes = super().notes(banks)
+        if self.loan_line and (spent := int(_loan_lines(banks, self.loan_line).le(0).sum())):
+            notes.append(
+                f"No line against loans for {counted(spent, 'bank')}: borrowing has used it up."
+            )
+        if self.threshold_margin is None:
+            return notes
+        if banks.max_leverage.notna().any():
+            notes.append("The column max_leverage gives way to --threshold-margin.")
+        broke = banks.name.loc[opening_leverage(self.applied_to(banks)).isna()]
+        if len(broke):
+            notes.append(
+                f"No threshold helps a bank with no equity, so {counted(len(broke), 'bank')} will "
+                f"fail with no shock at all: {listing([quote(name) for name in broke])}. "
+                "With --losses filed, losses on HtM securities stay off the opening books."
+            )
+        return notes
 
 
 def import_banks(
@@ -59,6 +96,7 @@ def import_banks(
     losses: Losses = "recognised",
     uninsured_share: float | None = None,
     unit: str | None = None,
+    threshold_margin: float | None = None,
 ) -> Config:
     """Make a config from banks' filings, with all the banks selling into one market.
 
@@ -72,12 +110,14 @@ def import_banks(
         max_leverage: the assets over equity that depositors accept. By default the table's, or 7.5.
         htm_recovery: the share of HtM that survives re-marking. By default the table's, or 1.
         franchise: the value of each unit of funding that stays. By default the table's, or 0.
-        credit_line: the share of its securities that each bank can borrow against.
+        credit_line: the share of its unpledged securities that each bank can borrow against.
         loan_line: the share of its pledged loans that each bank can borrow. What it has borrowed
             already is deducted, and the line is at most its `nonmarketable` assets.
         losses: as for `read_filings`. With "filed", each bank gets its `hidden_loss`.
         uninsured_share: as for `read_filings`.
         unit: as for `read_filings`.
+        threshold_margin: in place of `max_leverage`, the share by which each bank's threshold is
+            above its own opening leverage. With 0.25, a bank at a leverage of 12 gets 15.
 
     Returns:
         A config in billions of the table's currency, ready for `run`.
@@ -90,6 +130,7 @@ def import_banks(
         credit_line=credit_line,
         loan_line=loan_line,
         min_assets=min_assets,
+        threshold_margin=threshold_margin,
     )
     if banks is not None and min_assets:
         warnings.warn("min_assets is not used, since the banks are named", stacklevel=2)
@@ -115,15 +156,16 @@ def choose(
 def omissions(chosen: Filings, assumptions: ImportAssumptions) -> list[str]:
     """The columns and rows that the config leaves out."""
     skipped = [f"Skipped: {line}" for line in list_skipped(chosen.skipped)]
-    share = assumptions.loan_line
-    spent = int(_loan_lines(chosen.banks, share).le(0).sum()) if share else 0
-    lineless = f"No line against loans for {counted(spent, 'bank')}: borrowing has used it up."
-    return assumptions.overruled(chosen.banks) + [lineless] * bool(spent) + skipped
+    return assumptions.notes(chosen.banks) + skipped
 
 
-def warnings_for(rows: pd.DataFrame, assumptions: Assumptions) -> list[str]:
-    rows = _assumed(rows, assumptions)
-    return threshold_warnings(rows, already_running(rows, assumptions.market))
+def warnings_for(rows: pd.DataFrame, assumptions: ImportAssumptions) -> list[str]:
+    if assumptions.threshold_margin is not None:
+        return []
+    rows = assumptions.applied_to(rows)
+    return threshold_warnings(
+        rows, already_running(rows, assumptions.market), "use --threshold-margin 25%, or raise"
+    )
 
 
 def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
@@ -132,10 +174,8 @@ def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
             f"These banks are in {' and '.join(rows.currency.unique())}, and a config has one "
             "unit. Convert them to one currency, or name banks that share one with --bank."
         )
-    rows = _assumed(rows, assumptions)
+    rows = assumptions.applied_to(rows)
     names = distinct_names(rows.assign(name=[shorten(printable(n), 150) for n in rows.name]))
-    # Depositors who are all alike move as one, so a large system needs no more than that.
-    depositors = {"depositors": {"count": 1}} if len(rows) > MAX_DETAILED_BANKS else {}
     hidden = remarking_loss(rows)
     keys = [*SHEET, *PARAMETERS, *["hidden_loss"] * bool(hidden.any())]
     banks = [
@@ -148,7 +188,7 @@ def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
         slope = min(PAPER_SLOPE, float(f"{gentle:.2g}"))
     who = slug(names.iloc[0]) if len(rows) == 1 else f"{len(rows)}-banks"
     when = "" if rows.date.isna().all() else f"-{rows.date.max():%Y-%m-%d}"
-    sections = {"market": {"slope": slope}, "banks": [bank | depositors for bank in banks]}
+    sections = {"market": {"slope": slope}, "banks": banks}
     events = _facilities(names, rows.credit_line)
     events += _facilities(names, _loan_lines(rows, assumptions.loan_line), collateral="loans")
     if len(events) > MAX_EVENTS:
@@ -157,10 +197,6 @@ def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
             f"at most {MAX_EVENTS:,}. Take fewer banks, with --min-assets."
         )
     return load_config({"name": who + when, "unit": unit, "events": events} | sections)
-
-
-def _assumed(rows: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
-    return assumptions.applied_to(rows).fillna({"max_leverage": PAPER_THRESHOLD})
 
 
 def _facilities(names: pd.Series, limits: pd.Series, **more: str) -> list[dict[str, Any]]:
@@ -173,7 +209,7 @@ def _facilities(names: pd.Series, limits: pd.Series, **more: str) -> list[dict[s
 
 def _loan_lines(rows: pd.DataFrame, share: float) -> pd.Series:
     """What each bank could still borrow against the loans that it has pledged."""
-    pledged = rows.reindex(columns=["pledged_loans"]).pledged_loans
+    pledged = if_given(rows, "pledged_loans")
     if share and pledged.isna().any():
         raise InputError(
             f"loan_line: {quote(rows.name[pledged.isna()].iloc[0])} has no figure for pledged "
@@ -195,11 +231,12 @@ def commented(config: Config, rows: pd.DataFrame, losses: str) -> str:
     ]
     for number, (bank, row) in enumerate(zip(config.banks, records(rows), strict=True)):
         notes = dict(_NOTES) if number == 0 else {}
+        if number == 0 and losses == "recognised":
+            notes["htm"] = "at fair value, which is also all that a facility at par lends"
         notes["uninsured"] = "an estimate" * row["uninsured_estimated"]
         lines += [f"  # {_origin(row)}", f"  - name: {_quoted(bank.name)}"]
         for key in (*SHEET[:3], *["hidden_loss"] * bool(bank.hidden_loss), *SHEET[3:], *PARAMETERS):
             lines.append(_noted(f"    {key}: {getattr(bank, key):.12g}", notes.get(key, "")))
-        lines.append(f"    depositors: {{count: {bank.depositors.count}}}")
     if config.events:
         lines.append(_noted("events:", "an assumption: the credit that each bank can draw"))
     for event in config.events:

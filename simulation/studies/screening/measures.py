@@ -7,6 +7,7 @@ from ....model import clearing_solutions, critical_leverage, excess, max_htm
 from ....model.arrays import ratio
 from ....model.critical import Floored
 from ....model.solver import tipping_points
+from ...filings.sheets import ASSETS
 from .assumptions import balance_sheets
 
 PLAIN_RATIOS = ("marked_leverage", "uninsured_share", "uninsured_to_equity")
@@ -45,6 +46,13 @@ def plain_ratios(banks: pd.DataFrame, price: float) -> pd.DataFrame:
         ratio(banks.uninsured, equity, np.inf),
     )
     return pd.DataFrame(dict(zip(PLAIN_RATIOS, ratios, strict=True)), banks.index)
+
+
+def opening_leverage(banks: pd.DataFrame) -> pd.Series:
+    """Leverage as depositors see it, with franchise value counted as equity. NaN with no equity."""
+    owed = banks.insured + banks.uninsured
+    equity = banks.loc[:, ASSETS].sum(axis=1) - owed + banks.franchise * owed
+    return 1 + owed / equity.where(equity > balance_sheets(banks).tolerance)
 
 
 def deposits(banks: pd.DataFrame) -> pd.Series:

@@ -86,7 +86,7 @@ def screen(
         htm_recovery: The share of a held-to-maturity book that survives re-marking. By default
             the table's, or 1.
         franchise: The value of each unit of funding that stays. By default the table's, or 0.
-        credit_line: The share of its securities that each bank can borrow against.
+        credit_line: The share of its unpledged securities that each bank can borrow against.
         rank_by: "critical_leverage", or one of the plain ratios "marked_leverage",
             "uninsured_share" and "uninsured_to_equity".
         min_assets: Leave out banks with assets below this.
@@ -146,7 +146,7 @@ def screening(
     filings = narrowed(filings, date, assumptions.min_assets)
     banks, market = assumptions.applied_to(filings.banks), assumptions.market
     banks = banks.join([fragility(banks, market), plain_ratios(banks, assumptions.price)])
-    notes, alarms = [*filings.notes, *assumptions.overruled(filings.banks)], []
+    notes, alarms = [*filings.notes, *assumptions.notes(filings.banks)], []
     if not (judged := banks.dropna(subset="max_leverage")).empty:
         banks = banks.join(at_threshold(judged, market))
         alarms = threshold_warnings(judged, already_running(judged, market))

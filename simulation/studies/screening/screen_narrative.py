@@ -37,7 +37,7 @@ def headline(banks: pd.DataFrame) -> str:
     return f"Of {counted(len(banks), 'bank')}{day}, {', '.join(parts)}"
 
 
-def threshold_warnings(banks: pd.DataFrame, running: np.ndarray) -> list[str]:
+def threshold_warnings(banks: pd.DataFrame, running: np.ndarray, cure: str = "raise") -> list[str]:
     """A warning, if their thresholds have many of these banks running before anything happens."""
     if running.mean() < _MANY:
         return []
@@ -47,7 +47,7 @@ def threshold_warnings(banks: pd.DataFrame, running: np.ndarray) -> list[str]:
     return [
         f"At {at}, {running.mean():.0%} of the {noun} ({running.sum():,} of {len(banks):,}) would "
         "be running already, as their leverage is above it. "
-        "If they were not being run on, their depositors accept more: raise --max-leverage."
+        f"If they were not being run on, their depositors accept more: {cure} --max-leverage."
     ]
 
 

@@ -76,3 +76,33 @@ def test_a_line_is_at_most_the_loans_and_needs_a_figure_for_them(caplog):
     assert "No line against loans for 1 bank" in caplog.text
     with pytest.raises(InputError, match="no figure for pledged loans"):
         lines(PLEDGED_LOANS=None)
+
+
+@pytest.mark.parametrize(
+    "row", [FILED | {"PLEDGED_SEC": 20}, OWN | {"HtM fair value": 26, "Pledged securities": 20}]
+)
+@pytest.mark.parametrize(("losses", "free"), [("filed", 30), ("recognised", 0.6 * 46)])
+def test_a_line_is_against_the_securities_that_are_not_yet_pledged(row, losses, free, caplog):
+    config = import_banks(pd.DataFrame([row]), credit_line=0.5, losses=losses, unit="billions")
+    assert config.events[0].limit == pytest.approx(free / 2)
+    assert "no figure for pledged securities" not in caplog.text
+
+
+def test_a_line_says_when_pledged_securities_are_not_known(caplog):
+    assert import_banks(pd.DataFrame([FILED]), credit_line=1, **AS_FILED).events[0].limit == 50
+    assert "no figure for pledged securities in 1 row" in caplog.text
+
+
+def test_call_reports_give_pledged_securities_and_warn_of_the_territories(download, pack):
+    name = "FFIEC CDR Call Schedule RCB 12312022(2 of 2).txt"
+    download[name] = "IDRSSD\tRCON1771\tRCFD0416\n11\t\t7000000\n22\t0\t\n"
+    filings = read_filings(pack(download), losses="filed")
+    assert filings.banks.pledged_securities[0] == 7
+    assert any("in 1 row. Branches in US territories" in note for note in filings.notes)
+
+
+@pytest.mark.parametrize("losses", ["recognised", "filed"])
+def test_an_import_says_when_lending_at_par_carries_no_subsidy(losses):
+    pd.DataFrame([FILED]).to_csv("filed.csv")
+    said = " ".join(invoke("import", "filed.csv", "--losses", losses).stdout.split())
+    assert ("no subsidy" in said) == (losses == "recognised")

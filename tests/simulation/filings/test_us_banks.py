@@ -28,6 +28,7 @@ def test_the_raw_call_reports_give_the_same_balance_sheets():
         for source in (shared_file(ZIP), filed)
     )
     assert (len(raw), len(ours)) == (4756, 986)
+    assert raw.pop("pledged_securities")[24735] == pytest.approx(55.358 * 102.144 / 117.303)
     pd.testing.assert_frame_equal(raw.loc[ours.index], ours, check_exact=True)
 
 

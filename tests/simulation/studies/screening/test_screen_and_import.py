@@ -172,3 +172,34 @@ def test_past_a_price_of_zero_sales_raise_nothing():
     assert banks.exhausts_market.all()
     assert (banks.critical_leverage > 1).tolist() == [True, False]
     assert banks.maximal_stage.tolist() == [4, 2]
+
+
+def test_a_margin_sets_each_threshold_above_the_banks_own_leverage():
+    said = invoke("import", "banks.csv", "--all", "--threshold-margin", "25%", "--out", "a.yaml")
+    config = load_config("a.yaml")
+    assert config == import_banks("banks.csv", threshold_margin=0.25)
+    thresholds = [bank.max_leverage for bank in config.banks]
+    assert thresholds == pytest.approx([1.25 * 197 / 6, 7.5, 12.5, 12.5, 12.5])
+    assert "1 bank will fail with no shock at all: '=Broke'" in " ".join(said.stdout.split())
+
+
+def test_within_the_least_margin_nobody_runs_whatever_the_franchise_value():
+    sound = {"banks": [1, 3, 5], "franchise": 0.05}
+    config = import_banks("banks.csv", threshold_margin=1e-6, **sound)
+    assert run(config).final.withdrawals.sum() == 0
+    nudge = {"events": [{"step": 0, "kind": "threshold_shift", "change": -1e-3}]}
+    assert (run(config, nudge).final.withdrawals > 0).all()
+
+
+def test_a_margin_is_refused_beside_a_threshold_or_without_its_percent_sign():
+    command = "import", "banks.csv", "--all", "--threshold-margin"
+    assert "Give one of the two" in refusal(*command, "25%", "--max-leverage", 12)
+    assert "threshold_margin" in refusal(*command, 25)
+
+
+def test_in_a_large_system_a_tiny_rumour_wakes_one_depositor_and_not_the_bank():
+    table = pd.read_csv("banks.csv").iloc[[0] * 25].assign(cert=range(1, 26))
+    rumour = {"step": 1, "kind": "rumour", "amount": 82e-9, "bank": "SVB (1)"}
+    changes = {"banks.*.depositors.awake": 0, "events": [rumour], "run.speed": 1}
+    final = run(import_banks(table, max_leverage=2), changes).final
+    assert final.withdrawals.sum() == pytest.approx(164 / 200)
