@@ -6,7 +6,7 @@ from ..amounts import signs_of_mixed_units
 from ..tables.labels import heading_key
 from ..tables.table import Table
 from ..text import money, printable, quote, shorten, some_of
-from .sheets import ASSETS, FUNDING, PLEDGED, money_unit
+from .sheets import ASSETS, DEBTS, FUNDING, OPTIONAL, money_unit
 
 ROUNDING = 0.02
 """The share by which figures that should agree may differ."""
@@ -52,11 +52,15 @@ def checked(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     assets, debts = rows.loc[:, ASSETS].sum(axis=1), rows.insured + rows.uninsured
     table.reject(rows.name.isna(), "It has no name.")
     table.reject(assets <= 0, "It has no assets.")
-    for name in rows.columns.intersection(["insured", *FUNDING, *PLEDGED]):
+    for name in rows.columns.intersection(["insured", *FUNDING, *OPTIONAL]):
         table.reject(rows.loc[:, name] < 0, f"Its figure for {name} is below zero.")
     for reason, (part, whole) in {
         "Its deposits exceed its liabilities.": (rows.deposits, debts),
         "Its borrowing exceeds its liabilities.": (rows.borrowing, debts),
+        "Its debts exceed insured, of which they are parts.": (
+            rows.filter(DEBTS).sum(axis=1),
+            rows.insured,
+        ),
         "Its brokered deposits exceed its deposits.": (rows.brokered, rows.deposits),
     }.items():
         table.reject(part > whole * (1 + ROUNDING), reason)

@@ -17,8 +17,9 @@ from ..text import as_text, quote
 from .checks import ROUNDING, check_equity, check_totals, reject_sum
 from .sheets import (
     ASSETS,
+    DEBTS,
     FUNDING,
-    PLEDGED,
+    OPTIONAL,
     VALUATION,
     Choices,
     in_billions,
@@ -73,7 +74,7 @@ PLAIN = Layout(
     | {"allowance": ("(less)?allowancefor(loan|credit)(andlease)?losses",)}
     | {"htm_fair_value": (f"{_HTM}(at)?fairvalue|fairvalue(of)?{_HTM}",)}
     | {"htm_loss": (f"unreali[sz]edloss(es)?(on)?{_HTM}|{_HTM}unreali[sz]edloss(es)?",)}
-    | dict.fromkeys(("total_liabilities", "uninsured_estimated", "hidden_loss"), ())
+    | dict.fromkeys(("total_liabilities", "uninsured_estimated", "hidden_loss", *DEBTS), ())
     | {name: (pattern,) for name, pattern in _PARTS.items()},
     required=(
         *("cash|cash+", "afs", "htm", "nonmarketable|net_loans|total_assets"),
@@ -95,7 +96,7 @@ def read_plain(table: Table, choices: Choices) -> pd.DataFrame:
     parts = _parts(table)
     required = [next(filter(table.fields, names.split("|"))) for names in PLAIN.required]
     required = table.fields(*required)
-    optional = ("total_assets", "total_liabilities", "equity", "hidden_loss", *PLEDGED)
+    optional = ("total_assets", "total_liabilities", "equity", "hidden_loss", *OPTIONAL)
     optional += (next(filter(table.fields, _LOSSES), "hidden_loss"),)
     money = dict.fromkeys([*required, *ASSETS, *optional, *FUNDING, *chain(*parts.values())])
     sheet, power = read_figures(table, [*money], required, choices, "billions")

@@ -20,8 +20,9 @@ SHEET = (*ASSETS, "insured", "uninsured")
 PARAMETERS = ("max_leverage", "htm_recovery", "franchise")
 FUNDING = ("deposits", "brokered", "borrowing")
 """What the model does not need, and ratios and outcomes do. Each is NaN where it is not given."""
-PLEDGED = ("pledged_loans", "pledged_securities")
-"""What already secures a bank's debts. Each is a column only where a source gives it."""
+DEBTS = ("secured_debt", "unsecured_debt")
+OPTIONAL = ("pledged_loans", "pledged_securities", *DEBTS)
+"""Each is a column of the result only where a source gives it."""
 VALUATION = {
     "recognised": "AfS and HtM securities are at fair value.",
     "hidden": "HtM securities are at cost, with their losses hidden.",
@@ -32,7 +33,7 @@ _RESULT = [
     *("name", "cert", "date", "total_assets", *SHEET, "uninsured_estimated", "hidden_loss"),
     *("source", *PARAMETERS, *FUNDING, "row", "reason"),
 ]
-_MONEY = ["total_assets", *SHEET, "hidden_loss", *FUNDING, *PLEDGED]
+_MONEY = ["total_assets", *SHEET, "hidden_loss", *FUNDING, *OPTIONAL]
 _TOTAL = re.compile(
     r"(?i)((grand|sub|peer|group|sector|weighted)[ -]?)*"
     r"(totals?|sum(me)?|gesamt|average|mean|median|all(?= banks))"
@@ -145,7 +146,7 @@ def in_billions(table: Table, figures: pd.DataFrame, power: int, choices: Choice
     money = figures.reindex(columns=_MONEY).fillna({"hidden_loss": 0.0}) / 10.0 ** (9 - power) + 0.0
     rows = figures.assign(**dict(money), source=table.source, row=table.rows)
     extra = {name: figures[field] for field, name in choices.kept.items() if field in table}
-    extra = {name: money[name] for name in PLEDGED if money.loc[:, name].notna().any()} | extra
+    extra = {name: money[name] for name in OPTIONAL if money.loc[:, name].notna().any()} | extra
     if figures.currency.ne("USD").any():
         extra["currency"] = figures.currency
     if choices.losses == "filed":

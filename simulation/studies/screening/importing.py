@@ -19,7 +19,7 @@ from ...fields import Number, Share
 from ...filings.filings import Filings, distinct_names, records
 from ...filings.reading import read_filings
 from ...filings.selection import list_skipped, narrowed
-from ...filings.sheets import PARAMETERS, SHEET, money_unit
+from ...filings.sheets import DEBTS, PARAMETERS, SHEET, money_unit
 from ...text import counted, listing, printable, quote, shorten, slug
 from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions, if_given, remarking_loss
 from .measures import already_running, opening_leverage
@@ -28,11 +28,15 @@ from .screen_narrative import threshold_warnings
 _DEEPEST_FALL = 0.25
 """The default slope is lowered until selling every security costs at most this share."""
 _HIGHEST_THRESHOLD = 1e6
+_KEYS = (*SHEET[:3], "hidden_loss", *SHEET[3:], *DEBTS, *PARAMETERS)
+_WRITTEN_IF_ANY = {"hidden_loss", *DEBTS}
 _NOTES = {
     "afs": "at fair value",
     "hidden_loss": "HtM at cost less its fair value, booked if it is re-marked",
     "nonmarketable": "loans and all else, at book value",
     "insured": "all funding that does not run",
+    "secured_debt": "part of insured: the borrowing, taken as secured",
+    "unsecured_debt": "part of insured: all other liabilities but deposits",
     "max_leverage": "an assumption: no filing says what depositors accept",
     "htm_recovery": "an assumption: the share of HtM that survives re-marking",
     "franchise": "an assumption: the value of each unit of funding that stays",
@@ -156,7 +160,14 @@ def choose(
 def omissions(chosen: Filings, assumptions: ImportAssumptions) -> list[str]:
     """The columns and rows that the config leaves out."""
     skipped = [f"Skipped: {line}" for line in list_skipped(chosen.skipped)]
-    return assumptions.notes(chosen.banks) + skipped
+    rows, notes = chosen.banks, assumptions.notes(chosen.banks)
+    if unsplit := int((_debts(rows).secured_debt.isna() & (_other_debt(rows) > 0)).sum()):
+        notes.append(
+            f"With no figure for borrowing in {counted(unsplit)}, all funding that does not run "
+            "counts as insured deposits, which misstates who loses in a failure. "
+            "Add a column borrowing, or to BankFind data, the fields FREPP and OTHBRF."
+        )
+    return notes + skipped
 
 
 def warnings_for(rows: pd.DataFrame, assumptions: ImportAssumptions) -> list[str]:
@@ -176,11 +187,10 @@ def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
         )
     rows = assumptions.applied_to(rows)
     names = distinct_names(rows.assign(name=[shorten(printable(n), 150) for n in rows.name]))
-    hidden = remarking_loss(rows)
-    keys = [*SHEET, *PARAMETERS, *["hidden_loss"] * bool(hidden.any())]
+    sheets = rows.assign(hidden_loss=remarking_loss(rows), **_debts(rows).fillna(0.0))
     banks = [
-        {"name": name} | {key: float(f"{row[key]:.12g}") for key in keys}
-        for name, row in zip(names, records(rows.assign(hidden_loss=hidden)), strict=True)
+        {"name": name} | {key: float(f"{row[key]:.12g}") for key in _KEYS}
+        for name, row in zip(names, records(sheets), strict=True)
     ]
     slope = assumptions.slope
     if slope is None:
@@ -197,6 +207,20 @@ def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:
             f"at most {MAX_EVENTS:,}. Take fewer banks, with --min-assets."
         )
     return load_config({"name": who + when, "unit": unit, "events": events} | sections)
+
+
+def _debts(rows: pd.DataFrame) -> pd.DataFrame:
+    """The table's own figures, or else borrowing as secured and all other debt as unsecured."""
+    room = rows.insured * (1 - 1e-10)  # so that the two still fit in it when they are rounded
+    secured = if_given(rows, "secured_debt").fillna(rows.borrowing).clip(upper=room)
+    unsecured = if_given(rows, "unsecured_debt").fillna((_other_debt(rows) - secured).round(9))
+    unsecured = unsecured.clip(lower=0).clip(upper=room - secured.fillna(0.0))
+    return pd.DataFrame({"secured_debt": secured, "unsecured_debt": unsecured})
+
+
+def _other_debt(rows: pd.DataFrame) -> pd.Series:
+    """Liabilities that are not deposits. NaN where a table does not give deposits."""
+    return (rows.insured + rows.uninsured - rows.deposits).round(9)
 
 
 def _facilities(names: pd.Series, limits: pd.Series, **more: str) -> list[dict[str, Any]]:
@@ -235,8 +259,9 @@ def commented(config: Config, rows: pd.DataFrame, losses: str) -> str:
             notes["htm"] = "at fair value, which is also all that a facility at par lends"
         notes["uninsured"] = "an estimate" * row["uninsured_estimated"]
         lines += [f"  # {_origin(row)}", f"  - name: {_quoted(bank.name)}"]
-        for key in (*SHEET[:3], *["hidden_loss"] * bool(bank.hidden_loss), *SHEET[3:], *PARAMETERS):
-            lines.append(_noted(f"    {key}: {getattr(bank, key):.12g}", notes.get(key, "")))
+        for key in _KEYS:
+            if (value := getattr(bank, key)) or key not in _WRITTEN_IF_ANY:
+                lines.append(_noted(f"    {key}: {value:.12g}", notes.get(key, "")))
     if config.events:
         lines.append(_noted("events:", "an assumption: the credit that each bank can draw"))
     for event in config.events:

@@ -6,7 +6,7 @@ import pytest
 from bankrun.simulation import InputError, import_banks, load_config, read_filings
 from bankrun.simulation.data import svb
 from bankrun.simulation.studies.screening.assumptions import Assumptions, balance_sheets
-from support import invoke
+from support import invoke, shared_file
 
 FILED = {"CERT": 1, "ASSET": 100, "CHBAL": 10, "SCAF": 20, "SCHA": 30, "SCHF": 26, "LIAB": 90}
 FILED |= {"DEPUNINS": 60, "FREPP": 1, "OTHBRF": 4, "PLEDGED_LOANS": 30}
@@ -106,3 +106,34 @@ def test_an_import_says_when_lending_at_par_carries_no_subsidy(losses):
     pd.DataFrame([FILED]).to_csv("filed.csv")
     said = " ".join(invoke("import", "filed.csv", "--losses", losses).stdout.split())
     assert ("no subsidy" in said) == (losses == "recognised")
+
+
+@pytest.mark.parametrize(
+    ("row", "debts"),
+    [
+        (FILED | {"DEP": 82}, (5, 3)),
+        (FILED, (5, 0)),
+        (OWN | {"deposits": 82, "secured_debt": 6}, (6, 2)),
+        (OWN | {"Unsecured debt": 7}, (0, 7)),
+        (OWN | {"insured": 10 / 3, "deposits": 60, "borrowing": 2 / 3}, (2 / 3, 8 / 3)),
+    ],
+)
+def test_an_import_splits_the_debts_that_a_filing_shows(row, debts):
+    [bank] = import_banks(pd.DataFrame([row]), unit="billions").banks
+    assert (bank.secured_debt, bank.unsecured_debt) == pytest.approx(debts)
+
+
+def test_debts_that_cannot_be_split_or_cannot_be_are_reported(caplog):
+    [bank] = import_banks(pd.DataFrame([OWN | {"deposits": 82}])).banks
+    assert (bank.secured_debt, bank.unsecured_debt) == (0, 0)
+    assert "no figure for borrowing in 1 row" in caplog.text
+    too_much = pd.DataFrame([OWN | {"secured_debt": 20, "unsecured_debt": 20}])
+    assert "debts exceed insured" in read_filings(too_much).skipped.reason[0]
+
+
+def test_svbs_debts_are_written_as_filed():
+    invoke(
+        "import", shared_file("data/three_banks.csv"), "--bank=24735", "--date=2022Q4", "--out=a"
+    )
+    [bank] = load_config("a").banks
+    assert (bank.secured_debt, bank.unsecured_debt) == (15.564, 2.628)
