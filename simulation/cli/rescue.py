@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ..studies.rescue.narrative import POLICY_NAMES, SHOCK_NAMES, amount, applies, in_need
+from ..studies.rescue.narrative import POLICY_NAMES, SHOCK_NAMES, amount, in_need, with_headroom
 from ..text import listing, number
 from .options import (
     Bare,
@@ -37,7 +37,8 @@ def command(
         typer.Option(
             "--bank",
             metavar="NAME",
-            help="Search for this bank. May be repeated. Default: those in need.",
+            help="Search for this bank. May be repeated. Default: all, or in a large system, "
+            "those in need and then the most fragile.",
         ),
     ] = None,
     steps: Annotated[
@@ -85,7 +86,7 @@ def _print_rescues(summary: Mapping[str, Any], *, several: bool) -> None:
     unit, rows = summary["unit"], []
     for bank in in_need(summary):
         for policy, rescue in bank["rescues"].items():
-            cells = ["none works" if applies(policy, rescue) else "does not apply", "", "", ""]
+            cells = ["none works", "", "", ""]
             if (least := bank[policy]) is not None:
                 costs = number(rescue["outlay"]), number(rescue["exposure"])
                 cells = [amount(policy, least, unit), *costs, _others(rescue)]
@@ -104,7 +105,7 @@ def _others(rescue: Mapping[str, Any]) -> str:
 
 
 def _print_headroom(summary: Mapping[str, Any]) -> None:
-    banks = [bank for bank in summary["banks"] if bank.get("headroom")]
+    banks = with_headroom(summary)
     rows = [
         [bank["name"]]
         + [

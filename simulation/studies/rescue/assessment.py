@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from ....model.arrays import Real, least_where
 from ...api import run
 from ...config import Config
 from ...errors import InputError, require_known
 from ...results.record import Record
+from ...views.narrative.events import cancelled_outflows
 from .search import Answer, confirmed_search
 from .trials import POLICIES, SHOCKS, Question, Trials, meets, place_of_event, with_event
 
 OTHER_SEEDS = 10
 _BANKS_EFFORT = 3_000
 """The banks that are searched unasked, times the effort of a trial."""
-_SHORTLIST = 12
-"""Banks that need no rescue fill the list up to this many."""
+_RANKING_TRIALS = 12
+"""The runs of the whole system that pick its most fragile banks."""
 _END = ["withdrawals", "paid", "stage", "solvent", "remarked", "equity"]
 
 Data = dict[str, Any]
@@ -41,9 +43,9 @@ class Assessment:
 
     def summary(self, names: Sequence[str] | None) -> Data:
         """What `bankrun rescue --json` prints, for these banks or for a shortlist."""
-        chosen = self._shortlist() if names is None else self._places(names)
         rates = all(market.duration is not None for market in self.config.curves.values())
         shocks = [kind for kind in SHOCKS if rates or kind != "rate_shock"]
+        chosen = self._shortlist(shocks[-1]) if names is None else self._places(names)
         questions = [
             Question(kind, bank)
             for bank in chosen
@@ -66,20 +68,32 @@ class Assessment:
                 {r.name for _, as_, r in self.config.named_code() if as_ != "function"}
             ),
             "banks": [self._bank(i, ends[i], answers.get(i, {})) for i in listed],
-            "not_searched": [
-                name
-                for bank, name in enumerate(self._names)
-                if bank not in answers and not (names is None and self._safe[bank])
-            ],
+            "not_searched": np.delete(self._names, chosen).tolist(),
         }
 
-    def _shortlist(self) -> list[int]:
-        """Those that miss the aim come first, and then the greatest sellers and the largest."""
-        most = int(
-            np.clip(_BANKS_EFFORT / self.trials.effort, 1, max(sum(~self._safe), _SHORTLIST))
-        )
-        final = self.unaided.final
-        return np.lexsort((-final.liabilities, -final.sold, self._safe))[:most].tolist()
+    def _shortlist(self, shock: str) -> list[int]:
+        """Those that miss the aim, the greatest sellers first, and then the most fragile others."""
+        most, final = max(int(_BANKS_EFFORT / self.trials.effort), 1), self.unaided.final
+        room, breaks_at = most - sum(~self._safe), np.zeros(len(final))
+        if 0 < room < sum(self._safe):
+            breaks_at = self._breaking_points(shock, room)
+        return np.lexsort((-final.liabilities, -final.sold, breaks_at, self._safe))[:most].tolist()
+
+    def _breaking_points(self, shock: str, count: int) -> np.ndarray:
+        """The least shock that was seen to break each sound bank, on the way to breaking `count`.
+
+        A shock to the markets hits every bank, so one run tries it on them all.
+        """
+        largest, seen = self.trials.largest(Question(shock, 0)), np.where(self._safe, np.inf, 0)
+
+        def breaks_enough(root: Real) -> bool:
+            size = largest * float(root) ** 4  # finest among small shocks
+            broken = self._safe & self.trials.broken_by(shock, size, solve=self.solve)
+            seen[broken] = np.minimum(seen[broken], size)
+            return broken.sum() >= count
+
+        least_where(breaks_enough, 0.0, 1.0, _RANKING_TRIALS)
+        return seen
 
     def _places(self, names: Sequence[str]) -> list[int]:
         places = {name: place for place, name in enumerate(self._names)}
@@ -112,6 +126,7 @@ class Assessment:
         return found | {
             "also_saves": self._names[others & safe & ~self._safe].tolist(),
             "also_sinks": self._names[others & ~safe & self._safe].tolist(),
+            "notes": cancelled_outflows(result) if question.kind == "guarantee" else [],
             "too_much": answer.too_much,
             "other_seeds": self._with_other_seeds(question, size),
         }

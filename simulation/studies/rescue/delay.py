@@ -33,8 +33,7 @@ def cost_of_delay(assessment: Assessment, bank: str, count: int | None) -> Delay
         if assessment.aim == "survive" and (cliff := milestones["htm_remarked"]) is not None:
             in_time = [step for step in steps if step <= cliff]
             keeping_htm = _least_by_step(Trials(config, "keep-htm"), place, in_time, solve=solve)
-    may_be_full = trials.largest(Question("guarantee", place)) == 1
-    return Delay(bank, assessment.aim, table, keeping_htm, milestones, may_be_full)
+    return Delay(bank, assessment.aim, table, keeping_htm, milestones)
 
 
 def _steps_to_try(milestones: Mapping[str, int | None], most: int, max_steps: int) -> list[int]:

@@ -39,10 +39,6 @@ def delay_figure(delay: Delay, unit: str) -> Figure:
         scale(axes.xaxis, whole=True)
         keeping = None if delay.keeping_htm is None else delay.keeping_htm.loc[:, policy]
         costs = delay.table.loc[:, policy]
-        if share and not delay.guarantee_applies and costs.isna().all():
-            axes.axis("off")
-            remark(axes, "Does not apply:\nthe outflows are inputs,\nwhich it cannot calm")
-            continue
         _draw_costs(axes, costs, keeping, delay.aim)
         _draw_milestones(axes, delay.milestones)
         if share:

@@ -53,7 +53,6 @@ class Delay(NamedTuple):
     """If the aim is only to survive, the same for the stricter aim, up to the cliff."""
     milestones: Mapping[str, int | None]
     """Of the bank left to itself."""
-    guarantee_applies: bool
 
 
 def digits(size: float) -> str:
@@ -78,18 +77,25 @@ def in_need(summary: Data) -> list[Data]:
     return sorted((bank for bank in summary["banks"] if "rescues" in bank), key=priority)
 
 
-def applies(kind: str, rescue: Data) -> bool:
-    """Of a rescue that was not found: false for a guarantee that outflows kept from being full."""
-    return kind != "guarantee" or rescue["size"] == 1
+def with_headroom(summary: Data) -> list[Data]:
+    """The sound banks that were searched, from the one that the least rate rise or fall breaks."""
+
+    def fragility(bank: Data) -> list[float]:
+        return [math.inf if size is None else size for size in reversed(bank["headroom"].values())]
+
+    return sorted((bank for bank in summary["banks"] if bank.get("headroom")), key=fragility)
 
 
 def rescue_story(summary: Data) -> list[str]:
-    """In full for the first bank in need or, if there is none, for a lone one's headroom."""
+    """In full for the first bank in need or, if there is none, for the most fragile."""
     banks, unsafe, unit = summary["banks"], in_need(summary), summary["unit"]
     if not unsafe:
+        lines = [line for bank in with_headroom(summary)[:1] for line in _headroom(bank, unit)]
         if len(banks) > 1:
-            return [f"None of these {len(banks):,} banks needs a rescue."]
-        return [line for bank in banks for line in _headroom(bank, unit)]
+            weakest = with_headroom(summary)[0]["name"]
+            lines[0] = f"None of these {len(banks):,} banks needs a rescue."
+            lines[0] += f" The most fragile is {weakest}."
+        return lines
     bank, lines = unsafe[0], []
     if len(unsafe) > 1 and bank["injection"] is not None:
         lines.append(_whom_to_rescue(bank, unit))
@@ -99,7 +105,9 @@ def rescue_story(summary: Data) -> list[str]:
     for kind, rescue in bank["rescues"].items():
         if bank[kind] is None:
             lines.append(_why_not(kind, rescue, unit, summary["has_outflows"]))
-        elif rescue["too_much"]:
+            continue
+        lines += [f"That guarantee leaves less that can run. {note}" for note in rescue["notes"]]
+        if rescue["too_much"]:
             worse = _phrase(kind, rescue["too_much"], unit)
             lines.append(f"More is not always better: {worse} does not work.")
     return lines
@@ -169,9 +177,18 @@ def caveats(summary: Data) -> list[str]:
         lines.append("The config's outflows are inputs, so no rescue calms them.")
     elif unsafe and summary["start"] == "calm":
         lines.append("For a rescue that also withstands a panic, add --set run.start=panic.")
-    if skipped := summary["not_searched"]:
-        lines.append(f"Not searched: {counted(len(skipped), 'bank')}. Name any with --bank.")
-    return lines
+    return lines + _not_searched(summary)
+
+
+def _not_searched(summary: Data) -> list[str]:
+    """Who was left out. If banks were asked for by name, the others' ends are not known."""
+    is_sound = {bank["name"]: bank["meets_aim"] for bank in summary["banks"]}
+    kinds = {False: " in need of a rescue", True: " in no need of a rescue", None: ""}
+    lines = []
+    for sound, which in kinds.items():
+        if names := [name for name in summary["not_searched"] if is_sound.get(name) is sound]:
+            lines.append(f"Not searched, {counted(len(names), 'bank')}{which}: {listing(names)}.")
+    return lines + ["To search any of them, name it with --bank."] * bool(lines)
 
 
 def _phrase(kind: str, size: float, unit: str) -> str:
@@ -193,11 +210,6 @@ def _whom_to_rescue(bank: Data, unit: str) -> str:
 
 def _why_not(kind: str, rescue: Data, unit: str, has_outflows: bool) -> str:
     end, most = rescue["end"], money(rescue["exposure"], unit)
-    if not applies(kind, rescue):
-        return (
-            "A guarantee does not apply: none works that leaves enough uninsured deposits for "
-            "the given outflows, and to cut those short is not counted as a rescue."
-        )
     collateral = _COLLATERAL.get(kind)
     if collateral and not rescue["size"]:
         return f"It has no {collateral} to pledge for a credit line."

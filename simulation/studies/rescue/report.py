@@ -15,7 +15,7 @@ from ...ticker import ticking
 from ..report import Contents, Figures, Report
 from .assessment import Assessment
 from .delay import cost_of_delay
-from .narrative import Delay, caveats, delay_story, in_need, rescue_story
+from .narrative import Delay, caveats, delay_story, in_need, rescue_story, with_headroom
 from .trials import POLICIES, SHOCKS, Aim
 
 if TYPE_CHECKING:
@@ -86,8 +86,8 @@ class Rescue(Report):
 
     @property
     def headroom(self) -> pd.DataFrame:
-        """For each bank that needs no rescue, the smallest shocks that break it. NaN if none."""
-        found = {b["name"]: b["headroom"] for b in self.summary["banks"] if b.get("headroom")}
+        """The smallest shocks that break each sound bank, the most fragile first. NaN if none."""
+        found = {b["name"]: b["headroom"] for b in with_headroom(self.summary)}
         index = pd.Index(list(found), name="bank")
         return pd.DataFrame(list(found.values()), index, list(SHOCKS), dtype=float)
 

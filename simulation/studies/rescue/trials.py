@@ -12,7 +12,7 @@ from ....model.balance_sheet import fails
 from ...check.verdict import exact_end
 from ...config import Config
 from ...config.batches import batches, lean, weight
-from ...config.events import Event, Facility, Outflow
+from ...config.events import Event, Facility
 from ...errors import InputError, require_known
 from ...fields import MAX_STEPS
 from ...results.batch import ManyRuns
@@ -95,23 +95,13 @@ class Trials:
         )
         return {
             "injection": bank.liabilities,
-            "guarantee": self._largest_guarantee(question),
+            "guarantee": 1.0,
             "facility": bank.afs + bank.htm,
             "loan_facility": max(bank.nonmarketable - pledged_loans, 0),
             "rumour": bank.uninsured,
             "price_shock": 0.99,
             "rate_shock": 0.2,
         }[question.kind]
-
-    def _largest_guarantee(self, question: Question) -> float:
-        """The most that leaves later outflows whole, since to cut them short is no rescue."""
-        bank, taken, to_come = self.config.banks[question.bank], 0.0, 0.0
-        for event in self.config.events:
-            if isinstance(event, Outflow) and event.bank in (None, bank.name):
-                past = 0 if event.step is None else (question.step - event.step) / event.steps
-                taken += event.amount_of(bank.uninsured) * min(max(past, 0), 1)
-                to_come += event.amount_of(bank.uninsured) * (1 - min(max(past, 0), 1))
-        return 1 - to_come / max(bank.uninsured - taken, to_come) if to_come else 1.0
 
     def suffice(
         self,
@@ -133,6 +123,12 @@ class Trials:
         met, known = np.hstack(ends)[:, banks]
         return known & (met == np.array([question.kind in POLICIES for question, _ in cases], bool))
 
+    def broken_by(self, shock: str, size: float, *, solve: bool) -> np.ndarray:
+        """For every bank, whether it misses the aim after this shock to the markets."""
+        setup = with_event(self.config, Question(shock, 0), size).setup()
+        met, known = self._ends(ManyRuns(setup), solve, MAX_STEPS)
+        return known & ~met
+
     def _ends(self, model: ManyRuns, solve: bool, within: int) -> np.ndarray:
         """For each bank, whether it meets the aim, and whether that is known."""
 
@@ -140,7 +136,7 @@ class Trials:
             self._checkpoint()
             return model.steps >= within
 
-        if solve:
+        if solve and not model.closes:  # theory does not say who is closed on the way
             plan = model.schedule
             model.run_model(until=lambda: out_of_time() or not (plan.waiting or plan.pending.any()))
             if model.running and (met := self._foreseen(model)) is not None:

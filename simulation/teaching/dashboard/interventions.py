@@ -25,8 +25,6 @@ class Intervention:
     suggest: Callable[[ShownBank], float]
     policy: str | None = None
     """Its name in `bankrun rescue`, if its least amount can be found."""
-    whole: float | None = None
-    """The most that its box takes, where that may be more than the search tries."""
 
     @property
     def quantity(self) -> str:
@@ -105,7 +103,6 @@ INTERVENTIONS = {
         "share",
         lambda _: 1,
         "guarantee",
-        whole=1,
     ),
     "suspension": Intervention(
         "Suspend withdrawals",

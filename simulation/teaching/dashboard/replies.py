@@ -95,17 +95,15 @@ def _least(config: Config, asked: _Question, checkpoint: Callable[[], None]) -> 
     least = rescue.least(config, asked.step, asked.bank, asked.aim, checkpoint)
     if least == 0:
         return {"value": None, "words": "None is needed."}
-    if value := least or rescue.whole:
-        act = Act(name=asked.name, step=asked.step, bank=asked.bank, value=repr(value))
-        acted = _run(with_interventions(config, [act]), checkpoint)
-        end = acted.final.loc[asked.bank]
-        if meets(asked.aim, end.stage, end.solvent, end.remarked):
-            enough = "just enough" if least else "enough, and less may do"
-            words = f"{when}, {value:,.15g} is {enough}.", *cancelled_outflows(acted)
-            return {"value": value, "words": " ".join(words)}
-    if least:
+    if least is None:
+        return {"value": None, "words": f"{when}, no amount is enough."}
+    act = Act(name=asked.name, step=asked.step, bank=asked.bank, value=repr(least))
+    acted = _run(with_interventions(config, [act]), checkpoint)
+    end = acted.final.loc[asked.bank]
+    if not meets(asked.aim, end.stage, end.solvent, end.remarked):
         return {"value": None, "words": f"{when}, the search gives {least:,.15g}, but it fails."}
-    return {"value": None, "words": f"{when}, no amount is enough."}
+    words = f"{when}, {least:,.15g} is just enough.", *cancelled_outflows(acted)
+    return {"value": least, "words": " ".join(words)}
 
 
 def _run(config: Config, checkpoint: Callable[[], None]) -> Record:

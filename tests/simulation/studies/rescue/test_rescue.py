@@ -11,6 +11,7 @@ from bankrun.simulation.config.batches import lean
 from bankrun.simulation.studies.rescue import assessment
 from bankrun.simulation.studies.rescue.narrative import amount
 from bankrun.simulation.studies.rescue.search import least
+from bankrun.simulation.studies.rescue.trials import POLICIES
 from bankrun.simulation.studies.verify.random_configs import random_config
 from support import (
     HOSTILE,
@@ -153,7 +154,29 @@ def test_among_several_banks_it_says_who_else_a_rescue_saves(monkeypatch):
     short = rescue(config).summary
     assert [bank["name"] for bank in short["banks"]] == ["Aspen", "Birch", "Cedar"]
     assert ["injection" in bank for bank in short["banks"]] == [True, False, True]
-    assert short["not_searched"] == ["Birch"]
+    assert short["not_searched"] == ["Birch", "Cedar"]
+    said = repr(rescue(config, steps=0))
+    assert "1 bank in need of a rescue: Birch" in said
+    assert "1 bank in no need of a rescue: Cedar" in said
+
+
+@pytest.mark.parametrize(("effort", "shown"), [(3_000, "DCBA"), (9, "DC")])
+def test_the_headroom_is_that_of_the_most_fragile_however_small(monkeypatch, effort, shown):
+    """Nobody can run, so a bank breaks when its 10 of AfS have lost its equity."""
+    equities = {"A": 4, "B": 0.32, "C": 0.31, "D": 0.05}
+    sheet = {"cash": 0, "afs": 10, "htm": 0, "uninsured": 0, "max_leverage": 10}
+    banks = [
+        sheet | {"name": name, "nonmarketable": 100 * equity, "insured": 10 + 99 * equity}
+        for name, equity in equities.items()
+    ]
+    monkeypatch.setattr(assessment, "_BANKS_EFFORT", effort)
+    found = rescue({"market": {"slope": 0}, "banks": banks})
+    assert list(found.headroom.index) == list(shown)
+    assert list(found.headroom.price_shock) == pytest.approx(
+        [equities[name] / 10 for name in shown], rel=1e-3
+    )
+    assert found.summary["not_searched"] == sorted(equities.keys() - set(shown))
+    assert "The most fragile is D" in found.story[0]
 
 
 class Hasty(Depositor):
@@ -211,9 +234,39 @@ def test_what_cannot_be_searched_is_refused():
         rescue("svb-2022q1", aim="keep_htm")
 
 
-def test_a_guarantee_that_only_cuts_an_outflow_short_is_no_rescue():
+def test_a_guarantee_that_cuts_an_outflow_short_works_as_it_does_in_a_run_and_says_so():
+    """SVB can pay 39.025 before it must re-mark, which leaves it insolvent."""
     found = rescue("svb-march-2023", steps=0)
-    assert found.summary["banks"][0]["guarantee"] is None
-    assert "A guarantee does not apply" in repr(found)
-    small = load_config("svb-2022q1", {"events": [{"step": 1, "kind": "outflow", "amount": 1}]})
-    assert 0 < least(small, "guarantee") < 1  # it calms depositors, and leaves the outflow whole
+    share = found.summary["banks"][0]["guarantee"]
+    assert share == pytest.approx(1 - 39.0253 / 165.394, abs=1e-5)
+    assert survivors(end_after(found.config, "guarantee", share))
+    assert "Of the outflows, $103.0bn never happens" in repr(found)
+    small = {"events": [{"step": 1, "kind": "outflow", "share": 0.01}]}
+    calmed = rescue("svb-2022q1", FAST | small, steps=0)
+    assert 0 < calmed.summary["banks"][0]["guarantee"] < 1
+    assert "never happens" not in repr(calmed)
+
+
+def test_a_rescue_that_comes_after_a_bank_is_closed_does_nothing():
+    config = load_config("svb-march-2023", {"resolution.close": "at_failure"})
+    closed = run(config).resolution.step.item()
+    assert least(config, "injection", step=closed) > 0
+    assert [least(config, policy, step=closed + 1) for policy in POLICIES] == [None] * 4
+    assert least(load_config("svb-march-2023"), "injection", step=closed + 1) > 0
+
+
+@pytest.mark.parametrize("close", ["after_run", "at_failure"])
+def test_rescuing_a_borrower_saves_a_lender_that_shares_no_market_with_it(close):
+    """Alder loses 10 against equity of 4, and so cannot repay 6 of the 8 that it owes Birch."""
+    sheet = {"cash": 0, "afs": 0, "htm": 0, "nonmarketable": 50, "insured": 46, "uninsured": 0}
+    config = {
+        "market": {"slope": 0},
+        "banks": [sheet | {"name": name, "max_leverage": 20} for name in ("Alder", "Birch")],
+        "interbank": [{"lender": "Birch", "borrower": "Alder", "amount": 8}],
+        "events": [{"step": 0, "kind": "loan_loss", "bank": "Alder", "share": 0.2}],
+        "resolution": {"close": close},
+    }
+    found = rescue(config, steps=0)
+    capital = found.table.xs("injection", level="policy")
+    assert capital.least.to_dict() == pytest.approx({"Alder": 6, "Birch": 2}, rel=1e-3)
+    assert capital.others_saved.to_dict() == {"Alder": 1, "Birch": 0}
