@@ -174,7 +174,8 @@ def test_a_phone_plays_a_round_of_the_class_game(window):
         window.open(links["lecturer"], LAPTOP)
         window.click("#start")
         window.shows("#advance", "Open round 1")
-        window.until(lambda _: "End" in window.find("#advance").text or window.click("#advance"))
+        window.click("#advance")
+        window.shows("#advance", "End round 1")
 
         turn_to(phone, PHONE)
         window.click("#half")
