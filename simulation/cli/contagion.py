@@ -16,10 +16,11 @@ from .terminal import print_json, print_table, say
 if TYPE_CHECKING:
     from ..results.contagion.who_hurt_whom import Contagion
 
-_FILES = ("contagion.csv", "contagion.graphml", "contagion_matrix.csv")
+_FILES = ("contagion.csv", "contagion.graphml", "contagion_loans.csv", "contagion_matrix.csv")
 _LOSSES = {
     "by_own_sales": "By own sales",
     "by_others_sales": "By others'",
+    "by_defaults": "By defaults",
     "by_outside_events": "By events",
     "harm_to_others": "Harm done",
 }
@@ -74,7 +75,7 @@ def command(
     banks = json_rows(contagion.table.rename_axis("name").reset_index())
     if as_json:
         found = {"victims": contagion.victims, "missing_code": contagion.missing_code}
-        print_json(found | {"banks": banks})
+        print_json(found | {"banks": banks, "loans": json_rows(contagion.loans())})
         return
     say(result.config.name, style="bold")
     _print(contagion, banks, result.config.unit)
@@ -82,22 +83,31 @@ def command(
 
 
 def _print(contagion: Contagion, banks: list[dict[str, Any]], unit: str) -> None:
+    loans = contagion.loans()
+    shown = {key: text for key, text in _LOSSES.items() if len(loans) or key != "by_defaults"}
+    banks = [b | {"harm_to_others": b["harm_to_others"] + b["cost_to_lenders"]} for b in banks]
     if len(banks) > MOST_BANKS:
         say(f"The {MOST_BANKS} most hurt by others, of {len(banks):,} banks; --json has them all.")
-        banks = sorted(banks, key=lambda bank: -bank["by_others_sales"])[:MOST_BANKS]
+        banks = sorted(banks, key=lambda b: -b["by_others_sales"] - b["by_defaults"])[:MOST_BANKS]
     fates = {True: "fails", False: "survives", None: "not known"}
     rows = [
         [
             bank["name"],
-            *(number(bank[column]) for column in ("equity_lost", *_LOSSES)),
+            *(number(bank[column]) for column in ("equity_lost", *shown)),
             *(fates[bank[column]] for column in ("fails", "fails_alone")),
         ]
         for bank in banks
     ]
-    headers = ["Bank", heading("Equity lost", unit), *_LOSSES.values(), "Together", "Alone"]
-    print_table(headers, rows, numeric=range(1, 6))
+    headers = ["Bank", heading("Equity lost", unit), *shown.values(), "Together", "Alone"]
+    print_table(headers, rows, numeric=range(1, len(shown) + 2))
     if len(contagion.table) <= 6:
         losses = contagion.matrix()
         rows = [[str(seller), *map(number, row)] for seller, row in losses.iterrows()]
         headers = ["Sales by", *(f"cost {name}" for name in losses.columns)]
         print_table(headers, rows, numeric=range(1, 7))
+    if len(loans) > MOST_BANKS:
+        say(f"The {MOST_BANKS} costliest of {len(loans):,} loans; --json has them all.")
+    if len(loans):
+        costliest = loans.head(MOST_BANKS).to_numpy()
+        rows = [[lender, borrower, *map(number, sums)] for lender, borrower, *sums in costliest]
+        print_table(["Lender", "Borrower", heading("Lent", unit), "Lost"], rows, numeric={2, 3})

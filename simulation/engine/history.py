@@ -36,6 +36,7 @@ class _Frame(NamedTuple):
     settled: np.ndarray
     status: np.ndarray
     thresholds: np.ndarray
+    cost_to_lenders: np.ndarray
     volumes: np.ndarray
     curves: Any
 
@@ -142,7 +143,8 @@ class History:
     def _frame(self, step: int, notable: bool) -> _Frame:
         ledger, market = self._model.ledger, self._model.market
         banks = ledger.state, ledger.settled, self._model.status.of_banks, self._thresholds
-        return _Frame(step, notable, *banks, market.volumes, market.markets.curves)
+        costs = self._model.interbank.cost_to_lenders
+        return _Frame(step, notable, *banks, costs, market.volumes, market.markets.curves)
 
     def _snapshot(self, step: int) -> tuple[int, list[Snapshot]]:
         return step, [groups.snapshot() for groups in self._groups]
@@ -163,11 +165,12 @@ class History:
 
     def books(self) -> Columns:
         """Arrays of recorded steps by banks, named as in steps.csv."""
-        _, _, states, settled, statuses, thresholds, *_ = zip(*self._frames, strict=True)
+        _, _, states, settled, statuses, thresholds, costs, *_ = zip(*self._frames, strict=True)
         books = draw_up(BankState._make(map(np.array, zip(*states, strict=True))))._asdict()
         lowest, highest = np.stack(thresholds, axis=1)
         flags = {"settled": np.array(settled), "suspended": np.array(statuses) == Status.SUSPENDED}
         flags["closed"] = np.array(statuses) == Status.CLOSED
+        books["cost_to_lenders"] = np.array(costs)
         return books | flags | {"lowest_threshold": lowest, "highest_threshold": highest}
 
     def prices(self) -> Columns:

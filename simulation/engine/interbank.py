@@ -21,8 +21,12 @@ class InterbankLoans:
         self._model, self._terms = model, model.setup.terms
         self._defaulted = ~model.ledger.settled
         self._withdrawals = model.ledger.state.withdrawals
-        self._losses = self._terms.loans.losses(1.0 - self._defaulted)
+        loans = self._terms.loans
+        self._losses = loans.losses(1.0 - self._defaulted)
         """What each lender will have lost by the next step."""
+        self._owed = np.bincount(loans.borrower, loans.amount, len(self._losses))
+        self._costs = self.cost_to_lenders = self._owed * self._defaulted
+        """What its lenders have written off their loans to each bank."""
         self.changing = np.zeros(len(self._losses), bool)
         """Where a write-down or a default is still to come, so that the bank is not at rest."""
 
@@ -30,6 +34,7 @@ class InterbankLoans:
         """Lenders take the losses that the last step's defaults have caused."""
         if self._terms.loans:
             self._model.ledger.write_down_loans_to_banks(self._losses)
+            self.cost_to_lenders = self._costs
 
     def value(self, step: int) -> None:
         """See who is in default, and what the loans to them are worth."""
@@ -45,7 +50,7 @@ class InterbankLoans:
             wound_up = resolve(model.ledger.books, bank.htm_recovery, self._terms)
             worth = np.where(self._defaulted, wound_up.worth, 1.0)
         going_on = model.status.of_banks != Status.FINISHED
-        losses = self._terms.loans.losses(worth)
+        losses, self._costs = self._terms.loans.losses(worth), self._owed * (1 - worth)
         revalued = (abs(losses - bank.loss_interbank) > model.noticeable) & going_on
         self._losses = np.where(revalued, losses, bank.loss_interbank)
         self.changing = revalued | (insolvent & ~self._defaulted & going_on)

@@ -32,6 +32,7 @@ FILES = (
     "replay.html",
     "contagion.csv",
     "contagion.graphml",
+    "contagion_loans.csv",
     FOLDER,
 )
 

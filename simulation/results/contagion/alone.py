@@ -1,7 +1,8 @@
 """How each bank of a system fares if the others do not exist.
 
-Nobody else sells, and an event that waits on another bank's milestone never comes. A rule may look
-at other banks, so around a bank with a rule they stay in the config, but nothing happens at them.
+Nobody else sells or defaults, and an event that waits on another bank's milestone never comes. A
+rule may look at other banks, so around a bank with a rule they stay in the config, but nothing
+happens at them.
 """
 
 from collections import defaultdict
@@ -17,7 +18,7 @@ from ...config.arguments import without_fired_events
 from ...config.banks import BankConfig
 from ...config.batches import batches, lean
 from ...config.depositors import DepositorsConfig
-from ...config.events import BankEvent, Event, PriceShock
+from ...config.events import BankEvent, Event, LoanLoss, PriceShock
 from ...config.schema import Setup
 from ..batch import ManyRuns
 
@@ -32,9 +33,11 @@ def each_alone(config: Config) -> list[Config]:
     for place, event in enumerate(config.events):
         concerning[_banks_named(event)].append(place)
     general, alone = concerning[frozenset()], []
-    for bank in config.banks:
+    terms = config.setup().terms
+    for bank, lent, debt in zip(config.banks, terms.lent, terms.unsecured, strict=True):
         places = sorted(general + concerning[frozenset([bank.name])])
-        alone.append(_only(config, bank, [config.events[place] for place in places]))
+        events = [_sized(config.events[place], bank.nonmarketable - lent) for place in places]
+        alone.append(_only(config, bank.model_copy(update={"unsecured_debt": float(debt)}), events))
     return [lean(own) for own in alone]
 
 
@@ -86,6 +89,13 @@ def missing_code(config: Config) -> set[str]:
 def _banks_named(event: Event) -> frozenset[str]:
     names = getattr(event, "bank", None), event.when.bank if event.when else None
     return frozenset(name for name in names if name is not None)
+
+
+def _sized(event: Event, other_loans: float) -> Event:
+    """Alone, a bank's loans to banks are not listed, but a loan loss must still spare them."""
+    if not isinstance(event, LoanLoss):
+        return event
+    return event.model_copy(update={"amount": float(event.amount_of(other_loans)), "share": None})
 
 
 def _only(config: Config, bank: BankConfig, events: list[Event]) -> Config:

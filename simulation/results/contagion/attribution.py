@@ -1,4 +1,4 @@
-"""Each bank's lost equity, traced to the sales and events that caused it.
+"""Each bank's lost equity, traced to the sales, defaults and events that caused it.
 
 Sales that clear together form a *round*: one step of an order book, or the whole of a pool. In each
 market they fetch one price, so no unit is more to blame than another, and what the round's slide in
@@ -8,6 +8,7 @@ that price costs bank i is shared among that market's sellers by quantity:
 
 Only the two factors are kept, so memory grows as rounds × holdings. An HtM book takes its part of
 every earlier fall at the moment it is re-marked. Its dead-weight loss is the bank's own doing.
+A closed bank's books stand still, so no later fall in price reaches it.
 """
 
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from .falls import Falls, falls
 
 FIX_PRICES = ("price_shock", "recognition", "injection", "facility")
 """In the pools of format 1, each of these ended a round."""
-_COLUMNS = ("price", "sold", "proceeds", "afs", "htm", "loss_deadweight")
+_COLUMNS = ("price", "sold", "proceeds", "afs", "htm", "loss_deadweight", "closed")
 _DUST = 1e-12
 """A change in the price, or in a bank's books as a share of its size, that is only rounding."""
 
@@ -43,7 +44,9 @@ class Blame:
 
     markets: list[Trades]
     deadweight: np.ndarray
+    defaults: np.ndarray
     outside: np.ndarray
+    cost_to_lenders: np.ndarray
     equity_lost: np.ndarray
 
     def totals(self) -> dict[str, np.ndarray]:
@@ -57,8 +60,10 @@ class Blame:
             "equity_lost": self.equity_lost,
             "by_own_sales": own + self.deadweight,
             "by_others_sales": others,
+            "by_defaults": self.defaults,
             "by_outside_events": self.outside,
             "harm_to_others": harm,
+            "cost_to_lenders": self.cost_to_lenders,
         }
 
     def among(self, banks: np.ndarray) -> np.ndarray:
@@ -133,6 +138,7 @@ class Attribution:
         marked = _beyond(np.diff(books["afs"] / books["price"] + books["sold"], axis=0), self._dust)
         written_off = -change["htm"] - change["loss_deadweight"] - marked
         held = books["afs"][1:] / after + marked.sum(axis=0) - marked.cumsum(axis=0)
+        held *= 1 - books["closed"][:-1]
         hidden_at_opening = marked * (1 - before[0])
 
         # The books say what each bank's sales lost. The curves only say in which market.
@@ -151,10 +157,14 @@ class Attribution:
             damage = shares[own] * (on_held + sliding[:, own] * fall.slide_if_sold[:, [market]])
             sellers = ratio(sales, sales.sum(axis=1, keepdims=True))
             markets.append(Trades(own, sellers, _beyond(damage, self._dust[own])))
+        outside = (outside + written_off + hidden_at_opening).sum(axis=0)
+        grid = self._record.grid
         return Blame(
             markets,
             deadweight=books["loss_deadweight"][-1],
-            outside=_beyond((outside + written_off + hidden_at_opening).sum(axis=0), self._dust),
+            defaults=grid("loss_interbank")[last],
+            outside=_beyond(outside + grid("loss_loans")[last], self._dust),
+            cost_to_lenders=grid("cost_to_lenders")[last],
             equity_lost=_beyond(self._lost[last], self._dust),
         )
 

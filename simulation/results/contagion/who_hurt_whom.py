@@ -21,6 +21,7 @@ from ...files.csv_files import write_csv
 from ..record import Record
 from .alone import each_alone, ends, missing_code
 from .attribution import Attribution
+from .loans import LoanBook
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,7 +34,8 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 class Contagion:
     """The contagion accounts of a finished run.
 
-    To see how each bank would fare alone, it is simulated again while no other bank sells.
+    To see how each bank would fare alone, it is simulated again while no other bank sells or
+    defaults.
 
     Args:
         record: the result of a run.
@@ -47,7 +49,7 @@ class Contagion:
     ) -> None:
         self._record, self._reruns, self._depositor = record, reruns, depositor
         self._names = pd.Index([bank.name for bank in record.config.banks], name="bank")
-        self._attribution = Attribution(record)
+        self._attribution, self._loans = Attribution(record), LoanBook(record)
 
     def losses(self, step: int | None = None) -> pd.DataFrame:
         """Split each bank's lost equity by its cause.
@@ -56,8 +58,9 @@ class Contagion:
             step: count the losses up to this step. By default, up to the end.
 
         Returns:
-            A row for each bank: what its own sales, others' sales and outside events cost it, and
-            the harm that its sales did to others.
+            A row for each bank: what its own sales, others' sales, its borrowers' defaults and
+            outside events cost it; the harm that its sales did to others; and what its own default
+            cost its lenders.
         """
         return pd.DataFrame(self._attribution.blame(step).totals(), index=self._names)
 
@@ -70,7 +73,22 @@ class Contagion:
         table["fails"] = _fails(final)
         table["fails_alone"] = _fails(alone).astype("boolean")
         table["fails_only_through_contagion"] = table.fails & ~table.fails_alone
+        if self._record.config.interbank:
+            costliest = self.loans().query("loss > 0").drop_duplicates("lender")
+            table["costliest_borrower"] = costliest.set_index("lender").borrower
         return table
+
+    def loans(self, step: int | None = None) -> pd.DataFrame:
+        """Say whose default has cost whom.
+
+        Args:
+            step: count the losses up to this step. By default, up to the end.
+
+        Returns:
+            A row for each `lender` and `borrower`, with the `amount` lent and the `loss` on it,
+            the greatest loss first.
+        """
+        return self._loans.table(self._attribution.row(step))
 
     @property
     def victims(self) -> list[str]:
@@ -104,20 +122,22 @@ class Contagion:
         return pd.DataFrame(losses, names.rename("seller"), names.rename("hurt"), copy=False)
 
     def culprits(self, bank: str) -> pd.Series:
-        """Say whose sales hurt one bank.
+        """Say who hurt one bank.
 
         Args:
             bank: its name.
 
         Returns:
-            What each other bank's sales cost it, the greatest first.
+            What each other bank's sales and default cost it, the greatest first.
         """
         blame, [place] = self._attribution.blame(None), self._places([bank])
-        losses = pd.Series(blame.suffered_by(place), self._names, name="loss")
+        on_loans = self._loans.losses(-1) * (self._loans.lender == place)
+        by_defaults = np.bincount(self._loans.borrower, on_loans, len(self._names))
+        losses = pd.Series(blame.suffered_by(place) + by_defaults, self._names, name="loss")
         return losses.drop(bank).sort_values(ascending=False, kind="stable")
 
     def graph(self, step: int | None = None, most: int | None = None) -> nx.DiGraph:
-        """Make a graph with an edge from each seller to each other bank that it has hurt.
+        """Make a graph with an edge from each bank to each other that it has hurt, or owes.
 
         Args:
             step: count the losses up to this step. By default, up to the end.
@@ -125,27 +145,33 @@ class Contagion:
                 harm over the whole run, so they are the same at every step.
 
         Returns:
-            A NetworkX graph. An edge has its `loss`, and a node its `losses`, `stage` and
+            A NetworkX graph. An edge has its `loss`, which is split `by_sales` and `by_default`,
+            and the `loan` that its source owes its target. A node has its `losses`, `stage` and
             `solvent`.
         """
         import networkx as nx
 
         places = np.sort(self._by_involvement[: GRAPH_BANKS if most is None else most])
         blame, names = self._attribution.blame(step), self._names[places]
-        books = self._record.steps.iloc[self._attribution.row(step) * len(self._names) + places]
+        row, loans = self._attribution.row(step), self._loans
+        books = self._record.steps.iloc[row * len(self._names) + places]
         columns = {name: values[places] for name, values in blame.totals().items()}
         columns |= {name: books[name].to_numpy() for name in ("stage", "solvent")}
         graph = nx.DiGraph(unit=self._record.config.unit)
         graph.add_nodes_from(pd.DataFrame(columns, names).to_dict("index").items())
-        losses = blame.among(places)
-        np.fill_diagonal(losses, 0)
-        sellers, hurt = np.nonzero(losses > 0)
-        edges = zip(names[sellers], names[hurt], losses[sellers, hurt].tolist(), strict=True)
-        graph.add_weighted_edges_from(edges, weight="loss")
+        sales, defaults = blame.among(places), loans.among(places, loans.losses(row))
+        np.fill_diagonal(sales, 0)
+        owed = loans.among(places, loans.amount)
+        parts = {"loss": sales + defaults, "by_sales": sales, "by_default": defaults, "loan": owed}
+        for source, target in np.argwhere((sales > 0) | (owed > 0)):
+            amounts = {name: part.item(source, target) for name, part in parts.items()}
+            graph.add_edge(names[source], names[target], **amounts)
         return graph
 
     def write(self, folder: str | os.PathLike[str], most: int | None = None) -> None:
         """Write the `table` as contagion.csv and the `graph` as contagion.graphml.
+
+        Any `loans` go in contagion_loans.csv.
 
         Args:
             folder: where to write them.
@@ -156,6 +182,8 @@ class Contagion:
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         write_csv(self.table.reset_index(), folder / "contagion.csv")
+        if self._record.config.interbank:
+            write_csv(self.loans(), folder / "contagion_loans.csv")
         graph: Any = self.graph(most=most)
         graph = nx.relabel_nodes(graph, {name: _xml_text(name) for name in graph})
         graph.graph["unit"] = _xml_text(graph.graph["unit"])
@@ -163,8 +191,8 @@ class Contagion:
 
     @cached_property
     def _by_involvement(self) -> np.ndarray:
-        losses = self.losses()
-        return np.argsort(-(losses.by_others_sales + losses.harm_to_others).to_numpy(), stable=True)
+        harms = ["by_others_sales", "by_defaults", "harm_to_others", "cost_to_lenders"]
+        return np.argsort(-self.losses()[harms].to_numpy().sum(axis=1), stable=True)
 
     def _places(self, banks: Sequence[str]) -> np.ndarray:
         for name in banks:

@@ -79,7 +79,7 @@ def draw_stages(axes: Axes, view: BankView, step: int) -> None:
 
 
 def draw_contagion(axes: Axes, view: BankView, step: int) -> None:
-    """An arrow from each seller to each bank that its sales have cost equity."""
+    """An arrow from each bank to each that its sales or its default have cost equity."""
     graph = view.contagion.graph(step, _MOST_IN_GRAPH)
     some = f": the {len(graph)} most involved" * (len(graph) < len(view.names))
     label_axes(axes, f"Who hurt whom{some}")
@@ -94,13 +94,14 @@ def draw_contagion(axes: Axes, view: BankView, step: int) -> None:
         offset, side = ((0, 11), "bottom") if y > 0.01 else ((0, -11), "top")
         text = f"{label(name, 18)}\n{state.name}"
         write_near(axes, (x, y), offset, text, va=side, size=9, bbox=TEXT_BOX)
-    edges = sorted(graph.edges(data="loss"), key=lambda edge: -edge[2])
+    edges = sorted((e for e in graph.edges(data="loss") if e[2] > 0), key=lambda edge: -edge[2])
     for rank, (seller, hurt, loss) in enumerate(edges):
         amount = compact(loss) if rank < _MOST_AMOUNTS else ""
         _arrow(axes, points[seller], points[hurt], loss / edges[0][2], amount)
     if not edges:
         remark(axes, "No bank has hurt another")
-    text = measured("Equity lost to the other's sales", view.unit)
+    cause = "sales or default" if view.record.config.interbank else "sales"
+    text = measured(f"Equity lost to the other's {cause}", view.unit)
     legend(axes, [Line2D([], [], color=MUTED, marker=">", label=text)])
 
 

@@ -3,10 +3,14 @@
 from ...results.contagion.who_hurt_whom import Contagion
 from ...text import listing, money
 
+_MOST_NAMED = 3
+
 
 def contagion_story(contagion: Contagion, unit: str) -> list[str]:
     """Who fails only through contagion and who did most harm. Nothing for a lone bank."""
-    return _failures(contagion) + _harm(contagion, unit) if len(contagion.table) > 1 else []
+    if len(contagion.table) == 1:
+        return []
+    return _failures(contagion) + _harm(contagion, unit) + _defaults(contagion, unit)
 
 
 def describe_victims(contagion: Contagion) -> list[str]:
@@ -55,3 +59,22 @@ def _harm(contagion: Contagion, unit: str) -> list[str]:
         f"{money(table.equity_lost.sum(), unit)} of equity lost; those of {worst} do most harm, "
         f"{money(table.harm_to_others[worst], unit)}."
     ]
+
+
+def _defaults(contagion: Contagion, unit: str) -> list[str]:
+    if (loans := contagion.loans()).empty:
+        return []
+    if (bad := loans.query("loss > 0")).empty:
+        return ["Every loan between the banks is still worth its face value."]
+    lines = [
+        f"{borrower}'s default costs {lender} {money(loss, unit)} of the {money(amount, unit)} "
+        "that it lent."
+        for lender, borrower, amount, loss in bad.head(_MOST_NAMED).itertuples(index=False)
+    ]
+    if len(bad) > _MOST_NAMED:
+        total = money(bad.loss.sum(), unit)
+        lines = [
+            f"Banks lose {total} on {len(bad):,} of their {len(loans):,} loans to each other.",
+            lines[0],
+        ]
+    return lines

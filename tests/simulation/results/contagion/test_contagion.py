@@ -120,7 +120,8 @@ def test_a_saved_run_needs_its_code_only_for_the_ends_alone(tmp_path):
 def test_a_run_of_format_1_gives_the_table_that_it_gave():
     folder = ROOT / "tests/saved/run-format-1"
     saved, table = pd.read_csv(folder / "contagion.csv"), load_run(folder).contagion.table
-    assert table.to_numpy(float) == pytest.approx(saved.iloc[:, 1:].to_numpy(float), abs=1e-8)
+    saved = saved.set_index("bank")
+    assert table[[*saved]].to_numpy(float) == pytest.approx(saved.to_numpy(float), abs=1e-8)
 
 
 def test_those_that_fail_only_through_contagion_are_named():
