@@ -39,8 +39,11 @@ def for_random_configs(number, where=lambda config: True):
     return make_test
 
 
-def simulate(config, *more_rules):
-    return run(config, rules=[rules, *more_rules])
+def simulate(config):
+    """Whatever the law, the check must predict nothing that does not come true."""
+    result = run(config, rules=rules)
+    assert result.check != "mismatch", result.summary["basis"]
+    return result
 
 
 def has_ended(result):
