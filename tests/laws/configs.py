@@ -8,21 +8,27 @@ import numpy as np
 from laws import rules
 
 from bankrun.simulation import InputError, load_config
-from bankrun.simulation.studies.verify.random_configs import (
-    random_config,
-    random_depositors,
-    random_event,
+from bankrun.simulation.studies.verify.cases import (
+    random_case,
+    random_loans,
+    sized_either_way,
+    without,
 )
+from bankrun.simulation.studies.verify.random_configs import pick, random_depositors, random_event
 
 MAX_STEPS = 120
 RANDOM_RULES = {"NoisySignal", "SuddenExit", "Dozy", "Erratic"}
 
 
 def any_config(seed, case):
-    rng = np.random.default_rng([seed, case, 1])
-    config = random_config(seed, case)
+    rng = np.random.default_rng([seed, case, 2])
+    config = random_case(seed, case)
     config["run"] |= {"max_steps": MAX_STEPS, "patience": 8}
     config["market"]["settlement"] = pick(rng, "pooled", "order_book")
+    if len(config["banks"]) > 1 and rng.random() < 0.3:
+        config["interbank"] = random_loans(rng, config["banks"])
+    if len(config["banks"]) > 1 and rng.random() < 0.25:
+        config["resolution"]["close"], config["market"]["settlement"] = "at_failure", "order_book"
     with_rules = rng.random() < 0.4
     for bank in config["banks"]:
         bank["depositors"] = any_depositors(rng, bank)
@@ -78,7 +84,8 @@ def any_bank_rule(rng):
 
 def any_event(rng, config):
     """It may reach every bank, take several steps, or come at the same time as another."""
-    event = random_event(rng, config["banks"], pick(rng, None, None, None, "outflow", "suspension"))
+    kind = pick(rng, None, None, None, None, "outflow", "suspension", "loan_loss")
+    event = sized_either_way(rng, random_event(rng, config["banks"], kind), config["banks"])
     if rng.random() < 0.3:
         event.pop("bank", None)
     if event["kind"] == "outflow":
@@ -119,6 +126,14 @@ def rule_names(config):
     return {part["rule"]["name"] for part in parts if "rule" in part}
 
 
+def loans(config):
+    return config.get("interbank", [])
+
+
+def closes(config):
+    return config["resolution"].get("close") == "at_failure"
+
+
 def herds(config):
     return any("herding" in bank["depositors"].get("network", {}) for bank in config["banks"])
 
@@ -138,11 +153,3 @@ def without_events(config, *kinds):
 
 def time_of(event):
     return {key: event[key] for key in ("step", "when") if key in event}
-
-
-def without(data, *keys):
-    return {key: value for key, value in data.items() if key not in keys}
-
-
-def pick(rng, *choices):
-    return choices[rng.integers(len(choices))]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from laws import rules
-from laws.configs import any_crowd_rule, pick, rule_names, with_first_depositors
+from laws.configs import any_crowd_rule, pick, rule_names, with_first_bank, with_first_depositors
 from laws.trials import ROUNDING, assert_same_books, for_random_configs
 
 from bankrun.simulation import Crowd, run, sweep
@@ -43,6 +43,8 @@ def assert_rows_are_lone_runs(config, rng, starts=("calm", "panic")):
         assert set(zip(rows.check, rows.steps, strict=True)) == {
             (alone.check, alone.summary["steps"])
         }
+        lost = alone.resolution.filter(like="_loss").reindex(alone.final.index, fill_value=0)
+        assert rows[lost.columns].to_numpy() == pytest.approx(lost.to_numpy(float), abs=ROUNDING)
         for (_, row), bank in zip(rows.iterrows(), alone.summary["banks"], strict=True):
             reached = {name: step for name, step in bank["milestones"].items() if step is not None}
             assert row[list(bank["milestones"])].dropna().to_dict() == reached
@@ -65,6 +67,6 @@ def test_with_any_rules(config, rng):
 
 @for_random_configs(2, has_no_rules)
 def test_with_a_rule_that_can_tell_that_it_is_in_a_batch(config, rng):
-    """The sweep checks only a sample, and a panic that takes everything could hide the rule."""
-    prying = with_first_depositors(config | {"events": []}, rule=Prying)
+    """The sweep checks only a sample, and a run that takes everything could hide the rule."""
+    prying = with_first_bank(config | {"events": []}, depositors={"count": 3, "rule": Prying})
     assert_rows_are_lone_runs(prying, rng, starts=("calm", "calm"))

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from laws.trials import ROUNDING, assert_same_books, for_random_configs, simulate
 
 AMOUNTS = {
     *("cash", "afs", "htm", "hidden_loss", "nonmarketable", "insured", "uninsured"),
-    *("amount", "limit", "buffer"),
+    *("secured_debt", "unsecured_debt", "amount", "limit", "buffer"),
 }
 RATIOS = ["price", "leverage", "lowest_threshold", "highest_threshold"]
 NEVER_NEGATIVE = [
@@ -63,6 +64,8 @@ def test_the_unit_of_money_changes_nothing(config, rng):
     amounts = scaled.steps.select_dtypes(float).drop(columns=RATIOS)
     assert_same_books(result.steps, scaled.steps.assign(**(amounts / factor)))
     assert result.check == scaled.check
+    lost, scaled_lost = (each.resolution.drop(columns="step") for each in (result, scaled))
+    assert lost.to_numpy(float) == pytest.approx(scaled_lost.to_numpy(float) / factor)
 
 
 def in_another_unit(value, factor, key=None):

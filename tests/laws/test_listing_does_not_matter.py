@@ -1,8 +1,8 @@
-"""The order of a config's banks, markets, and events at different banks changes nothing."""
+"""The order of a config's banks, markets, loans, and events at different banks changes nothing."""
 
 from itertools import groupby
 
-from laws.configs import pick, time_of, without_refused_events
+from laws.configs import loans, pick, time_of, without_refused_events
 from laws.trials import assert_same_run, for_random_configs, simulate
 
 
@@ -11,8 +11,8 @@ def has_several_banks(config):
 
 
 @for_random_configs(8, has_several_banks)
-def test_the_order_of_banks_and_markets_changes_nothing(config, rng):
-    turned = config | {"banks": config["banks"][::-1]}
+def test_the_order_of_banks_markets_and_loans_changes_nothing(config, rng):
+    turned = config | {"banks": config["banks"][::-1], "interbank": loans(config)[::-1]}
     if "markets" in config:
         turned["markets"] = dict(reversed(config["markets"].items()))
     assert_same_run(simulate(config), simulate(turned))

@@ -2,6 +2,7 @@
 
 from laws import rules
 from laws.configs import (
+    loans,
     names,
     pick,
     with_first_bank,
@@ -108,3 +109,27 @@ def test_agents_stepped_by_hand_do_what_a_crowd_does_in_a_run(config, rng):
     while model.running:
         model.step()
     assert_same_run(run(model), run(config, {"run.crowd": True}, rules=rules))
+
+
+def is_sized_by_share(event):
+    return event["kind"] in {"rumour", "outflow", "loan_loss"} and "share" in event
+
+
+@for_random_configs(6, lambda config: any(map(is_sized_by_share, config["events"])))
+def test_a_share_does_what_its_amount_does(config, rng):
+    def amounts(event):
+        for bank in config["banks"]:
+            lent = sum(loan["amount"] for loan in loans(config) if loan["lender"] == bank["name"])
+            whole = (
+                bank["nonmarketable"] - lent if event["kind"] == "loan_loss" else bank["uninsured"]
+            )
+            if event.get("bank") in {None, bank["name"]}:
+                yield without(event, "share") | {
+                    "bank": bank["name"],
+                    "amount": event["share"] * whole,
+                }
+
+    events = []
+    for event in config["events"]:
+        events += amounts(event) if is_sized_by_share(event) else [event]
+    assert_same_run(simulate(config), simulate(config | {"events": events}))

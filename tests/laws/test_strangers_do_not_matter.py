@@ -3,6 +3,8 @@
 from laws.configs import (
     RANDOM_RULES,
     any_config,
+    closes,
+    loans,
     names,
     rule_names,
     without,
@@ -14,6 +16,7 @@ IDLE_BANK = {
     "name": "Idle",
     **{"cash": 10, "afs": 0, "htm": 0, "nonmarketable": 0, "insured": 5, "uninsured": 0},
     "max_leverage": 9,
+    "portfolio": {"idle": 1},
     "depositors": {"count": 1},
 }
 
@@ -33,6 +36,7 @@ def test_banks_fare_as_they_would_without_the_strangers_beside_them(config, rng)
 def kept_apart(config, prefix):
     """The config with names of its own, in which a milestone concerns only its own banks."""
     markets = config.get("markets") or {"a": without(config["market"], "settlement")}
+    settlement = config["market"]["settlement"]
     banks = [
         bank
         | {"name": prefix + bank["name"]}
@@ -45,31 +49,31 @@ def kept_apart(config, prefix):
             watched = event["when"]["bank"] or names(config)[0]
             event["when"] = event["when"] | {"bank": prefix + watched}
     return config | {
-        "market": {"settlement": config["market"]["settlement"]},
+        "market": {"settlement": "order_book" if closes(config) else settlement},
         "markets": prefixed(markets, prefix),
         "banks": banks,
+        "interbank": [renamed(loan, prefix, "lender", "borrower") for loan in loans(config)],
         "events": [event for event in events if "step" in event or target(event)],
     }
 
 
 def joined(first, second):
-    lists = {key: first[key] + second[key] for key in ("banks", "events")}
+    lists = {key: first[key] + second[key] for key in ("banks", "interbank", "events")}
     return lists | {"markets": first["markets"] | second["markets"]}
 
 
 def run_of(config):
-    return {key: config[key] for key in ("seed", "market", "run")}
+    return {key: config[key] for key in ("seed", "market", "resolution", "run")}
 
 
 def with_idle_bank(config):
     """An event that names no bank then names the one that was there."""
-    [name], market = names(config), next(iter(config["markets"]))
+    [name], markets = names(config), config["markets"] | {"idle": {"duration": 0}}
     events = [
         event if event["kind"].endswith("_shock") else event | {"bank": name}
         for event in config["events"]
     ]
-    idle = IDLE_BANK | {"portfolio": {market: 1}}
-    return config | {"banks": [*config["banks"], idle], "events": events}
+    return config | {"banks": [*config["banks"], IDLE_BANK], "markets": markets, "events": events}
 
 
 def reaches(event, config):

@@ -55,6 +55,8 @@ def assert_same_run(first, second):
     """Every step is the same, and so is the verdict."""
     assert_same_books(first.steps, second.steps)
     assert first.check == second.check
+    lost, also_lost = (each.resolution.sort_index().to_numpy(float) for each in (first, second))
+    assert lost == pytest.approx(also_lost, abs=ROUNDING)
 
 
 def assert_same_course(first, second, banks=None):

@@ -23,23 +23,23 @@ def random_config(seed: int, case: int) -> Data:
     A case depends on its two numbers alone, so it can be made again by itself.
     """
     rng = np.random.default_rng([seed, case])
-    banks = random_banks(rng, _pick(rng, 1, 1, 1, 2, 3, 6))
+    banks = random_banks(rng, pick(rng, 1, 1, 1, 2, 3, 6))
     panic = rng.random() < 0.3
     for bank in banks:
         bank["depositors"] = random_depositors(rng, bank["max_leverage"], panic=panic)
-        bank["hidden_loss"] = _pick(rng, 0.0, 0.0, 0.2 * rng.random() * bank["htm"])
+        bank["hidden_loss"] = pick(rng, 0.0, 0.0, 0.2 * rng.random() * bank["htm"])
     markets = {
         name: random_market(rng, _ASSETS * len(banks)) | {"duration": rng.uniform(0, 8)}
-        for name in "abc"[: _pick(rng, 1, 1, 1, 2, 3)]
+        for name in "abc"[: pick(rng, 1, 1, 1, 2, 3)]
     }
-    settlement = {"settlement": _pick(rng, "pooled", "pooled" if panic else "order_book")}
+    settlement = {"settlement": pick(rng, "pooled", "pooled" if panic else "order_book")}
     if len(markets) == 1:
         trade = {"market": markets["a"] | settlement}
     else:
         trade = {"market": settlement, "markets": markets}
         for bank in banks:
             bank["portfolio"] = random_portfolio(rng, list(markets))
-    events = 0 if panic or rng.random() < 0.5 else _pick(rng, 1, 1, 2, _MOST_EVENTS)
+    events = 0 if panic or rng.random() < 0.5 else pick(rng, 1, 1, 2, _MOST_EVENTS)
     return {
         "name": f"random-{seed}-{case}",
         "seed": int(rng.integers(2**32)),
@@ -47,7 +47,7 @@ def random_config(seed: int, case: int) -> Data:
         "banks": banks,
         "run": {
             "start": "panic" if panic else "calm",
-            "speed": _pick(rng, 1.0, rng.uniform(0.2, 1)),
+            "speed": pick(rng, 1.0, rng.uniform(0.2, 1)),
             "max_steps": 20_000,
         },
         "events": [random_event(rng, banks) for _ in range(events)],
@@ -73,16 +73,16 @@ def random_bank(rng: Generator, franchise: bool = True) -> Data:
         "insured": liabilities - uninsured,
         "uninsured": uninsured,
         "max_leverage": leverage * rng.uniform(0.7, 1.3),
-        "htm_recovery": _pick(rng, 1.0, rng.uniform(0.85, 1)),
-        "franchise": _pick(rng, 0.0, 0.0, 0.03, 0.2) * rng.random() * franchise,
+        "htm_recovery": pick(rng, 1.0, rng.uniform(0.85, 1)),
+        "franchise": pick(rng, 0.0, 0.0, 0.03, 0.2) * rng.random() * franchise,
     }
 
 
 def random_market(rng: Generator, securities: float = _ASSETS) -> Data:
     """A market that can absorb this many securities."""
-    price = _pick(rng, 1.0, rng.uniform(0.95, 1))
+    price = pick(rng, 1.0, rng.uniform(0.95, 1))
     fall = float(rng.choice([0, 0.05, 0.15, 0.5], p=[0.1, 0.4, 0.3, 0.2]) * rng.random())
-    impact = _pick(rng, "linear", "exponential", "table")
+    impact = pick(rng, "linear", "exponential", "table")
     if impact != "table":
         return {"impact": impact, "price": price, "slope": fall / securities}
     sold = [0, *np.sort(rng.uniform(0, securities, 3)), securities]
@@ -97,7 +97,7 @@ def random_portfolio(rng: Generator, markets: list[str]) -> dict[str, float]:
 
 def random_depositors(rng: Generator, threshold: float, *, panic: bool = False) -> Data:
     """Depositors around a threshold. In a panic, only such as theory has an answer for."""
-    depositors: Data = {"count": _pick(rng, 1, 3, 12, 12)}
+    depositors: Data = {"count": pick(rng, 1, 3, 12, 12)}
     if rng.random() < 0.3:
         depositors["sizes"] = {"distribution": "pareto", "shape": rng.uniform(0.8, 3)}
     if rng.random() < 0.3:
@@ -107,43 +107,44 @@ def random_depositors(rng: Generator, threshold: float, *, panic: bool = False) 
     if rng.random() < 0.2:
         depositors["awake"] = rng.uniform(0.1, 0.9)
         if not panic and depositors["count"] > 4:
-            kind = _pick(rng, "small_world", "scale_free", "random")
-            depositors["network"] = {"kind": kind, "wake_share": _pick(rng, 0.0, 0.5)}
+            kind = pick(rng, "small_world", "scale_free", "random")
+            depositors["network"] = {"kind": kind, "wake_share": pick(rng, 0.0, 0.5)}
     return depositors
 
 
 def random_event(rng: Generator, banks: list[Data], kind: str | None = None) -> Data:
     """An early event that one of these banks can bear."""
-    bank, size, kind = _pick(rng, *banks), rng.random(), kind or _pick(rng, *EVENT_KINDS)
+    bank, size, kind = pick(rng, *banks), rng.random(), kind or pick(rng, *EVENT_KINDS)
     details: dict[str, Data] = {
         "rumour": {"amount": size * bank["uninsured"]},
         "price_shock": {"fall": size / 10},
         "rate_shock": {"change": size / 50},
         "threshold_shift": {"change": (size - 0.6) * bank["max_leverage"] / 6},
-        "recognition": {"amount": _pick(rng, None, size * bank["htm"] / 10)},
-        "guarantee": {"share": _pick(rng, 1.0, size, size)},
+        "recognition": {"amount": pick(rng, None, size * bank["htm"] / 10)},
+        "guarantee": {"share": pick(rng, 1.0, size, size)},
         "injection": {"amount": size * _ASSETS / 20},
         "suspension": {"steps": int(rng.integers(1, 8))},
-        "facility": _pick(
+        "facility": pick(
             rng,
-            {"limit": size * _ASSETS / 2, "valuation": _pick(rng, "par", "market")},
+            {"limit": size * _ASSETS / 2, "valuation": pick(rng, "par", "market")},
             {"limit": size * bank["nonmarketable"] / _MOST_EVENTS, "collateral": "loans"},
         ),
         "outflow": {"amount": size * bank["uninsured"] / _MOST_EVENTS},
+        "loan_loss": {"amount": size * bank["nonmarketable"] / _MOST_EVENTS},
     }
     target = {} if kind in {"price_shock", "rate_shock"} else {"bank": bank["name"]}
     time: Data = {"step": int(rng.integers(12))}
     if rng.random() < 0.25:
-        watched = _pick(rng, None, _pick(rng, *banks)["name"])
+        watched = pick(rng, None, pick(rng, *banks)["name"])
         time = {
             "when": {
                 "bank": watched,
-                "reaches": _pick(rng, *_MILESTONES),
+                "reaches": pick(rng, *_MILESTONES),
                 "delay": 1 + time["step"] // 4,
             }
         }
     return time | {"kind": kind} | target | details[kind]
 
 
-def _pick(rng: Generator, *choices: Choice) -> Choice:
+def pick(rng: Generator, *choices: Choice) -> Choice:
     return choices[rng.integers(len(choices))]

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from ..workers import ordered_map
-from .random_configs import random_config
+from .cases import random_case
 
 _PASSES = {"match", "within_bounds"}
 
@@ -25,7 +25,7 @@ def verify(
             if error is not None and error >= worst["error"]:
                 worst = {"case": case, "error": error}
             if verdict not in _PASSES:
-                config = random_config(seed, case)
+                config = random_case(seed, case)
                 missed.append({"case": case, "check": verdict, "error": error, "config": config})
             progress(case + 1, cases)
     return {"cases": cases, "seed": seed, "checks": dict(checks), "worst": worst, "missed": missed}
@@ -37,7 +37,7 @@ def _verdict(seed: int, case: int) -> tuple[str, float | None]:
     from ...engine.model import BankRunModel
 
     crowd: dict[str, Any] = {"run.crowd": case % 2 == 1}  # agents and crowds take turns
-    model = BankRunModel(random_config(seed, case), attended=False, **crowd)
+    model = BankRunModel(random_case(seed, case), attended=False, **crowd)
     model.run_model()
     checked = check(ending_of(model))
     return checked.verdicts[0], checked.worst[0]
