@@ -12,6 +12,7 @@ from bankrun.simulation.studies.verify.cases import (
     random_case,
     random_loans,
     sized_either_way,
+    weaken_one,
     without,
 )
 from bankrun.simulation.studies.verify.random_configs import pick, random_depositors, random_event
@@ -26,8 +27,10 @@ def any_config(seed, case):
     config["run"] |= {"max_steps": MAX_STEPS, "patience": 8}
     config["market"]["settlement"] = pick(rng, "pooled", "order_book")
     if len(config["banks"]) > 1 and rng.random() < 0.3:
+        weaken_one(rng, config["banks"])
         config["interbank"] = random_loans(rng, config["banks"])
     if len(config["banks"]) > 1 and rng.random() < 0.25:
+        weaken_one(rng, config["banks"])
         config["resolution"]["close"], config["market"]["settlement"] = "at_failure", "order_book"
     with_rules = rng.random() < 0.4
     for bank in config["banks"]:

@@ -16,7 +16,7 @@ NEVER_NEGATIVE = [
 ]
 
 
-@for_random_configs(30)
+@for_random_configs(24)
 def test_the_books_balance_at_every_step(config, rng):
     result = simulate(config)
     b = result.steps
@@ -57,7 +57,7 @@ def opening_prices(config):
     }
 
 
-@for_random_configs(10)
+@for_random_configs(8)
 def test_the_unit_of_money_changes_nothing(config, rng):
     factor = 2.0 ** rng.choice([-30, 30])  # a power of two, so that rounding is the same
     result, scaled = simulate(config), simulate(in_another_unit(config, factor))

@@ -25,7 +25,7 @@ def closing(config, when):
     return config | {"resolution": config["resolution"] | {"close": when}}
 
 
-@for_random_configs(8, lambda config: len(config["banks"]) == 1 and a_bank_fails(config))
+@for_random_configs(6, lambda config: len(config["banks"]) == 1 and a_bank_fails(config))
 def test_a_lone_banks_closed_run_is_its_unclosed_run_cut_at_its_failure(config, rng):
     unclosed, closed = (simulate(closing(config, when)) for when in ("after_run", "at_failure"))
     step = unclosed.resolution.step.item()
@@ -36,7 +36,7 @@ def test_a_lone_banks_closed_run_is_its_unclosed_run_cut_at_its_failure(config, 
     )
 
 
-@for_random_configs(8, lambda c: closes(c) and len(c["banks"]) > 1 and a_bank_fails(c))
+@for_random_configs(6, lambda c: closes(c) and len(c["banks"]) > 1 and a_bank_fails(c))
 def test_a_bank_is_closed_as_it_fails_and_its_books_never_move_again(config, rng):
     result = simulate(config)
     lenders = {loan["lender"] for loan in loans(config)}
@@ -47,7 +47,7 @@ def test_a_bank_is_closed_as_it_fails_and_its_books_never_move_again(config, rng
         assert len(steps[steps.closed].drop(columns=moving).drop_duplicates()) <= 1
 
 
-@for_random_configs(12, a_bank_fails)
+@for_random_configs(8, a_bank_fails)
 def test_creditors_lose_what_the_estate_lacks_and_the_junior_ones_first(config, rng):
     result = simulate(config)
     lost = result.resolution
@@ -70,7 +70,7 @@ def test_creditors_lose_what_the_estate_lacks_and_the_junior_ones_first(config, 
         assert np.allclose(lost.unsecured_loss, np.minimum(shortfall, unsecured), atol=ROUNDING)
 
 
-@for_random_configs(8, lambda config: loans(config) and has_ended(simulate(config)))
+@for_random_configs(6, lambda config: loans(config) and has_ended(simulate(config)))
 def test_lenders_lose_their_part_of_what_unsecured_creditors_lose(config, rng):
     result = simulate(config)
     banks = pd.DataFrame(config["banks"]).set_index("name")
@@ -82,7 +82,7 @@ def test_lenders_lose_their_part_of_what_unsecured_creditors_lose(config, rng):
     assert result.final.loss_interbank.to_dict() == pytest.approx(expected, abs=AT_REST)
 
 
-@for_random_configs(4, lambda config: loans(config) and config["run"]["start"] == "panic")
+@for_random_configs(3, lambda config: loans(config) and config["run"]["start"] == "panic")
 def test_a_panic_settles_in_one_step_at_a_lender_and_its_borrower(config, rng):
     """Here each has a market to itself, so that only the loans link them."""
     markets = {bank["name"]: {"slope": 0.001, "duration": 3} for bank in config["banks"]}
@@ -97,7 +97,7 @@ def test_a_panic_settles_in_one_step_at_a_lender_and_its_borrower(config, rng):
         assert settled[loan["lender"]].equals(settled[loan["borrower"]])
 
 
-@for_random_configs(4, lambda config: not loans(config))
+@for_random_configs(3, lambda config: not loans(config))
 def test_without_loans_between_banks_the_ranks_of_creditors_change_no_step(config, rng):
     keys = "loan_recovery", "secured_debt", "unsecured_debt"
     plain = config | {

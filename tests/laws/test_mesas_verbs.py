@@ -33,8 +33,9 @@ def with_watched_rule(config, rng, after_step):
 
 
 def with_late_event(config):
-    """It keeps the run going, through steps in which nothing may happen."""
-    return config | {"events": [*config["events"], {"step": 40, "kind": "guarantee", "share": 0}]}
+    """With no closing, it keeps the run going, through steps in which nothing may happen."""
+    late = {"step": 40, "kind": "guarantee", "share": 0}
+    return config | {"resolution": {}, "events": [*config["events"], late]}
 
 
 @for_random_configs(5)

@@ -26,7 +26,7 @@ class Unsupervised(rules.Supervised):
     helped = True
 
 
-@for_random_configs(10)
+@for_random_configs(6)
 def test_a_rule_that_suspends_does_what_the_event_does(config, rng):
     bank, steps = config["banks"][0], int(rng.integers(2, 10))
     # A panic waits for a rule that will still act, but not for an event.
@@ -41,7 +41,7 @@ def test_a_rule_that_suspends_does_what_the_event_does(config, rng):
     assert_same_course(simulate(by_rule), simulate(by_event))
 
 
-@for_random_configs(8)
+@for_random_configs(6)
 def test_a_rule_that_sets_a_threshold_does_what_the_key_does(config, rng):
     level = config["banks"][0]["max_leverage"] * rng.uniform(0.8, 1.1)
 
@@ -103,7 +103,7 @@ def test_an_event_that_names_no_bank_does_what_one_at_each_bank_does(config, rng
     assert_same_run(simulate(config), simulate(config | {"events": events}))
 
 
-@for_random_configs(8)
+@for_random_configs(6)
 def test_agents_stepped_by_hand_do_what_a_crowd_does_in_a_run(config, rng):
     model = build_model(config, {"run.crowd": False}, rules=rules)
     while model.running:

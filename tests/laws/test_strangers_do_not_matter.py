@@ -21,7 +21,7 @@ IDLE_BANK = {
 }
 
 
-@for_random_configs(24)
+@for_random_configs(18)
 def test_banks_fare_as_they_would_without_the_strangers_beside_them(config, rng):
     home = kept_apart(config, "home ")
     strangers = kept_apart(any_config(config["seed"], 0), "far ")

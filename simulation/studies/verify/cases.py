@@ -24,7 +24,9 @@ def random_case(seed: int, case: int) -> Data:
         config["events"].append(random_event(rng, banks, "loan_loss"))
     if len(banks) == 1 and rng.random() < 0.3:
         config["resolution"]["close"] = "at_failure"
+        weaken_one(rng, banks)
     if len(banks) > 1 and rng.random() < 0.4:
+        weaken_one(rng, banks)
         # Theory asks as much of these as of a panic: a pool, an orderly queue, no later event.
         config["interbank"], config["market"]["settlement"] = random_loans(rng, banks), "pooled"
         for bank in banks:
@@ -32,6 +34,14 @@ def random_case(seed: int, case: int) -> Data:
         config["events"] = [_opening_event(rng, banks) for _ in range(rng.integers(3))]
     config["events"] = [sized_either_way(rng, event, banks) for event in config["events"]]
     return config
+
+
+def weaken_one(rng: Generator, banks: list[Data]) -> None:
+    """Few random banks fail. So this one owes more, up to a little beyond its assets."""
+    bank = pick(rng, *banks)
+    assets = bank["cash"] + bank["afs"] + bank["htm"] + bank["nonmarketable"]
+    equity = assets - bank["insured"] - bank["uninsured"]
+    bank["insured"] += rng.uniform(0.3, 1.05) * max(equity, 0)
 
 
 def random_creditors(rng: Generator, bank: Data) -> Data:
