@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from .studies.screening.backtest import backtest as backtest
     from .studies.screening.importing import import_banks as import_banks
     from .studies.screening.screen import screen as screen
-    from .studies.screening.screen_figure import plot_screen as plot_screen
-    from .studies.screening.screen_over_time_figure import (
+    from .studies.screening.screen_figures import plot_screen as plot_screen
+    from .studies.screening.screen_figures import (
         plot_screen_over_time as plot_screen_over_time,
     )
     from .studies.sweeps.figure import plot_sweep as plot_sweep
@@ -63,8 +63,8 @@ _HOMES = {
     "import_banks": ".studies.screening.importing",
     "load_config": ".config",
     "load_run": ".api",
-    "plot_screen": ".studies.screening.screen_figure",
-    "plot_screen_over_time": ".studies.screening.screen_over_time_figure",
+    "plot_screen": ".studies.screening.screen_figures",
+    "plot_screen_over_time": ".studies.screening.screen_figures",
     "plot_sweep": ".studies.sweeps.figure",
     "read_filings": ".filings.reading",
     "rescue": ".studies.rescue.report",

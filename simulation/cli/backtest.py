@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .filing_options import Files
+from .filing_options import Files, with_assumptions
 from .options import Bare, Json, NoPlots, OutFolder, Overwrite
-from .screening_options import with_assumptions
 from .terminal import print_json, print_table, say
 
 if TYPE_CHECKING:

@@ -1,6 +1,8 @@
 """Arguments that the commands which read filings share."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from inspect import Parameter, signature
 from typing import Annotated
 
 import typer
@@ -94,3 +96,30 @@ Slope = Annotated[
         help="The share of the price lost for each billion sold. Default: the paper's 0.0005.",
     ),
 ]
+
+
+_SHARED = {
+    "min_assets": (MinAssets, 0.0),
+    "slope": (Slope, None),
+    "price": (Price, 1.0),
+    "credit_line": (CreditLine, 0.0),
+    "losses": (LossesOption, Losses.recognised),
+    "htm_recovery": (HtmRecovery, None),
+    "franchise": (Franchise, None),
+    "uninsured_share": (UninsuredShare, None),
+    "unit": (Unit, None),
+}
+"""The options with which both `screen` and `backtest` turn filings into banks of the model."""
+
+
+def with_assumptions(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer these options, before --out, in place of a command's closing `**assumed`."""
+    stated = signature(command, eval_str=True)
+    *parameters, _ = stated.parameters.values()
+    place = list(stated.parameters).index("out")
+    parameters[place:place] = [
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=default, annotation=option)
+        for name, (option, default) in _SHARED.items()
+    ]
+    vars(command)["__signature__"] = stated.replace(parameters=parameters)
+    return command

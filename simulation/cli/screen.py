@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..text import number
-from .filing_options import Files
+from .filing_options import Files, with_assumptions
 from .options import Bare, Json, NoPlots, OutFolder, Overwrite
 from .outcomes import state
-from .screening_options import with_assumptions
 from .terminal import Cell, print_json, print_table, say, warn
 
 if TYPE_CHECKING:

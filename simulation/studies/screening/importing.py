@@ -21,9 +21,15 @@ from ...filings.reading import read_filings
 from ...filings.selection import list_skipped, narrowed
 from ...filings.sheets import DEBTS, PARAMETERS, SHEET, money_unit
 from ...text import counted, listing, printable, quote, shorten, slug
-from .assumptions import PAPER_SLOPE, PAPER_THRESHOLD, Assumptions, if_given, remarking_loss
-from .measures import already_running, opening_leverage
-from .screen_narrative import threshold_warnings
+from .measures import (
+    PAPER_SLOPE,
+    PAPER_THRESHOLD,
+    Assumptions,
+    if_given,
+    opening_leverage,
+    remarking_loss,
+    threshold_warnings,
+)
 
 _DEEPEST_FALL = 0.25
 """The default slope is lowered until selling every security costs at most this share."""
@@ -174,9 +180,7 @@ def warnings_for(rows: pd.DataFrame, assumptions: ImportAssumptions) -> list[str
     if assumptions.threshold_margin is not None:
         return []
     rows = assumptions.applied_to(rows)
-    return threshold_warnings(
-        rows, already_running(rows, assumptions.market), "use --threshold-margin 25%, or raise"
-    )
+    return threshold_warnings(rows, assumptions.market, "use --threshold-margin 25%, or raise")
 
 
 def config_of(rows: pd.DataFrame, assumptions: ImportAssumptions) -> Config:

@@ -17,9 +17,15 @@ from ...filings.selection import narrowed
 from ...filings.sheets import money_unit
 from ...text import counted, money
 from ..report import Contents, Figures, Report
-from .assumptions import PAPER_SLOPE, Assumptions
-from .measures import PLAIN_RATIOS, already_running, at_threshold, fragility, plain_ratios
-from .screen_narrative import threshold_warnings
+from .measures import (
+    PAPER_SLOPE,
+    PLAIN_RATIOS,
+    Assumptions,
+    at_threshold,
+    fragility,
+    plain_ratios,
+    threshold_warnings,
+)
 
 RANKINGS = ("critical_leverage", *PLAIN_RATIOS)
 
@@ -50,8 +56,7 @@ class Screening(Report):
         return {"screen.csv": self.banks, "skipped.csv": self.skipped, "about.json": self.about}
 
     def _figures(self) -> Figures:
-        from .screen_figure import plot_screen
-        from .screen_over_time_figure import plot_screen_over_time
+        from .screen_figures import plot_screen, plot_screen_over_time
 
         yield "screen.png", plot_screen(self.banks)
         if self.banks.date.nunique() > 1:
@@ -149,7 +154,7 @@ def screening(
     notes, alarms = [*filings.notes, *assumptions.notes(filings.banks)], []
     if not (judged := banks.dropna(subset="max_leverage")).empty:
         banks = banks.join(at_threshold(judged, market))
-        alarms = threshold_warnings(judged, already_running(judged, market))
+        alarms = threshold_warnings(judged, market)
     if deep := int(banks.exhausts_market.sum()):
         depth = money(1 / float(market.slope), money_unit(banks))
         notes.append(

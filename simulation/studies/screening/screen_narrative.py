@@ -1,6 +1,5 @@
 """A ranking of banks in words."""
 
-import numpy as np
 import pandas as pd
 
 from ...text import counted
@@ -15,7 +14,6 @@ MEASURE_NAMES = {
     "uninsured_share": "uninsured share",
     "uninsured_to_equity": "uninsured / equity",
 }
-_MANY = 0.2
 
 
 def latest(banks: pd.DataFrame) -> pd.DataFrame:
@@ -35,20 +33,6 @@ def headline(banks: pd.DataFrame) -> str:
     parts = [f"{count:,} {fate}" for count, fate in fates if count]
     day = "" if banks.date.isna().all() else f" at {banks.date.max():%Y-%m-%d}"
     return f"Of {counted(len(banks), 'bank')}{day}, {', '.join(parts)}"
-
-
-def threshold_warnings(banks: pd.DataFrame, running: np.ndarray, cure: str = "raise") -> list[str]:
-    """A warning, if their thresholds have many of these banks running before anything happens."""
-    if running.mean() < _MANY:
-        return []
-    thresholds = banks.max_leverage.unique()
-    at = f"a threshold of {thresholds[0]:g}" if len(thresholds) == 1 else "the table's thresholds"
-    noun = "banks" if banks.date.nunique() < 2 else "filings"
-    return [
-        f"At {at}, {running.mean():.0%} of the {noun} ({running.sum():,} of {len(banks):,}) would "
-        "be running already, as their leverage is above it. "
-        f"If they were not being run on, their depositors accept more: {cure} --max-leverage."
-    ]
 
 
 def leverage(value: float, missing: str) -> str:

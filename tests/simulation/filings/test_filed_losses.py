@@ -5,7 +5,7 @@ import pytest
 
 from bankrun.simulation import InputError, import_banks, load_config, read_filings
 from bankrun.simulation.data import svb
-from bankrun.simulation.studies.screening.assumptions import Assumptions, balance_sheets
+from bankrun.simulation.studies.screening.measures import Assumptions, balance_sheets
 from support import invoke, shared_file
 
 FILED = {"CERT": 1, "ASSET": 100, "CHBAL": 10, "SCAF": 20, "SCHA": 30, "SCHF": 26, "LIAB": 90}
