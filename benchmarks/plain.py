@@ -24,6 +24,8 @@ class PlainModel(mesa.Model):
     """One bank with a linear price curve, from a calm start. Nothing is checked."""
 
     depositor = Depositor
+    buffer = 0.0
+    """The cash that the bank keeps in hand after paying."""
 
     def __init__(self, config: object, thresholds: Sequence[float] | None = None) -> None:
         super().__init__(rng=config.seed)
@@ -40,7 +42,9 @@ class PlainModel(mesa.Model):
     def draw_up_books(self) -> None:
         bank, b = self.bank, self.slope
         saleable, need = bank.afs + bank.htm_recovery * bank.htm, self.withdrawals - bank.cash
-        self.sold = min((1 - math.sqrt(max(1 - 2 * b * max(need, 0), 0))) / b, saleable)
+        self.sold = min(
+            (1 - math.sqrt(max(1 - 2 * b * max(need + self.buffer, 0), 0))) / b, saleable
+        )
         marked, at_cost = (saleable, 0) if self.sold > bank.afs else (bank.afs, bank.htm)
         raised = self.sold * (1 - b * self.sold / 2)
         securities = (marked - self.sold) * (1 - b * self.sold) + at_cost
@@ -56,6 +60,14 @@ class PlainModel(mesa.Model):
         self.draw_up_books()
         self.datacollector.collect(self)
         self.running = self.withdrawals - before > self.speed * 1e-11 * self.liabilities
+
+
+class PlainBufferModel(PlainModel):
+    """From step 1, the bank sells early to keep the config's `buffer` in cash."""
+
+    def step(self) -> None:
+        self.buffer = self.bank.rule.parameters["buffer"]
+        super().step()
 
 
 class Dozy(Depositor):

@@ -1,4 +1,4 @@
-"""A researcher's rule: each of 200 depositors, if worried, leaves with a chance of 5% a step."""
+"""Researchers' rules: worried depositors who leave by chance, and a bank that keeps some cash."""
 
 import math
 import tempfile
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from measuring import Figure, require, seconds
-from plain import PlainDozyModel, finished
+from plain import PlainBufferModel, PlainDozyModel, finished
 
 from bankrun.simulation import Crowd, Depositor, load_config, run, sweep
 
@@ -64,7 +64,7 @@ def single_runs() -> Iterator[Figure]:
 
 def swept_crowd() -> Iterator[Figure]:
     cases = {
-        "1,000 long runs of a Crowd: speed-up on plain Mesa": ("svb-2022q4", DozyCrowd, 10),
+        "1,000 long runs of a Crowd: speed-up on plain Mesa": ("svb-2022q4", DozyCrowd, 20),
         "  short runs, with at_rest": ("svb-2021q4", RestingDozyCrowd, 0),
         "  short runs, without at_rest": ("svb-2021q4", DozyCrowd, 0),
     }
@@ -87,3 +87,27 @@ def swept_crowd() -> Iterator[Figure]:
             own, plain = np.divide(seconds(swept, theirs, repeats=3), [1_000, len(sample)])
         detail = f"{own * 1e3:.2f} ms a run against {plain * 1e3:.1f} ms, timed on {len(sample)}"
         yield Figure(work, plain / own, detail, at_least=least)
+
+
+def bank_rule() -> Iterator[Figure]:
+    key, buffers = "banks.0.rule.buffer", np.linspace(22, 28, 20).tolist()
+    config = load_config("cash-buffer")
+    configs = [load_config(config, {key: buffer}) for buffer in buffers]
+
+    def plain(each: object = config) -> float:
+        return finished(PlainBufferModel(each)).withdrawals
+
+    require(math.isclose(run(config).final.withdrawals.item(), plain()), "withdrawals")
+    own, theirs = seconds(lambda: run(config), plain, repeats=25)
+    detail = f"{own * 1e3:.1f} ms against {theirs * 1e3:.1f} ms"
+    yield Figure("A bank's own rule, over plain Mesa", own / theirs, detail, at_most=2.5)
+    with tempfile.TemporaryDirectory() as folder:
+
+        def swept() -> object:
+            return sweep(config, {key: buffers}, out=folder, overwrite=True, jobs=1)
+
+        require(np.allclose(swept().results.withdrawals, list(map(plain, configs))), "withdrawals")
+        both = seconds(swept, lambda: list(map(plain, configs)), repeats=5)
+    own, theirs = np.divide(both, len(buffers))
+    detail = f"{own * 1e3:.1f} ms against {theirs * 1e3:.1f} ms"
+    yield Figure("  for each run of a sweep", own / theirs, detail, at_most=2.5)

@@ -8,6 +8,7 @@ import sys
 import classroom
 import crowd
 import everyday
+import failure
 import processes
 import reading
 import rules
@@ -20,6 +21,9 @@ BENCHMARKS = {
     "runs": everyday.small_runs,
     "rule": rules.single_runs,
     "rules": rules.swept_crowd,
+    "bank-rule": rules.bank_rule,
+    "closing": failure.closing,
+    "loans": failure.loans,
     "banks": everyday.many_banks,
     "idle": everyday.idle_steps,
     "slider": slider.replies,

@@ -116,7 +116,7 @@ class Case(NamedTuple):
 def unknown_features(config: Config) -> Iterator[str]:
     """The sections and kinds of event that the check has not been told about."""
     yield from config.model_fields_set - _KNOWN_SECTIONS
-    yield from {event.kind for event in config.events} - _KNOWN_EVENTS
+    yield from (event.kind for event in config.events if event.kind not in _KNOWN_EVENTS)
 
 
 @cache

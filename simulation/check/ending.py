@@ -108,7 +108,7 @@ def _by_bank(model: BankRunModel, spare_cash: np.ndarray) -> dict[Feature, Any]:
     for bank in model.rules.banks:
         own_rule[bank.index] = bank._has_own_rule and not bank.follows_theory
         suspends[bank.index] = bank in model.status.suspending
-    for arrays in model.deposits.arrays:
+    for arrays in {accounts.arrays for accounts in model.deposits.accounts}:
         removed[arrays.banks] = ~arrays.has_agent.all(axis=1)
     setup, closed = model.setup, model.milestones.failed & model.closes
     alone = np.bincount(setup.run_of)[setup.run_of] == 1

@@ -129,16 +129,18 @@ class Crowd(Depositor):
 
 
 class StandardCrowd(Crowd):
-    """Depositors who keep the standard rule. It needs no copies and no checks, which is quicker."""
+    """Depositors who keep the standard rule, which needs none of a rule's copies and checks."""
 
     def withdraw(self, amount: Any) -> None:
-        self._request(amount * self.bank._is_open)
+        self._request(amount)
 
     @property
     def threshold(self) -> Any:
         """Where a bank's depositors all have one threshold, it stands for them all."""
         thresholds = self._arrays.thresholds[self._who]
-        return thresholds[..., :1] if self._arrays.alike else thresholds
+        if not self._arrays.alike:
+            return thresholds
+        return thresholds.item(0) if thresholds.ndim == 1 else thresholds[:, :1]
 
     @threshold.setter
     def threshold(self, value: Any) -> None:

@@ -19,6 +19,7 @@ class Deposits:
         self.arrays = arrays
         rows = {b: Accounts(own, row) for own in arrays for row, b in enumerate(own.banks.tolist())}
         self.accounts = [rows[bank] for bank in range(len(rows))]
+        self._requested = np.zeros(len(rows))
         self.views: dict[Accounts, View] = {}
         self.networks: dict[AccountArrays, DepositorNetwork] = {}
         self.woke = np.zeros(len(rows), bool)
@@ -34,10 +35,9 @@ class Deposits:
             view.show(signal)
 
     def requested(self) -> np.ndarray:
-        totals = np.empty(len(self.accounts))
         for arrays in self.arrays:
-            totals[arrays.banks] = arrays.requested()
-        return totals
+            self._requested[arrays.banks] = arrays.requested()
+        return self._requested
 
     def pay(self, shortfalls: np.ndarray) -> None:
         for arrays in self.arrays:

@@ -49,6 +49,8 @@ class Ledger:
         return in_hand + self._loans[banks] + self._orders[banks]
 
     def borrow(self, banks: Any, amount: Real) -> Real:
+        if not np.count_nonzero(self.committed.line):
+            return 0.0
         undrawn = self.committed.line[banks] - self.committed.borrowed[banks] - self._loans[banks]
         loan = np.maximum(np.minimum(amount, undrawn), 0)
         self._loans[banks] += loan
@@ -78,7 +80,7 @@ class Ledger:
             borrowed, shortfall = borrowed + loan, shortfall - loan
         paid = w - shortfall * (shortfall > bank.tolerance)
         before = self.previous = self.state
-        undecided = waiting & np.logical_or(w > before.withdrawals, before.undecided)
+        undecided = waiting & ((w > before.withdrawals) | before.undecided)
         now = bank._replace(
             withdrawals=w, paid=paid, borrowed=borrowed, undecided=undecided, **trade
         )

@@ -43,7 +43,8 @@ class Patience:
         """Call this after each step. It says where nobody is taken to move again."""
         model, near = self._model, self._anywhere_near
         drew, quiet = model.streams.take_drawn(), quiet & near(~model.status.is_done)
-        self._note_largest_step(step)
+        if model.rules.depositors:
+            self._note_largest_step(step)
         self.start_again(~quiet | near(model.schedule.fired))
         self.all_at_rest = False
         if not np.count_nonzero(quiet):

@@ -72,7 +72,8 @@ class BankState(NamedTuple):
         start = dict.fromkeys(cls._fields, np.zeros_like(sheets.cash))
         start |= {name: getattr(sheets, name) for name in cls._fields if hasattr(sheets, name)}
         prices = {"mark": mark, "unit_cost": mark, "cost": sheets.afs * mark}
-        return cls(**start | prices | {"funds": np.asarray(sheets.cash)})
+        cash = np.asarray(sheets.cash)
+        return cls(**start | prices | {"funds": cash, "undecided": np.zeros(len(cash), bool)})
 
     def where(self, chosen: np.ndarray, other: "BankState") -> "BankState":
         """This state for the chosen banks, and the other for the rest."""
@@ -123,8 +124,10 @@ class BankState(NamedTuple):
 
     @property
     def equity(self) -> np.ndarray:
+        """Paying out and borrowing change assets and liabilities alike, so both are left out."""
         unmarked = self.htm + self.pledged_htm + self.nonmarketable
-        return self.resources - self.withdrawals + self.marked_value + unmarked - self.funding
+        owed = self.insured + self.uninsured
+        return self.funds + self.raised + self.marked_value + unmarked - owed
 
     @property
     def assets(self) -> np.ndarray:
@@ -133,7 +136,8 @@ class BankState(NamedTuple):
     @property
     def capital(self) -> np.ndarray:
         """Equity with franchise value."""
-        return self.equity + self.franchise * self.funding
+        has_franchise = np.count_nonzero(self.franchise)
+        return self.equity + self.franchise * self.funding if has_franchise else self.equity
 
     @property
     def solvent(self) -> np.ndarray:
@@ -146,7 +150,7 @@ class BankState(NamedTuple):
     @property
     def illiquid(self) -> np.ndarray:
         """Whether requests go unpaid, or meeting them took the very last security."""
-        sold_out, owing = self.sold >= self.saleable, (self.unpaid > 0) & (self.undecided == 0)
+        sold_out, owing = self.sold >= self.saleable, (self.unpaid > 0) & ~self.undecided
         if not np.count_nonzero(sold_out):
             return owing
         return owing | (sold_out & (self.sold > 0) & (self.borrowed >= self.line) & self.cash_gone)

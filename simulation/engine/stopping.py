@@ -52,11 +52,11 @@ class StoppingRule:
         busy = (~self._at_rest | (self._model.schedule.pending > 0)) & ~self._model.status.is_done
         self.converged = ~_any_in(self._runs, busy | self._model.interbank.changing)
         self.over = self.converged | (step >= self._max_steps)
-        return not self.over.all()
+        return not _all(self.over)
 
     def resume(self) -> bool:
         """A run that stopped by itself goes on if it is stepped again. Returns whether it had."""
-        ended = bool(self.over.all())
+        ended = _all(self.over)
         self.converged = self.over = np.zeros(len(self.over), bool)
         return ended
 
@@ -91,6 +91,10 @@ class StoppingRule:
         self._change = self._change + mask  # depositors who could only cancel may now withdraw
 
 
+def _all(mask: np.ndarray) -> bool:
+    return bool(np.count_nonzero(mask) == len(mask))
+
+
 def _any_in(groups: np.ndarray, mask: np.ndarray) -> np.ndarray:
     """For each bank, whether any bank with its number in `groups` is in the mask."""
-    return np.bincount(groups, mask)[groups] > 0
+    return mask if len(mask) == 1 else np.bincount(groups, mask)[groups] > 0

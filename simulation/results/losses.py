@@ -26,8 +26,9 @@ def wind_up(setup: Setup, books: Any) -> tuple[np.ndarray, dict[str, np.ndarray]
 
 def failures(setup: Setup, books: Any, summary: dict[str, Any]) -> list[dict[str, Any]]:
     """A row of resolution.csv for each failed bank, in order of failure."""
-    failed, columns = wind_up(setup, books)
-    rows = []
+    if not np.any(fails(books.stage, books.solvent)):
+        return []
+    (failed, columns), rows = wind_up(setup, books), []
     for bank in np.flatnonzero(failed).tolist():
         reached = summary["banks"][bank]["milestones"]
         steps = [step for step in (reached["insolvent"], reached["illiquid"]) if step is not None]

@@ -108,7 +108,10 @@ class _ForManyRuns(Crowd):
 
     @property
     def threshold(self) -> Any:
-        return self._own(self._arrays.thresholds)
+        thresholds = self._arrays.thresholds
+        if self._arrays.alike:
+            return PerRun(np.broadcast_to(thresholds[:, :1], thresholds.shape))
+        return self._own(thresholds)
 
     @threshold.setter
     def threshold(self, value: Any) -> None:
@@ -117,6 +120,9 @@ class _ForManyRuns(Crowd):
         self._arrays.assign_thresholds(values, self._who)
 
     def sees_leverage_above(self, level: Any) -> Any:
+        if isinstance(level, PerRun) and not level.rows.strides[1]:  # one level for all, repeated
+            above = np.asarray(super().sees_leverage_above(level.rows[:, :1]))
+            return PerRun(np.repeat(above, len(level), axis=1))
         return PerRun(np.atleast_2d(super().sees_leverage_above(unwrap(level))))
 
     @property

@@ -47,7 +47,7 @@ class ManyRuns(BankRunModel):
 class Ends:
     """How each bank's run ended."""
 
-    def __init__(self, model: BankRunModel) -> None:
+    def __init__(self, model: Any) -> None:
         self._model = model
         self.over, self.converged = np.zeros((2, len(model.setup.banks)), bool)
         self.last_step, self.length = np.zeros((2, len(self.over)), int)
@@ -64,15 +64,20 @@ class Ends:
             self.said |= ask_depositors(model, ending)
         if model.running and np.count_nonzero(ending):
             model.status.end(ending, Status.FINISHED)
-            self._drop_idle_crowds()
+            self._drop_finished()
 
     def record_idle(self, steps: range) -> None:
         pass
 
-    def _drop_idle_crowds(self) -> None:
-        crowds: Any = self._model.depositor_agents
-        for crowd in [crowd for crowd in crowds if self.over[crowd._arrays.banks].all()]:
-            crowds.discard(crowd)
+    def _drop_finished(self) -> None:
+        """Accounts and crowds whose runs have all ended take no more time."""
+        deposits, crowds = self._model.deposits, self._model.depositor_agents
+        over = {arrays for arrays in deposits.arrays if self.over[arrays.banks].all()}
+        if over:
+            deposits.arrays = [arrays for arrays in deposits.arrays if arrays not in over]
+            deposits.views = {a: view for a, view in deposits.views.items() if a.arrays not in over}
+            for crowd in [crowd for crowd in crowds if crowd._arrays in over]:
+                crowds.discard(crowd)
 
 
 class Paths:
