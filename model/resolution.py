@@ -131,16 +131,17 @@ class Resolution(NamedTuple):
         return 1 - ratio(self.losses.unsecured, self.claims.unsecured)
 
 
-def resolve(books: Any, htm_recovery: Real, terms: Terms) -> Resolution:
-    """`books` has arrays over the banks, as attributes that are named as in steps.csv."""
+def resolve(books: Any, htm_recovery: Real, terms: Terms, banks: Any = slice(None)) -> Resolution:
+    """`books` has arrays over these of the `banks`, under the names of the columns of steps.csv."""
+    secured, unsecured = terms.secured_debt[banks], terms.unsecured[banks]
     securities = books.afs + htm_recovery * (books.htm - books.hidden_loss)
-    to_banks = terms.lent - books.loss_interbank
-    loans = terms.loan_recovery * (books.nonmarketable - to_banks) + to_banks
+    to_banks = terms.lent[banks] - books.loss_interbank
+    loans = terms.loan_recovery[banks] * (books.nonmarketable - to_banks) + to_banks
     claims = Claims(
-        secured=terms.secured_debt + books.borrowed,
-        insured=np.maximum(books.insured - terms.secured_debt - terms.unsecured, 0),
+        secured=secured + books.borrowed,
+        insured=np.maximum(books.insured - secured - unsecured, 0),
         uninsured=books.uninsured + books.unpaid,
-        unsecured=terms.unsecured,
+        unsecured=unsecured,
     )
     estate = books.cash + securities + loans
     return Resolution(estate, claims, waterfall(estate, claims, terms.priority))

@@ -113,7 +113,7 @@ def securities_destroyed(loss: Real, carried: Real, held: Real, price: Real) -> 
 
 def _write_down_htm(ledger: Ledger, banks: np.ndarray, amount: float) -> np.ndarray:
     """Take a loss on the HtM book, pledged or not, which stays unmarked. Returns the loss."""
-    bank, price = ledger.totals_of(banks), ledger.market.marks_before_sales[banks]
+    bank, price = ledger.committed.of(banks), ledger.market.marks_before_sales[banks]
     carried, held = bank.htm + bank.pledged_htm, bank.htm_quantity + bank.pledged_htm_quantity
     loss = np.minimum(amount, carried)
     destroyed = securities_destroyed(loss, carried, held, price)
@@ -130,7 +130,7 @@ def _write_down_htm(ledger: Ledger, banks: np.ndarray, amount: float) -> np.ndar
 
 def _move_htm_to_afs(ledger: Ledger, banks: np.ndarray) -> np.ndarray:
     """Mark the unpledged HtM book to market, with no dead-weight loss. Returns the loss."""
-    bank = ledger.totals_of(banks)
+    bank = ledger.committed.of(banks)
     moved = bank.htm_quantity
     loss = bank.htm - moved * bank.mark
     weight = ratio(moved, bank.afs - bank.sold + moved)
@@ -149,7 +149,7 @@ def _move_htm_to_afs(ledger: Ledger, banks: np.ndarray) -> np.ndarray:
 
 def _pledge_loans(ledger: Ledger, banks: np.ndarray, limit: float) -> np.ndarray:
     """Open a credit line against loans that are not yet pledged. Returns the line."""
-    bank = ledger.totals_of(banks)
+    bank = ledger.committed.of(banks)
     line = clip(bank.nonmarketable - bank.pledged_loans, 0, limit)
     ledger.add(banks, line=line, pledged_loans=line)
     return line
@@ -159,7 +159,7 @@ def _pledge_securities(
     ledger: Ledger, banks: np.ndarray, limit: float, *, at_par: bool
 ) -> np.ndarray:
     """Open a credit line against HtM, and then against unsold AfS. Returns the line."""
-    bank = ledger.totals_of(banks)
+    bank = ledger.committed.of(banks)
     htm_worth = bank.htm if at_par else bank.htm_quantity * bank.mark
     on_htm = np.minimum(limit, htm_worth)
     htm, quantity = (held * ratio(on_htm, htm_worth) for held in (bank.htm, bank.htm_quantity))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...model.resolution import resolve
+from .books import draw_up
 from .status import Status
 
 
@@ -46,9 +47,9 @@ class InterbankLoans:
         illiquid, insolvent = bank.illiquid, ~bank.solvent
         self._defaulted = illiquid | (insolvent & (self._defaulted | model.closes | ~moved))
         self._withdrawals, worth = bank.withdrawals, np.ones(len(moved))
-        if self._defaulted.any():
-            wound_up = resolve(model.ledger.books, bank.htm_recovery, self._terms)
-            worth = np.where(self._defaulted, wound_up.worth, 1.0)
+        if len(debtors := np.flatnonzero(self._defaulted)):
+            own = bank.of(debtors)
+            worth[debtors] = resolve(draw_up(own), own.htm_recovery, self._terms, debtors).worth
         going_on = model.status.of_banks != Status.FINISHED
         losses, self._costs = self._terms.loans.losses(worth), self._owed * (1 - worth)
         revalued = (abs(losses - bank.loss_interbank) > model.noticeable) & going_on

@@ -147,9 +147,6 @@ class Ledger:
         premium = before.shock_premium + before.sold * fall
         self.committed = before._replace(mark=self.market.marks, shock_premium=premium)
 
-    def totals_of(self, banks: np.ndarray) -> BankState:
-        return BankState._make(column[banks] for column in self.committed)
-
     def add(self, banks: np.ndarray, **changes: Real) -> None:
         """Add to these banks' running totals, each of which is named as in `BankState`."""
         columns = {name: getattr(self.committed, name).copy() for name in changes}

@@ -75,6 +75,10 @@ class BankState(NamedTuple):
         cash = np.asarray(sheets.cash)
         return cls(**start | prices | {"funds": cash, "undecided": np.zeros(len(cash), bool)})
 
+    def of(self, banks: np.ndarray) -> Self:
+        """The totals of the banks at these places."""
+        return self._make(column[banks] for column in self)
+
     def where(self, chosen: np.ndarray, other: "BankState") -> "BankState":
         """This state for the chosen banks, and the other for the rest."""
         if np.count_nonzero(chosen) in {0, len(chosen)}:

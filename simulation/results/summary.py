@@ -9,7 +9,6 @@ from ..check.ending import Ending, ending_of
 from ..check.theory import outcomes, static_solutions
 from ..check.verdict import TOLERANCE, check
 from ..config.events import BankEvent
-from ..config.rule_copies import RuleCopies
 from ..engine.accounts import Accounts
 from ..engine.bank import Bank
 from ..engine.books import LOSSES
@@ -23,16 +22,18 @@ from .tables import FATES, MAX_LISTED_DEPOSITORS, fate, tables
 
 
 def record(model: BankRunModel) -> Record:
-    summary = summarise(model)
+    config = model.config
+    copies = config.rulebook.copies(rule.name for *_, rule in config.named_code())
+    summary = summarise(model, rules=dict(copies.homes))
     kept = tables(model, model.history.until(summary["steps"]))
-    found = Record(model.config, summary, **kept, rule_copies=_rule_copies(model))
+    found = Record(model.config, summary, **kept, rule_copies=copies)
     summary["resolution"] = failures(model.setup, model.ledger.books, summary)
     if model.config.observed:
         summary["observed"] = comparisons(found)
     return found
 
 
-def summarise(model: BankRunModel) -> dict[str, Any]:
+def summarise(model: BankRunModel, rules: dict[str, str]) -> dict[str, Any]:
     """The outcome, the theory and the verdict, as strict JSON data."""
     config, books, ending = model.config, model.ledger.books, ending_of(model)
     checked, reached = check(ending), {m: model.milestones.first_steps(m) for m in MILESTONES}
@@ -64,17 +65,13 @@ def summarise(model: BankRunModel) -> dict[str, Any]:
         "basis": checked.bases[0],
         "error": checked.worst[0],
         "tolerance": TOLERANCE,
-        "rules": dict(_rule_copies(model).homes),
+        "rules": rules,
         "patience": _patience(model, ending),
         "price": market.price,
         "markets": [{"name": name, "price": price, "sold": sold} for name, price, sold in ends],
         "banks": banks,
         "events": _events(model),
     }
-
-
-def _rule_copies(model: BankRunModel) -> RuleCopies:
-    return model.config.rulebook.copies(rule.name for *_, rule in model.config.named_code())
 
 
 def _patience(model: BankRunModel, ending: Ending) -> dict[str, Any] | None:
