@@ -171,12 +171,14 @@ class Guarantee(BankEvent):
     """The share of each uninsured balance that is covered."""
 
 
-class Injection(BankEvent):
+class Injection(SizedEvent):
     """The bank gets new equity, paid in cash."""
 
     kind: Literal["injection"]
-    amount: Amount
+    amount: Amount | None = None
     """How much it gets."""
+    share: Share | None = None
+    """In place of `amount`, a share of the bank's opening liabilities, `insured` + `uninsured`."""
 
 
 class Suspension(BankEvent):

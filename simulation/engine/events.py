@@ -42,8 +42,9 @@ def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[fl
             ledger.add(banks, insured=moved, uninsured=-moved)
             return covered
         case kinds.Injection():
-            ledger.add(banks, funds=event.amount, injected=event.amount)
-            return event.amount
+            capital = event.amount_of(opening.insured[banks] + opening.uninsured[banks])
+            ledger.add(banks, funds=capital, injected=capital)
+            return capital
         case kinds.Suspension():
             model.status.suspend(banks, event.steps)
             return [own.uncommitted().sum() for own in accounts]

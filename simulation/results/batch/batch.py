@@ -21,7 +21,7 @@ from .crowds import Only
 from .many_runs import ManyRuns
 from .per_run import NeedsOwnRun
 
-_CLOSING = ("withdrawals", "sold", "stage", "solvent", "paid", "equity")
+_CLOSING = ("withdrawals", "sold", "stage", "solvent", "paid", "equity", "borrowed", "injected")
 
 
 class Batch:

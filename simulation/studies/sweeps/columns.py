@@ -19,9 +19,10 @@ from .plan import Plan
 
 OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 SOLUTIONS = ("minimal", "maximal")
-AMOUNTS = ("withdrawals", "paid", "sold", "cash", "borrowed", "equity", *CREDITORS_LOSSES)
+COSTS = (*CREDITORS_LOSSES, "borrowed", "injected")
+AMOUNTS = ("withdrawals", "paid", "sold", "cash", "equity", *COSTS)
 """The columns of results and of paths that are in the unit of the config."""
-_ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid", *CREDITORS_LOSSES)
+_ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid", *COSTS)
 """Columns of `Batch.columns` that a saved sweep may lack. It is then finished without them."""
 
 Measure = Callable[[Any], Any]

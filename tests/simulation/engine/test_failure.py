@@ -77,6 +77,14 @@ def test_loan_losses_add_up_and_depositors_see_them():
     assert books.withdrawals == pytest.approx(0.1 * (214 - 2.24 - 7.5 * (25.1 - 2.24)))
 
 
+def test_new_capital_can_be_a_share_of_each_banks_opening_liabilities():
+    config = one_bank(events=[OUTFLOW, {"step": 2, "kind": "injection", "share": "2%"}])
+    config["banks"].append(config["banks"][0] | {"name": "B", "insured": 6})
+    capital = pytest.approx([0.02 * 188.9, 0.02 * 170])
+    assert run(config).final.injected.tolist() == capital
+    assert sweep(config, {"seed": [1]}).results.injected.tolist() == capital
+
+
 def test_a_saved_run_and_a_sweep_give_the_same_losses():
     config = one_bank(SMALL, events=[OUTFLOW])
     result = run(config)
