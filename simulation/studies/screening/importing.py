@@ -86,9 +86,10 @@ class ImportAssumptions(Assumptions):
         if len(broke):
             notes.append(
                 f"No threshold helps a bank with no equity, so {counted(len(broke), 'bank')} will "
-                f"fail with no shock at all: {listing([quote(name) for name in broke])}. "
-                "With --losses filed, losses on HtM securities stay off the opening books."
+                f"fail with no shock at all: {listing([quote(name) for name in broke])}."
             )
+            if banks.htm.loc[broke.index].any() and not banks.hidden_loss.any():
+                notes.append("With --losses filed, losses on HtM stay off the opening books.")
         return notes
 
 
