@@ -55,7 +55,7 @@ def run(
 
     Args:
         config: a bundled config's name, a path, a dictionary, a `Config`, or a model from
-            `build_model` to finish.
+            `build_model` to finish. If you have changed that model by hand, the result says so.
         overrides: keys of the config to change, such as `{"banks.0.cash": 30}`.
         depositor: a subclass of `Depositor` or `Crowd`, as the rule at every bank.
         rules: the code that the config names: classes, functions, modules or files.
@@ -76,7 +76,10 @@ def run(
             model = BankRunModel(model, depositor, rules=rules, attended=False, overrides=overrides)
         ticker.status = lambda: f"Step {model.steps:,}" if model.running else "Checking the run"
         model.run_model()
-        return Result(**vars(record(model)))
+        result = Result(**vars(record(model)))
+        if model is config:
+            result.note_changes_by_hand()
+        return result
 
 
 def load_run(folder: str | os.PathLike[str], *, rules: Rules = None) -> Result:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .files.staging import new_folder, save_folder
+from .results.by_hand import compare_with_config
 from .results.contagion.holdings import holdings_graph
 from .results.contagion.who_hurt_whom import Contagion
 from .results.record import Record
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 class Result(Record):
     """A finished run, from `run` or `load_run`. Print it to read what happened."""
+
+    _compare_when_saved = False
 
     @cached_property
     def contagion(self) -> Contagion:
@@ -93,11 +96,27 @@ class Result(Record):
         write = partial(self.write_files, plots=plots)
         return save_folder(target, write, overwrite=overwrite, own_files=FILES)
 
+    def note_changes_by_hand(self) -> None:
+        """For a model that its user held. Its config is run afresh, to see if it gives this run.
+
+        A user's rule may print or keep a log. So it is run again only once that matters: to save
+        the run, or before the rule is blamed for a mismatch.
+
+        :meta private:
+        """
+        self._compare_when_saved = bool(self.config.rulebook.code) and self.check != "mismatch"
+        if not self._compare_when_saved:
+            compare_with_config(self)
+
     def write_files(self, folder: Path, *, plots: bool) -> None:
         """Fill a folder that exists.
 
         :meta private:
         """
+        if self._compare_when_saved:
+            self._compare_when_saved = False
+            vars(self).pop("contagion", None)
+            compare_with_config(self)
         write_record(self, folder)
         if len(self.config.banks) > 1:
             self.contagion.write(folder)

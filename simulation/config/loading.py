@@ -66,8 +66,8 @@ def load_config(
     config = _checked(label, folder, data, lines, overrides or {}, rulebook)
     if not isinstance(source, Config):
         _note_mixed_units(config, label)
-    if rulebook.code and Path(label) == folder / "config.yaml":
-        _note_edited_rules(rulebook, folder)
+    if Path(label) == folder / "config.yaml":
+        _note_if_rerun_differs(rulebook, folder)
     return _within_limits(config, label)
 
 
@@ -147,10 +147,13 @@ def _note_mixed_units(config: Config, label: str) -> None:
         logging.getLogger("bankrun").warning(note, label, *figures, sign)
 
 
-def _note_edited_rules(rulebook: Rulebook, folder: Path) -> None:
+def _note_if_rerun_differs(rulebook: Rulebook, folder: Path) -> None:
     for name in _RESULTS:
         with suppress(InputError, ValueError, AttributeError):
             saved = json.loads(read_saved_text(folder / name))
+            if saved.get("reproducible") is False:
+                note = "%s: its model was changed by hand, so this config gives a different run."
+                logging.getLogger("bankrun").warning(note, folder)
             for rule in RuleCopies.read(folder, saved.get("rules")).edited(rulebook.code):
                 note = "%s: the code of '%s' has changed since this was saved, so the end may too."
                 logging.getLogger("bankrun").warning(note, folder, rule)

@@ -57,9 +57,10 @@ class Groups:
         """All that `columns` needs to know of this moment."""
         accounts, arrays = self._accounts, self._accounts.arrays
         unpaid = self._nothing if accounts.unpaid is None else self._sum(accounts.unpaid)
-        # These are replaced at times, but never changed in place.
+        # These are replaced at times. Only thresholds that are assigned are changed in place.
         sources = arrays.thresholds, accounts.rule_thresholds, arrays.deposits, arrays.awake
-        if not (self._sources and all(map(is_, sources, self._sources))):
+        kept = self._sources and all(map(is_, sources, self._sources))
+        if not kept or (arrays.thresholds_assigned and accounts.rule_thresholds is None):
             own = accounts.thresholds, accounts.deposits, accounts.awake
             self._sources, self._lasting = sources, tuple(map(self._sum, own))
         return self._sum(accounts.balances), unpaid, *self._lasting
@@ -108,7 +109,7 @@ class History:
         rules = model.rules
         # A rule that draws its thresholds will draw others once the run has begun.
         chosen = rules.depositors and rules.note_thresholds(np.s_[:], unless_drawn=not step)
-        if fired or chosen:
+        if fired or chosen or any(a.thresholds_assigned for a in model.deposits.arrays):
             self._thresholds = self._threshold_range()
         self._keep(step, notable=fired or (self.detailed and model.milestones.latest == step))
 
@@ -155,8 +156,8 @@ class History:
         for arrays in self._model.deposits.arrays:
             ends[:, arrays.banks] = arrays.thresholds[:, [0, -1]].T
         for bank, own in enumerate(self._accounts):
-            if own.rule_thresholds is not None:
-                ends[:, bank] = own.rule_thresholds.min(), own.rule_thresholds.max()
+            if own.rule_thresholds is not None or own.arrays.thresholds_assigned:
+                ends[:, bank] = own.thresholds.min(), own.thresholds.max()
         return ends
 
     @property

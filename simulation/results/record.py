@@ -78,6 +78,11 @@ class Record:
         return self.summary["converged"]
 
     @property
+    def reproducible(self) -> bool:
+        """False if the config does not give this run, as when the model was changed by hand."""
+        return self.summary.get("reproducible", True)
+
+    @property
     def final(self) -> pd.DataFrame:
         """The closing books, indexed by bank."""
         return self.steps.tail(len(self.config.banks)).set_index("bank")

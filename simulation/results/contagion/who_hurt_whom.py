@@ -101,6 +101,11 @@ class Contagion:
         return sorted(missing_code(self._config))
 
     @property
+    def reproducible(self) -> bool:
+        """Whether the config gives this run. If not, no bank has an end alone."""
+        return self._record.reproducible
+
+    @property
     def forgot_its_rule(self) -> bool:
         """Whether it ran with a rule that it did not record, as in format 1, and still lacks."""
         ruled = "depositors follow a rule" in self._record.summary["basis"]
@@ -212,7 +217,8 @@ class Contagion:
         final = self._record.final
         if len(final) == 1:
             return final
-        alone = [] if self.forgot_its_rule else each_alone(self._config)
+        known = self.reproducible and not self.forgot_its_rule
+        alone = each_alone(self._config) if known else []
         alone = [own for own in alone if not (self.missing_code and missing_code(own))]
         failed = _fails(final).to_dict()
 

@@ -36,6 +36,8 @@ def _failures(contagion: Contagion) -> list[str]:
 
 
 def _advice(contagion: Contagion) -> str:
+    if not contagion.reproducible:
+        return "A bank cannot be run alone with changes that its config does not hold."
     if names := contagion.missing_code:
         return (
             f"A bank cannot be run alone without the code of {listing(names)}. "

@@ -20,6 +20,10 @@ _VERDICTS = {
     "not_converged": "The run hit max_steps. Raise run.max_steps or run.speed.",
     "mismatch": "The agents missed {basis} by {error:.1e} of liabilities.",
 }
+_CHANGED_BY_HAND = (
+    "Running this config again gives a different run: the model was changed by hand, or a rule "
+    "depends on more than the config and its seed."
+)
 _WORTH_TELLING = 0.01
 """The share of equity from which a hidden loss is mentioned."""
 
@@ -28,6 +32,7 @@ def story(record: Record) -> list[str]:
     """What happened, from the opening to who was left unpaid."""
     config, summary = record.config, record.summary
     return [
+        *[_CHANGED_BY_HAND] * (not record.reproducible),
         *describe_rules(config),
         *_panic(record),
         *describe_events(record),
