@@ -5,9 +5,11 @@ from operator import attrgetter
 from typing import Any
 
 import mesa
+import pandas as pd
 
 from ..config.limits import require_room_for_history
 from .depositor import Depositor
+from .mesa_base import OLD_MESA
 
 _TOTALS = ("withdrawals", "paid", "unpaid", "sold", "assets", "equity")
 _STATES = {name: attrgetter(name) for name in ("threshold", "balance", "requested", "awake")} | {
@@ -22,41 +24,45 @@ class Collector(mesa.DataCollector):
     somebody first asks for it. The steps before then are filled in from the model's history.
     """
 
-    def __init__(self, model: Any) -> None:
-        self._model = model
+    def __init__(self, model: Any, *, for_batch_run: bool = False) -> None:
+        self._model, self._for_old_batch_run = model, for_batch_run and OLD_MESA
         model.recorders.append(self)
         reporters = {name: partial(_total, name) for name in _TOTALS} | {"price": partial(_price)}
-        states = _STATES if model.config.run.depositor_history else None
-        super().__init__(reporters, states, states and {Depositor: states})
-        self._latest: tuple[int, list[tuple[Any, ...]]] = -1, []
+        super().__init__(reporters, _STATES if model.config.run.depositor_history else None)
         if len(model.history.steps):
             books, prices = model.history.books(), model.history.prices()["price"]
             self.model_vars |= {name: books[name].sum(axis=1).tolist() for name in _TOTALS}
             self.model_vars["price"] = list(map(model.market.mean_of, prices))
 
     def record(self, step: int) -> None:
-        self.collect(self._model)
+        self.collect(model := self._model)
+        if self._for_old_batch_run and not model.running and model.datacollector is self:
+            model.steps += 1  # it reads the rows below `steps`, and then discards the model
 
     def record_idle(self, steps: range) -> None:
         """Steps that were skipped get no rows."""
 
-    def _record_agents(self, model: mesa.Model) -> Any:
-        """Mesa would list the banks too, and find no subclass beside the plain depositors."""
-        if self._latest[0] != model.steps:
-            reporters = self.agent_reporters.values()
-            rows = [
-                (model.steps, agent.unique_id, *(report(agent) for report in reporters))
-                for agent in model.agents
-                if isinstance(agent, Depositor)
-            ]
-            require_room_for_history(self._model.config, len(rows), model.steps)
-            self._latest = model.steps, rows
-        return iter(self._latest[1])
+    def collect(self, model: Any) -> None:
+        if self.agent_reporters:
+            model = _WithDepositorsOnly(model)
+            require_room_for_history(model.config, len(model.agents), model.steps)
+        super().collect(model)
 
-    def _record_agenttype(self, model: mesa.Model, agent_type: Any) -> Any:
-        if agent_type is Depositor:
-            return self._record_agents(model)
-        return super()._record_agenttype(model, agent_type)
+    def get_agenttype_vars_dataframe(self, agent_type: Any) -> pd.DataFrame:
+        """With reporters for this type too, `batch_run` would list each depositor twice."""
+        if agent_type is Depositor and self.agent_reporters:
+            return self.get_agent_vars_dataframe()
+        return super().get_agenttype_vars_dataframe(agent_type)
+
+
+class _WithDepositorsOnly:
+    """Mesa asks every one of a model's `agents` for a report, and a bank has no threshold."""
+
+    def __init__(self, model: Any) -> None:
+        self._model, self.agents = model, model.depositor_agents
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._model, name)
 
 
 def _total(name: str, model: Any) -> float:

@@ -1,13 +1,20 @@
-"""The model's dealings with Mesa: its agents by role, and how its releases differ."""
+"""The model's dealings with Mesa: its agents by role, its clock, and how its releases differ.
 
+Python 3.11 gets Mesa 3.3, which counts `steps`. From 3.5, Mesa also keeps `time` and a list of
+events, and each step is one of them. Mesa 4 drops `steps`, which can then be a property over
+`time`, and drops `batch_run`. Only this file and collector.py write to `steps` or know of either.
+"""
+
+import inspect
 from collections.abc import Callable
 from functools import cached_property, wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import mesa
 from mesa.agent import AgentSet
 
 from ..config.rule_files import own_code
+from ..errors import InputError
 from .bank import Bank
 from .crowd import add_cure
 from .depositor import Depositor
@@ -18,15 +25,90 @@ R = TypeVar("R")
 FEW_BANKS = 10
 """Of more banks with the standard rule, one call of `Bank.step` serves them all, on arrays."""
 
+OLD_MESA = not hasattr(mesa.Model, "schedule_event")
+
 _MESA_IDS: dict[Any, Any] = getattr(mesa.Agent, "_ids", {})
 """Mesa 3.3 numbers agents from this table, which would keep every model alive for ever."""
 
 
-class MesaModel(mesa.Model):
-    """The sets of agents that step all derive from Mesa's `agents`, so `remove` stops an agent."""
+def runs_rules(function: Callable[P, R]) -> Callable[P, R]:
+    """For a function of a model that may run users' code. An error then names the user's line."""
+
+    @wraps(function)
+    def guarded(*args: P.args, **options: P.kwargs) -> R:
+        model: Any = args[0]
+        was_in_rules, model.in_rules = model.in_rules, True
+        try:
+            return function(*args, **options)
+        except Exception as error:
+            if model.rules.has_crowds:
+                add_cure(error)
+            with own_code():
+                raise
+        finally:
+            model.in_rules = was_in_rules
+
+    return guarded
+
+
+def batch_run_iteration() -> int | None:
+    """The iteration for which `mesa.batch_run` is making a model, or None if it is not.
+
+    It passes a model no sign of this, so we look among the calls that led here.
+    """
+    frame, seen = inspect.currentframe(), {}
+    while frame := frame and frame.f_back:
+        if frame.f_globals.get("__name__") == "mesa.batchrunner":
+            seen = dict(frame.f_locals) | seen
+    if "rng" in seen.get("parameters", ()) and not OLD_MESA:
+        raise InputError("batch_run: rng: Mesa overwrites this parameter. Name it 'seed' instead.")
+    return seen.get("iteration")
+
+
+class MesaClock(mesa.Model):
+    """Mesa's `steps` and `time`, kept right when idle steps are skipped."""
 
     in_rules = False
     """Whether the agents are being made or stepped, so that any call comes from a rule."""
+    last_scheduled = -1.0
+    """The latest time given to `schedule_event`. The run goes on until a step has followed it."""
+    _recurring = False
+
+    def skip(self, steps: int) -> range:
+        """Pass so many idle steps, unless one of Mesa's events may change things. Returns them.
+
+        :meta private:
+        """
+        if self._recurring or self.steps <= self.last_scheduled:
+            return range(0)
+        self.steps += steps
+        if not OLD_MESA:
+            clock: Any = self
+            clock._default_schedule.pause()  # no public call moves the time without stepping
+            clock.time += steps
+            clock._default_schedule.resume()
+        return range(self.steps - steps + 1, self.steps + 1)
+
+    if not (TYPE_CHECKING or OLD_MESA):
+
+        def schedule_event(self, *args: Any, **kwargs: Any) -> Any:
+            event = super().schedule_event(*args, **kwargs)
+            self.last_scheduled = max(self.last_scheduled, event.time)
+            return event
+
+        def schedule_recurring(self, *args: Any, **kwargs: Any) -> Any:
+            self._recurring = True
+            return super().schedule_recurring(*args, **kwargs)
+
+        @runs_rules
+        def _advance_time(self, until: float) -> None:
+            """`step`, `run_for` and `run_until` all run Mesa's events here."""
+            super()._advance_time(until)
+
+
+class MesaModel(MesaClock):
+    """The sets of agents that step all derive from Mesa's `agents`, so `remove` stops an agent."""
+
     postponed: Callable[[], None] | None = None
     """Makes the individual depositors for whom a crowd stands until somebody looks at them."""
     _agents_made = 0
@@ -91,23 +173,3 @@ class MesaModel(mesa.Model):
     def _forget_sets(self) -> None:
         for name in "depositor_agents", "bank_agents", "standard_bank_agents":
             self.__dict__.pop(name, None)
-
-
-def runs_rules(function: Callable[P, R]) -> Callable[P, R]:
-    """For a function of a model that may run users' code. An error then names the user's line."""
-
-    @wraps(function)
-    def guarded(*args: P.args, **options: P.kwargs) -> R:
-        model: Any = args[0]
-        was_in_rules, model.in_rules = model.in_rules, True
-        try:
-            return function(*args, **options)
-        except Exception as error:
-            if model.rules.has_crowds:
-                add_cure(error)
-            with own_code():
-                raise
-        finally:
-            model.in_rules = was_in_rules
-
-    return guarded

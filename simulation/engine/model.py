@@ -20,7 +20,7 @@ from .history import History
 from .interbank import InterbankLoans
 from .ledger import Ledger
 from .market import Market
-from .mesa_base import MesaModel, runs_rules
+from .mesa_base import MesaModel, batch_run_iteration, runs_rules
 from .milestones import Milestones
 from .own_rules import OwnRules
 from .schedule import Schedule
@@ -39,7 +39,8 @@ class BankRunModel(MesaModel):
         rules: the code that the config names: classes, functions, modules or files.
         attended: with False, the model is run only for its result. It skips steps in which nothing
             can happen, and holds depositors as crowds until a rule looks at them.
-        settings: keys of the config to change, as `mesa.batch_run` passes them. `rng` is the seed.
+        kwargs: as `batch_run` and `SolaraViz` pass them: `config` in place of `setup`, `rng` for
+            the seed, and any keys of the config to change.
     """
 
     @runs_rules
@@ -84,9 +85,9 @@ class BankRunModel(MesaModel):
         while self.running and not until():
             self.step()
             if not self.attended and (idle := self.stopping.idle_steps(self.steps)):
+                skipped = self.skip(idle)
                 for recorder in self.recorders:
-                    recorder.record_idle(range(self.steps + 1, self.steps + 1 + idle))
-                self.steps += idle
+                    recorder.record_idle(skipped)
 
     def fire(self, event: Mapping[str, Any]) -> None:
         """Add an event to the run and to its config, so that a saved run can be run again.
@@ -146,9 +147,10 @@ class BankRunModel(MesaModel):
         *,
         rules: Rules = None,
         attended: bool = True,
-        **settings: Any,
+        **kwargs: Any,  # Mesa 3.3's SolaraViz knows these by no other name
     ) -> None:
-        self.setup = setup = setup_from(setup, depositor, rules, settings)
+        iteration = batch_run_iteration() if attended else None
+        self.setup = setup = setup_from(setup, depositor, rules, kwargs, iteration or 0)
         self.attended = attended
         self.deposits = building.open_accounts(setup)
         super().__init__(rng=int(setup.config.seed))
@@ -172,7 +174,7 @@ class BankRunModel(MesaModel):
         self.history = History(self)
         self.recorders: list[Any] = [self.history]
         if attended or setup.config.run.depositor_history:
-            self.datacollector = Collector(self)
+            self.datacollector = Collector(self, for_batch_run=iteration is not None)
         self._open()
 
     @runs_rules

@@ -49,7 +49,8 @@ class StoppingRule:
         """`running` is false if a rule has ended the run, which then has not come to rest."""
         if not running:
             return False
-        busy = (~self._at_rest | (self._model.schedule.pending > 0)) & ~self._model.status.is_done
+        to_come = (self._model.schedule.pending > 0) | (step <= self._model.last_scheduled)
+        busy = (~self._at_rest | to_come) & ~self._model.status.is_done
         self.converged = ~_any_in(self._runs, busy | self._model.interbank.changing)
         self.over = self.converged | (step >= self._max_steps)
         return not _all(self.over)

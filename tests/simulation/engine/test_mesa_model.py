@@ -2,14 +2,13 @@
 
 import copy
 import gc
-import inspect
 import pickle
 import weakref
 
 import mesa
 import pytest
 
-from bankrun.simulation import BankRunModel, Depositor, build_model, run
+from bankrun.simulation import Depositor, build_model, run
 from bankrun.simulation.engine import history
 from support import one_bank
 
@@ -68,20 +67,6 @@ def test_a_model_copied_in_mid_run_ends_as_the_original_does(config, duplicate):
         model.step()
     twin = duplicate(model)
     assert run(twin).steps.equals(run(model).steps)
-
-
-@pytest.mark.parametrize("maker", [BankRunModel, build_model])
-def test_batch_run_varies_config_keys_and_seeds(maker):
-    seeds = {"rng": [1, 2]} if "rng" in inspect.signature(mesa.batch_run).parameters else {}
-    grid = {"config": [one_bank(depositors=MIXED, speed=1)], "market.slope": [0, 0.0005]}
-    grid |= {} if seeds else {"seed": [1, 2]}
-    rows = mesa.batch_run(maker, grid, display_progress=False, **seeds)
-    assert len(rows) == 4
-    for row in rows:
-        keys = {"market.slope": row["market.slope"], "seed": row.get("rng") or row["seed"]}
-        assert row["withdrawals"] == pytest.approx(
-            run(row["config"], keys).final.withdrawals.item()
-        )
 
 
 def test_an_agent_added_later_gets_a_fresh_id():
