@@ -6,12 +6,11 @@ from typing import Literal
 import numpy as np
 
 from ...model import Markets, Outcome, Queue, Stage, solve_network, solve_system
+from ...model.arrays import Real, Truth, least_where
 from ...model.balance_sheet import BalanceSheet, after_selling, fails, outcome
 from ...model.system import order_book_bounds, rest_after_raising
 from .ending import Ending
 from .theory import choose
-
-_HALVINGS = 30
 
 
 class Predictor:
@@ -64,18 +63,17 @@ class Predictor:
     def at_first_failure(self, queue: Queue, most: Outcome) -> Outcome:
         """For lone banks, the least withdrawal at which each fails. It has failed by `most`."""
 
-        def after(withdrawals: np.ndarray) -> Outcome:
+        def after(withdrawals: Real) -> Outcome:
             if self._markets.private:
                 return self._whole(outcome(self._sheets, self._ahead.curves, withdrawals))
             forced = Queue.uniform(replace(self._sheets, uninsured=withdrawals), withdrawals)
             return self._solve(forced, settled=True)
 
-        low, high = queue.gone, np.asarray(most.withdrawals)
-        for _ in range(_HALVINGS):
-            end = after(middle := (low + high) / 2)
-            failed = fails(end.stage, end.solvent)
-            low, high = np.where(failed, low, middle), np.where(failed, middle, high)
-        return after(low)
+        def has_failed(withdrawals: Real) -> Truth:
+            end = after(withdrawals)
+            return fails(end.stage, end.solvent)
+
+        return after(least_where(has_failed, queue.gone, most.withdrawals, halvings=30))
 
     def _solve(self, queue: Queue, *, settled: bool) -> Outcome:
         if settled and self._ending.pooled:
