@@ -50,6 +50,7 @@ _AMOUNT = re.compile(
 _WITH_POINT = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?|\.\d+")
 _WITH_COMMA = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?|,\d+")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_PLAIN_DECIMAL = re.compile(r"[0-9]+\.([0-9]{1,2}|[0-9]{4,})")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _PLAIN_LETTERS = _FULL_WIDTH | str.maketrans("−–—", "---")
 _SIGN = rf"(?!us\b(?! ?\$)|dollars|euro)(?:{_CURRENCY})"
@@ -89,6 +90,8 @@ class Written(NamedTuple):
 
 def spell_out(text: str) -> Written | None:
     """The parts of an amount, or None if the text is not one."""
+    if _PLAIN_DECIMAL.fullmatch(text):  # a long table holds little else
+        return Written({".": float(text)}, Unit(), is_share=False, has_footnote=False)
     parts = _AMOUNT.fullmatch(" ".join(text.translate(_PLAIN_LETTERS).lower().split()))
     if not parts:
         return None

@@ -9,7 +9,7 @@ from ...model import critical_leverage, multiple_equilibria_band
 from ...model.arrays import Real
 from ..config import ConfigSource, load_config
 from ..config.rules import Rules
-from .theory import static_solutions
+from .theory import losses_in, solutions, static_solutions
 
 
 def solve_config(
@@ -24,14 +24,19 @@ def solve_config(
 
     Returns:
         What `bankrun solve --json` prints: for each of its `banks`, the `minimal` and `maximal`
-        solutions. `critical_leverage`, and for a lone bank `multiple_equilibria_band`, are for one
-        threshold shared by all depositors, with the market to the bank alone. None stands for
-        infinity.
+        solutions. Each has the bank's `loss_interbank`, and its creditors' losses as in
+        resolution.csv. `critical_leverage`, and for a lone bank `multiple_equilibria_band`, are for
+        one threshold shared by all depositors, and for the bank alone: nobody else sells, and its
+        loans to banks keep their face value. None stands for infinity.
     """
     config = load_config(config, overrides, rules=rules)
     config.require_code("function")
     setup = config.setup()
     banks = static_solutions(setup)
+    for side, solution in zip(("minimal", "maximal"), solutions(setup), strict=True):
+        losses = losses_in(solution)
+        for place, bank in enumerate(banks):
+            bank[side] = bank[side] | {name: loss.item(place) for name, loss in losses.items()}
     if config.markets:
         alone = enumerate(config.banks)
         criticals = [critical_leverage(b.balance_sheet(), config.curve_of(i)) for i, b in alone]

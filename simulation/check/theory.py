@@ -7,8 +7,10 @@ import numpy as np
 
 from ...model import Outcome, Queue, solve
 from ...model.arrays import take
+from ...model.balance_sheet import fails
 from ...model.interbank import NetworkSolution, solve_network
 from ..config.schema import Setup
+from ..results.losses import creditors_losses
 
 
 def outcomes(found: Outcome) -> list[dict[str, Any]]:
@@ -33,6 +35,13 @@ def solutions(setup: Setup, queue: Queue | None = None) -> list[NetworkSolution]
     """The minimal and the maximal solution, with who loses in each."""
     queue, sides = queue or opening_queue(setup), ("minimal", "maximal")
     return [solve_network(setup.sheets, setup.markets, setup.terms, side, queue) for side in sides]
+
+
+def losses_in(solution: NetworkSolution) -> dict[str, np.ndarray]:
+    """What each bank loses on its loans to banks, and what its own creditors lose."""
+    failed = fails(np.asarray(solution.banks.stage), np.asarray(solution.banks.solvent))
+    on_loans = {"loss_interbank": solution.loss_interbank}
+    return on_loans | creditors_losses(solution.resolution, failed)
 
 
 def extremes(setup: Setup, queue: Queue | None = None) -> tuple[Outcome, Outcome]:

@@ -1,17 +1,24 @@
 """bankrun solve"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
-from ..text import money
+from ..text import money, number
 from .options import ConfigArgument, Json, RuleFiles, Settings, configure
 from .outcomes import cells, heading, shortlist
 from .terminal import print_json, print_table, say
 
 _MOST_EQUILIBRIA = 12
+_LOSSES = {
+    "loss_interbank": "Lost on loans to banks",
+    "secured_loss": "Secured lenders lose",
+    "insured_loss": "Insurance fund loses",
+    "uninsured_loss": "Uninsured depositors lose",
+    "unsecured_loss": "Unsecured lenders lose",
+}
 
 
 def command(
@@ -30,7 +37,8 @@ def command(
 
     It lists the equilibria, which are the total withdrawals at which a run can stop. For one bank
     it adds the tipping point, the sale that makes the bank insolvent, and the critical leverage,
-    which is the depositors' threshold below which the bank fails.
+    which is the depositors' threshold below which the bank fails. Among several banks, --json
+    gives that threshold for each bank alone, as if no other sold or defaulted.
     """
     from ..check.statics import solve_config
     from ..views.narrative.explanation import explanation
@@ -49,14 +57,17 @@ def command(
         _print_bank(solved["banks"][0], loaded.unit)
         if loaded.banks[0].depositors.thresholds is not None:
             say("The critical leverage and those thresholds are for depositors who are all alike.")
+        _print_losses(solved["banks"], loaded.unit)
     else:
+        banks = shortlist(solved["banks"], "maximal")
         rows = [
             [bank["name"] if name == "minimal" else "", name, *cells(bank[name])]
-            for bank in shortlist(solved["banks"], "maximal")
+            for bank in banks
             for name in ("minimal", "maximal")
         ]
         headers = ["Bank", "", heading("Withdrawals", loaded.unit), "Sold", "Stage"]
         print_table(headers, rows, numeric={2, 3})
+        _print_losses(banks, loaded.unit)
     if loaded.events or any(bank.depositors.awake < 1 for bank in loaded.banks):
         say("These are for the opening books, before any event, with every depositor awake.")
 
@@ -79,6 +90,20 @@ def _print_bank(bank: Mapping[str, Any], unit: str) -> None:
         say("The paper's assumption on the price curve holds.")
     else:
         say("The paper's assumption on the price curve does not hold; these are exact regardless.")
+
+
+def _print_losses(banks: Sequence[Mapping[str, Any]], unit: str) -> None:
+    """Only the solutions and the kinds of loss in which anything is lost."""
+    ends = [(bank["name"], side, bank[side]) for bank in banks for side in ("minimal", "maximal")]
+    kinds = [kind for kind in _LOSSES if any(end[kind] for *_, end in ends)]
+    rows = [
+        [name, side, *(number(end[kind]) for kind in kinds)]
+        for name, side, end in ends
+        if any(end[kind] for kind in kinds)
+    ]
+    if rows:
+        headers = [heading("Losses", unit), "", *(_LOSSES[kind] for kind in kinds)]
+        print_table(headers, rows, numeric=range(2, len(headers)))
 
 
 def _tipping(point: float | None, unit: str) -> str:

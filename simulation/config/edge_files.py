@@ -55,9 +55,13 @@ def inline_edge_files(data: dict[str, Any], find: Callable[[Field, Path], Path])
 
 
 def swap_edge_files(key: str, value: Any, read: Callable[[str], Any]) -> Any:
-    """The value of an override, with `read(name)` in place of each edge file that it names."""
+    """The value of an override, with `read(name)` in place of each edge file that it names.
+
+    A table of loans counts as one: it lists the edges between banks.
+    """
     if isinstance(value, str | os.PathLike):
-        return read(os.fspath(value)) if key.endswith("network.edges") else value
+        names_a_file = key.endswith("network.edges") or key == "interbank"
+        return read(os.fspath(value)) if names_a_file else value
     if isinstance(value, dict):
         return {part: swap_edge_files(f"{key}.{part}", value[part], read) for part in value}
     if key == "banks" and isinstance(value, list | tuple):

@@ -1,10 +1,12 @@
 """The `interbank` section: loans between banks."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from ..errors import suggest
 from ..fields import Amount, FieldError, Name, Section
 from .banks import BankConfig
+from .parsing import dump
 
 MAX_LOANS = 200_000
 
@@ -16,6 +18,17 @@ class Loan(Section):
     """The name of the bank that owes. The loan is part of its `insured`, and is unsecured."""
     amount: Amount
     """The face value. Two loans between the same banks add up."""
+
+
+def loans_as_yaml(loans: Sequence[Loan]) -> str:
+    """A line for each loan. PyYAML only spells the names: it is too slow for so many lines."""
+    spelt = cache(lambda name: dump([name]).strip()[1:-1])
+    lines = (
+        f"- {{lender: {spelt(loan.lender)}, borrower: {spelt(loan.borrower)}, "
+        f"amount: {loan.amount!r}}}\n"
+        for loan in loans
+    )
+    return "interbank:\n" + "".join(lines) if loans else ""
 
 
 def require_possible_loans(loans: Sequence[Loan], banks: Sequence[BankConfig]) -> dict[str, float]:

@@ -18,6 +18,7 @@ from ..errors import InputError, suggest
 from ..fields import FieldError, money_in
 from ..text import decode, money, read_bytes, read_saved_text
 from .edge_files import inline_edge_files
+from .loan_tables import LoanRow, inline_loans
 from .messages import findings
 from .networks import MAX_EDGES
 from .overrides import apply_overrides, as_data, as_given, item_at, override, was_set
@@ -99,32 +100,38 @@ def _checked(
 ) -> Config:
     if not isinstance(data, dict):
         raise InputError(f"{label}: this is not a config. `bankrun init` writes one to start from.")
-    try:
-        data, changed = apply_overrides(data, overrides, rulebook)
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+    changed: dict[Field, str] = {}
 
     def find(field: Field, file: Path) -> Path:
         """A path in a file starts from that file. One that was set starts from here, if it can."""
         if folder is None:
-            message = "names another file. List the pairs here, or use: bankrun dashboard FILE."
+            message = "names another file. List its rows here, or use: bankrun dashboard FILE."
             raise FieldError(field, message)
         here = os.path.exists(file) or not os.path.exists(folder / file)  # noqa: PTH110
         return file if here and was_set(field, changed) else folder / file
 
-    # A heading with nothing under it means its defaults.
-    data = {key: value for key, value in data.items() if value is not None}
     try:
+        if any(re.match(r"interbank[.\[]", key) for key in overrides):  # a key of one of the loans
+            data = inline_loans(data, find)
+        try:
+            data, changed = apply_overrides(data, overrides, rulebook)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        # A heading with nothing under it means its defaults.
+        data = inline_loans({key: value for key, value in data.items() if value is not None}, find)
         with money_in(str(data.get("unit", ""))):
             return Config.model_validate(inline_edge_files(data, find), context=rulebook)
     except ValidationError as error:
         found = findings(error)
     except FieldError as error:
         found = [(error.path, str(error))]
-    faults = [
-        f"{label}{_place(path, lines, changed)}: {spell(path)}: {message}"
-        for path, message in found[:_MOST_FAULTS]
-    ]
+
+    def where(path: Field) -> str:
+        if isinstance(row := item_at(data, path[:2]), LoanRow):
+            return f"{row.place}: {spell(path[2:])}"
+        return f"{label}{_place(path, lines, changed)}: {spell(path)}"
+
+    faults = [f"{where(path)}: {message}" for path, message in found[:_MOST_FAULTS]]
     if len(found) > _MOST_FAULTS:
         faults.append(f"There are {len(found) - _MOST_FAULTS:,} more faults.")
     raise InputError("\n".join(faults))

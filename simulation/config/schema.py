@@ -24,7 +24,7 @@ from .consistency import (
 )
 from .depositors import Population
 from .events import Event
-from .interbank import MAX_LOANS, Loan, require_possible_loans
+from .interbank import MAX_LOANS, Loan, loans_as_yaml, require_possible_loans
 from .markets import MAX_MARKETS, CurveConfig, MarketConfig, blend
 from .observed import MAX_OBSERVED, Observation
 from .parameters import Code
@@ -92,7 +92,7 @@ class Config(Section):
     banks: Annotated[list[BankConfig], Field(min_length=1, max_length=MAX_BANKS)]
     """A list of one or more banks."""
     interbank: list[Loan] = Field(default_factory=list, max_length=MAX_LOANS)
-    """A list of loans between the banks."""
+    """A list of loans between the banks, or the path of a table of them."""
     resolution: ResolutionConfig = Field(default_factory=ResolutionConfig)
     """When a failed bank is closed, and how its creditors rank."""
     run: RunConfig = Field(default_factory=RunConfig)
@@ -178,13 +178,13 @@ class Config(Section):
 
     def to_yaml(self) -> str:
         """The text of a config file that gives this config, with every default filled in."""
-        data = _without_unused(self.model_dump(mode="json"))
+        data = _without_unused(self.model_dump(mode="json", exclude={"interbank"}))
         data = {key: value for key, value in data.items() if value != [] or key == "events"}
         if self.markets:
             data["market"] = {"settlement": self.market.settlement}
         if len(self.banks) > 1 and "settlement" not in self.market.model_fields_set:
             del data["market"]["settlement"]  # it follows from resolution.close
-        return dump(data)
+        return dump(data) + loans_as_yaml(self.interbank)
 
     def setup(self) -> Setup:
         """The config as the arrays that the engine runs on.

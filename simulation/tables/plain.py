@@ -1,16 +1,15 @@
-"""Any table, as headings and rows: a list of points to run, or of a network's edges."""
+"""Any table, as headings and rows: a list of points to run, of loans, or of a network's edges."""
 
 import os
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..amounts import may_be_two_counts, spell_out
+from ..amounts import may_be_two_counts
 from ..errors import InputError
-from ..text import as_text, quote, read_bytes
+from ..text import read_bytes
 from .cells import (
     HEADER_WITHIN,
     OPEN_AND_SAVE,
@@ -19,10 +18,6 @@ from .cells import (
     Grid,
     IsLabel,
     frame_grid,
-    given,
-    reach,
-    text_at,
-    tidy,
 )
 from .formats import read_grids
 from .numbers import read_cells
@@ -30,15 +25,6 @@ from .numbers import read_cells
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|##+)")
 INDEX_HEADING = re.compile(r"|unnamed: \d+|index", re.IGNORECASE)
 """What pandas and R put over the column that numbers the rows."""
-
-
-class PlainTable(NamedTuple):
-    """Each row has its number in the file, and a cell for each heading: None, a number or text."""
-
-    source: str
-    headings: list[str]
-    rows: list[tuple[int, list[Any]]]
-    notes: list[str]
 
 
 def only_grid(source: Any, limit: int = 25_000_000, is_label: IsLabel = lambda _: False) -> Grid:
@@ -74,37 +60,6 @@ def plain_values(
         cell if may_be_two_counts(cell) and not is_settled else _plain(cell, *value)
         for cell, value in zip(cells, values, strict=True)
     ]
-
-
-def read_plain_table(source: Any) -> PlainTable:
-    """Read a path or a DataFrame. Text that is more than a number, such as 90%, stays text."""
-    name, rows, separator, notes = only_grid(source)
-    rows, notes = [(number, [*map(tidy, row)]) for number, row in rows], list(notes)
-    # The header is the widest of the rows above the first figure.
-    top = [*takewhile(lambda row: not any(spell_out(as_text(c)) for c in row[1]), rows)] or rows[:1]
-    place = max(range(len(top)), key=lambda at: reach(top[at][1]))
-    notes += [f"Row {number} was taken for a title." for number, _ in rows[:place]]
-    (line, header), *body = rows[place:]
-    header = [text_at(header, at) for at in range(reach(header))]
-    start = next(at for at, text in enumerate([*header, "."]) if not INDEX_HEADING.fullmatch(text))
-    if any(given(cells[:start]) for _, cells in body):
-        notes.append("The first column was taken for the numbers of the rows, and was not used.")
-    for heading, count in Counter(header[start:]).items():
-        if count > 1 or not heading:
-            fault = f"two columns are headed {quote(heading)}" if heading else "a heading is blank"
-            raise InputError(f"{name}, row {line}: {fault}. Give each column its own.")
-    width = len(header)
-    for number, cells in body:
-        if reach(cells) > width or (separator and len(cells) < width):
-            raise InputError(
-                f"{name}, row {number}: has {len(cells)} cells where the header has "
-                f"{width}. Look for a missing separator, or a number with a comma and no quotes."
-            )
-    cells = [cell for _, row in body for cell in (row + [None] * width)[start:width]]
-    width -= start
-    cells = plain_values(cells, separator, notes, lambda at: f"{name}, row {body[at // width][0]}")
-    rows = [(number, cells[at * width : (at + 1) * width]) for at, (number, _) in enumerate(body)]
-    return PlainTable(name, header[start:], rows, notes)
 
 
 def _plain(cell: Any, value: float | None, written: Any) -> Any:

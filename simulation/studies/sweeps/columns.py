@@ -42,6 +42,7 @@ def column_groups(plan: Plan) -> list[tuple[str, list[str]]]:
     solutions = [f"{solution}_{name}" for solution in SOLUTIONS for name in OUTCOME]
     had = _ADDED if plan.columns is None else plan.columns
     added = [name for name in _ADDED if name in had and name not in plan.measures]
+    losses = [name for name in added if name in CREDITORS_LOSSES]
     simulated = [
         ("agents", [*end, "paid", "equity", "steps"]),
         ("check", ["check", "error"]),
@@ -49,7 +50,7 @@ def column_groups(plan: Plan) -> list[tuple[str, list[str]]]:
     ]
     return [
         ("design", design),
-        *([("static solution", end)] if plan.static else simulated),
+        *([("static solution", [*end, *losses])] if plan.static else simulated),
         ("static solution", [*solutions, "multiple_equilibria"]),
         ("check", ["problem"]),
     ]

@@ -43,6 +43,7 @@ _OUTPUTS = (
 )
 FILES = (
     *("config.yaml", _AS_GIVEN, "sweep.json", "points.json", "edges-[0-9]*.csv"),
+    "loans-[0-9]*.json",
     *("results-format-1.csv", FOLDER, LOCK),
     *_OUTPUTS,
     *(name.replace(".", "-latest.") for name in _OUTPUTS),
@@ -84,15 +85,30 @@ def _note_if_locked(path: Path, whole: Path) -> None:
 
 def _write_plan(plan: Plan, measures: Mapping[str, Code], folder: Path) -> None:
     write_text(plan.config.to_yaml(), folder / "config.yaml")
-    copies = {name: f"edges-{number}.csv" for number, name in enumerate(plan.edge_files, 1)}
-    for name, copy in copies.items():
-        write_text(csv_lines(plan.edge_files[name].tolist()), folder / copy)
+    files = enumerate(plan.edge_files.items(), 1)
+    copies = {name: _write_copy(rows, number, folder) for number, (name, rows) in files}
     if plan.points:
         write_text(json.dumps(plan.points, ensure_ascii=False) + "\n", folder / "points.json")
     (folder / _AS_GIVEN).write_bytes(to_json(as_data(plan.config)))
     about = _description(plan) | _copy_code(plan, measures, folder) | {"edge_files": copies}
     write_json(about, folder / "sweep.json")
     write_text(header(columns(plan)), folder / "results.csv")
+
+
+def _write_copy(rows: np.ndarray, number: int, folder: Path) -> str:
+    """Keep the edges or the loans that a file held. Returns the name of the copy."""
+    if rows.dtype == object:
+        write_json(rows.tolist(), folder / (name := f"loans-{number}.json"))
+    else:
+        write_text(csv_lines(rows.tolist()), folder / (name := f"edges-{number}.csv"))
+    return name
+
+
+def _read_copy(path: Path) -> np.ndarray:
+    if path.suffix != ".json":
+        return np.array(read_edges(path), np.int32)
+    with _damage_reported(path):
+        return np.array(json.loads(read_saved_text(path)), object)
 
 
 @contextmanager
@@ -128,7 +144,7 @@ def read_plan(folder: Path) -> Plan:
     text = read_saved_text(folder / "points.json") if saved.get("points") else "[]"
     with _damage_reported(folder / "points.json"):
         points = list(map(dict, json.loads(text)))
-    edges = {name: np.array(read_edges(folder / copy), np.int32) for name, copy in copies.items()}
+    edges = {name: _read_copy(folder / copy) for name, copy in copies.items()}
     extras = points, measures, bool(saved.get("paths")), names
     return Plan(read_saved_config(folder), *terms, edges, *extras)
 

@@ -39,7 +39,7 @@ class Plan:
     replications: int = 1
     static: bool = False
     edge_files: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """The edges of each file that the settings name, so that no run needs the disk."""
+    """The edges or the loans in each file that the settings name, so that no run needs the disk."""
     points: Sequence[Setting] = ()
     measures: tuple[str, ...] = ()
     paths: bool = False

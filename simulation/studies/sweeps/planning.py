@@ -20,6 +20,7 @@ from ...amounts import may_be_two_counts, read_number
 from ...config import Config
 from ...config.edge_files import read_edges, swap_edge_files
 from ...config.loading import read_setting
+from ...config.loan_tables import read_loans
 from ...config.networks import MAX_EDGES
 from ...config.overrides import override, was_set
 from ...config.rules import Rulebook
@@ -67,7 +68,7 @@ def with_amounts_read(plan: Plan) -> Plan:
         return text
 
     def read(key: str, value: Any) -> Any:
-        if not isinstance(value, str) or holds_text(key) or "edges" in key:
+        if not isinstance(value, str) or holds_text(key) or "edges" in key or key == "interbank":
             return value
         is_spelt = _NUMBER_WITH_MARKS.match(value) or may_be_two_counts(value)
         return amount(key, value) if is_spelt else value
@@ -81,9 +82,11 @@ def with_edge_files(plan: Plan, kept: Mapping[str, np.ndarray]) -> Plan:
     """Read each file that the values name. Where one has gone, a copy that was kept stands in."""
     files: dict[str, np.ndarray] = {}
 
-    def read(name: str) -> None:
+    def read(name: str, *, loans: bool) -> None:
         if name in kept and not Path(name).exists():
             files[name] = kept[name]
+        elif name not in files and loans:
+            files[name] = np.array(read_loans(name, plan.config.unit), object)
         elif name not in files:
             files[name] = np.array(read_edges(Path(name)), np.int32)
         if sum(map(len, files.values())) > MAX_EDGES:
@@ -92,7 +95,7 @@ def with_edge_files(plan: Plan, kept: Mapping[str, np.ndarray]) -> Plan:
     for key, values in plan.values.items():
         for value in values:
             if isinstance(value, str | dict):
-                swap_edge_files(key, value, read)
+                swap_edge_files(key, value, partial(read, loans=key == "interbank"))
     return replace(plan, edge_files=files) if files else plan
 
 

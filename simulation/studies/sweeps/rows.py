@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model.balance_sheet import fails
-from ...check.theory import choose, extremes
+from ...check.theory import choose, losses_in, solutions
 from ...config.batches import batches_of_a_kind
 from ...config.rule_files import explain
 from ...config.schema import Setup
@@ -105,9 +105,12 @@ def _results(
 
 def _static_columns(setup: Setup) -> dict[str, np.ndarray]:
     """Both static solutions, and as the outcome, the one that `run.start` leads to."""
-    minimal, maximal = extremes(setup)
+    found = solutions(setup)
+    minimal, maximal = (solution.banks for solution in found)
     calm = (setup.setting("start") == "calm")[setup.run_of]
     table = dict(vars(choose(calm, minimal, maximal)))
+    if_calm, if_panic = map(losses_in, found)
+    table |= {name: np.where(calm, if_calm[name], if_panic[name]) for name in if_calm}
     for solution, outcome in zip(SOLUTIONS, (minimal, maximal), strict=True):
         table |= {f"{solution}_{name}": getattr(outcome, name) for name in OUTCOME}
     least, most = minimal.withdrawals, maximal.withdrawals
