@@ -13,11 +13,11 @@ from .terminal import print_json, print_table, say
 
 _MOST_EQUILIBRIA = 12
 _LOSSES = {
-    "loss_interbank": "Lost on loans to banks",
-    "secured_loss": "Secured lenders lose",
-    "insured_loss": "Insurance fund loses",
-    "uninsured_loss": "Uninsured depositors lose",
-    "unsecured_loss": "Unsecured lenders lose",
+    "loss_interbank": "Written off",
+    "secured_loss": "Secured",
+    "insured_loss": "Insurance fund",
+    "uninsured_loss": "Uninsured",
+    "unsecured_loss": "Unsecured",
 }
 
 
@@ -102,7 +102,9 @@ def _print_losses(banks: Sequence[Mapping[str, Any]], unit: str) -> None:
         if any(end[kind] for kind in kinds)
     ]
     if rows:
-        headers = [heading("Losses", unit), "", *(_LOSSES[kind] for kind in kinds)]
+        own = "what each bank writes off its loans to banks, and " * ("loss_interbank" in kinds)
+        say(f"{heading('Losses', unit)}: {own}what each kind of creditor loses when a bank fails.")
+        headers = ["Bank", "", *(_LOSSES[kind] for kind in kinds)]
         print_table(headers, rows, numeric=range(2, len(headers)))
 
 

@@ -128,5 +128,5 @@ def _is_a_matrix(rows: Sequence[Sequence[object]]) -> bool:
     down = {text_at(cells, 0) for cells in rows}
     across = ({*map(as_text, given(cells[1:]))} for cells in top[:3])
     is_labelled = any(len(names & down) > 1 for names in across)
-    last = given(rows[-1])
-    return is_labelled or (len(last) == len(rows) and all(spell_out(as_text(c)) for c in last))
+    last = " ".join(map(as_text, given(rows[-1]))).split()
+    return is_labelled or (len(rows) - len(last) in {0, 1} and all(map(spell_out, last)))
