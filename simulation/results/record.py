@@ -74,7 +74,7 @@ class Record:
 
     @property
     def converged(self) -> bool:
-        """Whether the run came to rest, and was not cut off at `run.max_steps`."""
+        """Whether the run came to rest, and was not cut off by `run.max_steps` or by a rule."""
         return self.summary["converged"]
 
     @property

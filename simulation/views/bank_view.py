@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from functools import cached_property
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...model.arrays import ratio
+from ...model.balance_sheet import fails
+from ...model.resolution import Claims, Resolution, resolve
 from ..errors import InputError, require_known
 from ..results.observed import comparisons, given_outflow, step_labels
 from ..results.record import Record
@@ -18,7 +21,7 @@ from .clearing import Clearing
 from .columns import Columns
 from .depositor_states import DepositorStates, depositor_states, is_watched
 from .settled_books import actual_books, actual_prices
-from .style import ASSETS, CLAIMS, state_index
+from .style import ASSETS, CLAIMS, CLOSED, state_index
 from .timeline import Mark, marks, shown_banks, shown_steps
 
 if TYPE_CHECKING:
@@ -121,7 +124,21 @@ class BankView:
     def states(self) -> np.ndarray:
         """Recorded steps by banks: places in `style.STATES`."""
         stage, solvent, settled = map(self.record.grid, ("stage", "solvent", "settled"))
-        return state_index(stage, solvent) * settled
+        return np.where(self.record.grid("closed"), CLOSED, state_index(stage, solvent) * settled)
+
+    @cached_property
+    def has_failed(self) -> np.ndarray:
+        """At each step, whether the bank is illiquid or insolvent."""
+        return fails(self.books["stage"], self.books["solvent"]) & self.books["settled"]
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        """At each step, what the bank's creditors would get if it were wound up then."""
+        # The terms are arrays over all banks, so these books meet each bank's, and one is kept.
+        books = SimpleNamespace(**{name: column[:, None] for name, column in self.books.items()})
+        estate, *claims = resolve(books, self.bank.htm_recovery, self.record.config.setup().terms)
+        owed, lost = (np.stack(np.broadcast_arrays(*each))[..., self.index] for each in claims)
+        return Resolution(estate[:, self.index], Claims(*owed), Claims(*lost))
 
     @cached_property
     def levels(self) -> dict[float, str]:

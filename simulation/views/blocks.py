@@ -1,4 +1,4 @@
-"""Stacked bars: the two sides of a balance sheet, and the sources of what a bank has paid."""
+"""Stacked bars: a balance sheet, the sources of what a bank has paid, and who loses."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import Real, ratio
 from .bank_view import BankView
-from .style import ASSETS, CLAIMS, INSOLVENT_COLOUR, UNPAID, Fill
+from .style import ASSETS, CLAIMS, COVERED, CREDITORS, INSOLVENT_COLOUR, LOST, PAID, UNPAID, Fill
 
 
 class Block(NamedTuple):
@@ -60,6 +60,21 @@ def payment_sources(view: BankView, books: Any) -> list[Block]:
         Block("HtM sales", ASSETS["htm"][1], raised - from_afs),
         Block(UNPAID.name, UNPAID.colour, books["unpaid"], UNPAID.hatch),
     ]
+
+
+def creditor_stacks(view: BankView) -> dict[str, list[Block]]:
+    """For each of CREDITORS that the bank has, what becomes of their money, by step."""
+    found, least = {}, 1e-9 * view.bank.liabilities
+    for kind in CREDITORS:
+        owed, lost = (getattr(each, kind) for each in view.resolution[1:])
+        paid = view.books["paid"] * (kind == "uninsured")
+        parts = {PAID._replace(name="Paid in time"): paid, COVERED: owed - lost, LOST: lost}
+        if (paid + owed).max() > least:
+            found[kind] = [
+                Block(part.name, part.colour, amount * (amount > least), part.hatch)
+                for part, amount in parts.items()
+            ]
+    return found
 
 
 def paid_before_htm(view: BankView) -> float | None:

@@ -14,6 +14,11 @@ def place_of(record: Record, bank: str) -> int:
     return [each.name for each in record.config.banks].index(bank)
 
 
+def places_of(record: Record, banks: Sequence[str]) -> list[int]:
+    places = {each.name: place for place, each in enumerate(record.config.banks)}
+    return [places[bank] for bank in banks]
+
+
 def columns_of(record: Record, index: int) -> Columns:
     """One bank's books over the recorded steps."""
     return {name: grid[:, index] for name, grid in record.grids.items()}

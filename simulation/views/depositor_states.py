@@ -6,8 +6,9 @@ The first of these that holds is a depositor's state:
     out            they have nothing left in the bank
     withdrawing    they asked for money in this step, or stand in a panic's queue
     insured        all that they still have in the bank is insured
+    stuck          the bank is closed, or can pay no more
     asleep         they are not watching the bank's books
-    worried        leverage is above their threshold, or the bank has failed
+    worried        leverage is above their threshold, or the bank is insolvent
     content        otherwise
 """
 
@@ -18,13 +19,13 @@ from functools import lru_cache
 import numpy as np
 
 from ...model.arrays import ratio
-from ...model.balance_sheet import fails
+from ...model.balance_sheet import Stage
 from ..engine.accounts import DUST
 from ..results.record import Record
 from .columns import at_steps, columns_of, place_of
 from .style import DEPOSITOR_STATES
 
-ASLEEP, INSURED, CONTENT, WORRIED, WITHDRAWING, OUT, UNPAID = range(len(DEPOSITOR_STATES))
+ASLEEP, INSURED, CONTENT, WORRIED, WITHDRAWING, OUT, UNPAID, STUCK = range(len(DEPOSITOR_STATES))
 """A state's number is its place in `style.DEPOSITOR_STATES`."""
 
 _SAME = 1e-6
@@ -78,7 +79,7 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
     # Until a panic is settled, a request is only a request: nobody is out, and nobody unpaid.
     books = at_steps(columns_of(record, place_of(record, bank)), steps)
     pending = ~books["settled"][:, None]
-    failed = fails(books["stage"], books["solvent"])[:, None] & ~pending
+    stuck = (books["closed"] | (books["stage"] == Stage.ILLIQUID))[:, None] & ~pending
     has_asked = requested > dust
     states = np.select(
         [
@@ -87,10 +88,11 @@ def depositor_states(record: Record, bank: str, steps: Sequence[int]) -> Deposit
             has_asked & (balance + guaranteed <= dust),
             asking,
             balance <= dust,
+            stuck,
             2 * read("awake") < count,
-            failed | is_above(books["leverage"][:, None], read("threshold")),
+            is_above(books["leverage"][:, None], read("threshold")),
         ],
-        [WITHDRAWING, UNPAID, OUT, WITHDRAWING, INSURED, ASLEEP, WORRIED],
+        [WITHDRAWING, UNPAID, OUT, WITHDRAWING, INSURED, STUCK, ASLEEP, WORRIED],
         CONTENT,
     )
     waiting = np.where(pending, requested, unpaid)

@@ -67,9 +67,19 @@ LOSSES = {
 }
 """The causes of lost equity, by their columns in the books."""
 
+CREDITORS = {
+    "uninsured": Fill("Uninsured depositors", CLAIMS["uninsured"][1], ""),
+    "insured": Fill("Insurance fund", CLAIMS["insured"][1], ".."),
+    "unsecured": Fill("Other creditors", "#6b7f99", "//"),
+    "secured": Fill("Secured lenders", CLAIMS["borrowed"][1], "\\\\"),
+}
+"""Who bears the loss on each kind of claim on a failed bank."""
+
 PAID = Fill("Paid", "#b9cfe8", "")
 QUEUED = Fill("In the queue", "#f0b54a", "..")
 UNPAID = Fill(*CLAIMS["unpaid"], "//")
+COVERED = Fill("Covered by the estate", "#8fbd8f", "")
+LOST = Fill("Lost", "#a61b1b", "xx")
 HIDDEN = Fill("Hidden loss", "#e9b7d5", "\\\\")
 PLEDGED = Fill("Pledged loans", ASSETS["nonmarketable"][1], "..")
 
@@ -81,6 +91,7 @@ DEPOSITOR_STATES = {
     "withdrawing": Fill("Withdrawing", QUEUED.colour, QUEUED.hatch),
     "out": Fill("Out", RUN, ""),
     "unpaid": UNPAID,
+    "stuck": Fill("Cannot withdraw", "#a9a2c4", "xx"),
 }
 """A depositor's state is numbered by its place here."""
 
@@ -91,7 +102,10 @@ STATES = (
     Fill(STAGE_NAMES[3], STAGE_COLOURS[3], "//"),
     Fill(STAGE_NAMES[4], STAGE_COLOURS[4], ""),
     Fill("insolvent", INSOLVENT_COLOUR, "xx"),
+    Fill("closed", "#4a3b78", "\\\\"),
 )
+CLOSED = len(STATES) - 1
+"""Its place in STATES. A run's outcome is never this, but the way in which the bank failed."""
 
 
 def state_index(stage: Any, solvent: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results.record import Record
 from ..text import shorten
-from .narrative.events import EVENTS, MILESTONES, fired_events, merge_events
+from .narrative.events import EVENTS, MILESTONES, closing_steps, fired_events, merge_events
 from .style import failures
 
 _VISIBLE = 1e-2
@@ -21,7 +21,7 @@ class Mark:
 
     step: int
     kind: str
-    """A key of MILESTONES or of EVENTS, or "settled" for the end of a panic."""
+    """A key of MILESTONES or of EVENTS, "settled" for the end of a panic, or "closed"."""
     label: str
     """A word or two, or the label that the config gives the event, such as a date."""
 
@@ -63,6 +63,8 @@ def marks(record: Record, bank: str | None = None) -> list[Mark]:
                 for kind, step in entry["milestones"].items()
                 if step is not None
             ]
+    if bank in (closed := closing_steps(record)):
+        found.append(Mark(closed[bank], "closed", "closed"))
     return sorted(found, key=lambda mark: mark.step)
 
 

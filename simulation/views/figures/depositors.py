@@ -16,12 +16,12 @@ from .states import fill
 from .time_axis import mark_steps, time_axis
 
 _STATES = tuple(DEPOSITOR_STATES.values())
-_MARKERS = ("o", "P", "s", "v", "^", "D", "X")
+_MARKERS = ("o", "P", "s", "v", "^", "D", "X", "h")
 _UNRECORDED = "Not recorded step by step\nin a system this large"
 
 
 def draw_depositors(axes: Axes, view: BankView, step: int) -> None:
-    """How many are not watching, insured, content, worried, withdrawing, out or left unpaid."""
+    """How many are not watching, insured, content, worried, withdrawing, out, unpaid or stuck."""
     time_axis(axes, view, titled(view, "depositors"), "Number of depositors")
     if view.depositors is None:
         remark(axes, _UNRECORDED)

@@ -22,6 +22,7 @@ from .balance_sheet import draw_balance_sheet
 from .by_date import draw_equity, draw_funding
 from .canvas import MARGIN, drawing, heading_height, new_figure
 from .clearing import draw_clearing
+from .creditors import draw_creditors
 from .depositors import draw_depositors, draw_network, draw_queue
 from .markets import draw_holdings, draw_price
 from .observed import draw_observed, source_lines, sources_height, write_sources
@@ -40,6 +41,7 @@ PANELS: dict[str, Callable[[Axes, BankView, int], None]] = {
     "balance_sheet": draw_balance_sheet,
     "price": draw_price,
     "losses": draw_losses,
+    "creditors": draw_creditors,
     "hidden": draw_hidden,
     "depositors": draw_depositors,
     "network": draw_network,
@@ -102,6 +104,7 @@ def default_panels(view: BankView) -> list[str]:
     differ = people.thresholds or people.sizes or people.network or people.awake < 1
     applies = dict.fromkeys(("banks", "stages", "contagion"), view.is_system) | {
         "holdings": view.is_system and len(view.record.config.curves) > 1,
+        "creditors": view.has_failed[-1],
         "hidden": view.hides_a_loss,
         "depositors": recorded and (differ or people.order != "together"),
         "network": recorded and people.network,
@@ -161,8 +164,9 @@ def _replay_slide(
     """The whole replay under its own heading, or the replay up to a step under a given one."""
     if step is None:
         step, title, caption = view.steps[-1], replay_headline(view), replay_caption(view)
-    width, body = _SLIDE[0], _SLIDE[1] - heading_height(2)
-    figure = new_figure(width, body, title, caption, 2)
+    lines = len(replay_caption(view))
+    width, body = _SLIDE[0], _SLIDE[1] - heading_height(lines)
+    figure = new_figure(width, body, title, caption, lines)
     figure.set_layout_engine(None)
     figure.set_dpi(_SLIDE_PIXELS / width)
     sources = source_lines(view, width)

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from ..style import STATES, Fill
 
-MARKERS = (".", "o", "^", "s", "X", "D")
+MARKERS = (".", "o", "^", "s", "X", "D", "P")
 """For each of STATES."""
 
 

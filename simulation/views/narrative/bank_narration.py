@@ -15,7 +15,7 @@ Row = Mapping[str, Any]
 """One bank's books at one step, or one event that has fired."""
 
 _TAKES_DEPOSITS = {"rumour", "outflow"}
-_COSTS_EQUITY = {"price_shock", "rate_shock", "recognition"}
+_COSTS_EQUITY = {"price_shock", "rate_shock", "recognition", "loan_loss"}
 
 
 class BankNarrator:
@@ -63,7 +63,7 @@ class BankNarrator:
         """`briefly` if the last step has been told, and has given the figures."""
         view, now = self._view, self._rows[-1]
         if briefly and failures(now):
-            return ["It has failed."]
+            return ["It has failed, and is closed." if now["closed"] else "It has failed."]
         if briefly and now["uninsured"] > self._least:
             met = "The run ends here, with every request met."
             return [met if now["withdrawals"] else "Nobody withdraws."]

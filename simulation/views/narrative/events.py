@@ -1,14 +1,16 @@
 """Events and milestones in words: a label for a chart, and a clause for a sentence."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...config import Config
 from ...config.consistency import price_factors
-from ...config.events import Outflow, RateShock, When
+from ...config.events import BankEvent, Event, Outflow, RateShock, When, parts
 from ...results.observed import planned_steps
 from ...results.record import Record
 from ...text import MOST_NAMED, counted, listing, money
+from .losses import failed_rows
 
 
 class Wording(NamedTuple):
@@ -54,6 +56,12 @@ def fired_events(record: Record) -> list[dict[str, Any]]:
         if event["amount"] or event["kind"] not in ("outflow", "facility"):
             fired.append(event | terms)
     return fired
+
+
+def closing_steps(record: Record) -> dict[str, int]:
+    """The step at which each closed bank was closed, which is that of its failure."""
+    closes = record.config.resolution.close == "at_failure"
+    return {row["bank"]: row["step"] for row in failed_rows(record)} if closes else {}
 
 
 def event_phrase(event: Mapping[str, Any], unit: str) -> str:
@@ -105,17 +113,52 @@ def describe_events(record: Record) -> list[str]:
 
 
 def what_never_happened(record: Record) -> list[str]:
-    """The events that waited in vain, and the outflows that found no deposits to take."""
+    """The events that waited in vain or came too late, and the outflows that found no deposits."""
     config, fired, lines = record.config, record.summary["events"], []
-    places = {event["index"] for event in fired}
+    late = _too_late(record)
+    places = {event["index"] for event in fired} | late.keys()
     idle = [
         f"the {EVENTS[event.kind].label} for when {_condition(event.when)}"
         for place, event in enumerate(config.events)
         if event.when and place not in places
     ]
     if idle:
-        lines.append(f"{'Never set off' if record.converged else 'Yet to come'}: {listing(idle)}.")
+        is_cut_off = record.check == "not_converged"
+        lines.append(f"{'Yet to come' if is_cut_off else 'Never set off'}: {listing(idle)}.")
+    if late:
+        whom = "the bank is" if len(closing_steps(record)) == 1 else "each bank concerned is"
+        lines.append(f"Nothing comes of {listing(list(late.values()))}, as {whom} closed by then.")
     return lines + cancelled_outflows(record)
+
+
+def _too_late(record: Record) -> dict[int, str]:
+    """By their places in the config, the events that found a bank closed, in words."""
+    config, closed, late = record.config, closing_steps(record), {}
+    if not closed:
+        return late
+    fired = Counter((event["index"], event["bank"]) for event in record.summary["events"])
+    for place, event in enumerate(config.events):
+        if isinstance(event, BankEvent):
+            reached = [bank for bank in closed if event.bank in (None, bank)]
+        else:  # prices move for as long as any bank is open
+            reached = [None] * (len(closed) == len(config.banks))
+        missed = [bank for bank in reached if fired[place, bank] < parts(event)]
+        if missed and _fell_due(record, event):
+            rest = "the rest of " * any(fired[place, bank] for bank in missed)
+            label = f" ({event.label})" if event.label else ""
+            where = counted(len(missed), "bank") if missed[1:] else missed[0]
+            at = f" at {where}" if where and len(config.banks) > 1 else ""
+            late[place] = f"{rest}the {EVENTS[event.kind].label}{label}{at}"
+    return late
+
+
+def _fell_due(record: Record, event: Event) -> bool:
+    """Whether it has a step, or waited for a milestone that came."""
+    if not (when := event.when):
+        return True
+    names = ("insolvent", "illiquid") if when.reaches == "fails" else (when.reaches,)
+    banks = (bank for bank in record.summary["banks"] if when.bank in (None, bank["name"]))
+    return any(bank["milestones"][name] is not None for bank in banks for name in names)
 
 
 def cancelled_outflows(record: Record) -> list[str]:

@@ -7,6 +7,7 @@ from ...text import listing, money, shorten
 from ..bank_view import BankView
 from ..style import failures
 from .events import fired_events
+from .losses import losses_in_brief
 
 _TERMS = "AfS: securities available for sale. HtM: securities held to maturity, carried at cost."
 
@@ -27,6 +28,7 @@ def replay_headline(view: BankView) -> str:
     if failed:
         states = [name for name, at in failed.items() if at <= step]
         outcome = f"requests of {requested} leave it {listing(states)}"
+        outcome += ", and it is closed" * bool(row.closed)
     elif had_been := [name for name in sound if reached[name] is not None]:
         outcome = f"it recovers from being {listing(had_been)}, and pays all {requested}"
     elif deeds:
@@ -38,9 +40,11 @@ def replay_headline(view: BankView) -> str:
 
 
 def replay_caption(view: BankView) -> list[str]:
-    """Two lines: what was replayed, and the terms that the slide uses."""
+    """A line each for what was replayed, who loses if the bank fails, and the slide's terms."""
     inputs = "The requests are inputs." * bool(view.outflow)
-    return [f"{shorten(view.record.config.description, 100)} {inputs}".strip(), _TERMS]
+    replayed = f"{shorten(view.record.config.description, 100)} {inputs}".strip()
+    losses = [f"At the end of the model's run: {told}" for told in losses_in_brief(view.record)]
+    return [replayed, *losses, _TERMS]
 
 
 def _end_of_date(view: BankView, step: int) -> tuple[int, str]:

@@ -1,6 +1,5 @@
 """A whole run in a few plain sentences."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +8,8 @@ from ...results.observed import comparisons, step_labels
 from ...results.record import Record
 from ...text import listing, money, number, shorten
 from ..style import failures, state_name
-from .events import MILESTONES, describe_events, fired_events, step_in_words
+from .events import MILESTONES, closing_steps, describe_events, fired_events, step_in_words
+from .losses import describe_losses
 from .rules import describe_patience, describe_rules
 from .system_narration import repriced
 
@@ -29,7 +29,7 @@ _WORTH_TELLING = 0.01
 
 
 def story(record: Record) -> list[str]:
-    """What happened, from the opening to who was left unpaid."""
+    """What happened, from the opening to who loses."""
     config, summary = record.config, record.summary
     return [
         *[_CHANGED_BY_HAND] * (not record.reproducible),
@@ -40,7 +40,7 @@ def story(record: Record) -> list[str]:
         *describe_patience(summary),
         *(_one_bank(record) if len(config.banks) == 1 else _system(record)),
         *_hidden_losses(record),
-        *_unpaid(summary),
+        *describe_losses(record),
         *_repriced(record),
         *_against_observed(record),
     ]
@@ -52,8 +52,10 @@ def headline(summary: Mapping[str, Any]) -> str:
     total = sum(bank["final"]["withdrawals"] for bank in banks)
     amount = money(total, summary["unit"])
     who = shorten(banks[0]["name"], 60) if len(banks) == 1 else f"{len(banks):,} banks"
-    if not summary["converged"]:
+    if summary["check"] == "not_converged":
         return f"The run on {who} is still going at step {steps:,}, with {amount} requested."
+    if not summary["converged"]:
+        return f"A rule ends the run on {who} at step {steps:,}, with {amount} requested."
     if len(banks) > 1:
         failed = sum(1 for bank in banks if failures(bank["final"]))
         ending = {0: "none fails", 1: "1 fails"}.get(failed, f"{failed:,} fail")
@@ -93,6 +95,8 @@ def _one_bank(record: Record) -> list[str]:
     for name, step in bank["milestones"].items():
         if step is not None:
             by_step.setdefault(step, []).append(MILESTONES[name].clause)
+    for step in closing_steps(record).values():
+        by_step.setdefault(step, []).append("is closed")
     if by_step:
         told = "; ".join(
             f"at {step_in_words(step, labels.get(step))} it {listing(by_step[step])}"
@@ -164,19 +168,6 @@ def _hidden_losses(record: Record) -> list[str]:
         start = money(opening, record.config.unit)
         lines.append(f"That was {start} at the start: its own sales have lowered the price.")
     return lines
-
-
-def _unpaid(summary: Mapping[str, Any]) -> list[str]:
-    fates: Counter[str] = Counter()
-    for bank in summary["banks"]:
-        fates.update(bank["depositors"])
-    if not fates["unpaid"]:
-        return []
-    owed = money(sum(bank["final"]["unpaid"] for bank in summary["banks"]), summary["unit"])
-    return [
-        f"Depositors left unpaid: {fates['unpaid']:,} of {fates.total():,}, owed {owed}. "
-        f"Fully out in time: {fates['out']:,}."
-    ]
 
 
 def _repriced(record: Record) -> list[str]:

@@ -257,6 +257,29 @@ function drawLosses(plot, shot) {
     })
 }
 
+// The estate is null at a step at which the bank has not failed.
+function drawCreditors(plot, { film, bank, at }) {
+  const { em, width, height } = plot
+  if (bank.estate[at] === null)
+    return plot.label("The bank has not failed", [[width / 2, height / 2]], { ink: STYLE.muted })
+  const row = Math.min(height / bank.creditors.length, 4.2 * em)
+  const bar = clamp(row - 1.6 * em, 3, 1.8 * em)
+  bank.creditors.forEach(({ name, parts, lost }, index) => {
+    const [top, blocks] = [index * row + 1.35 * em, blocksAt(parts, at)]
+    const scale = width / total(blocks.map(({ amount }) => amount))
+    let left = 0
+    for (const { name: key, amount, fill, hatch } of blocks.filter(({ amount }) => amount))
+      plot.box(left, (left += amount * scale), top, top + bar, { fill, hatch, key })
+    const words = `lost: ${lost[at] ? brief(lost[at]) : "nothing"}`
+    plot.label(words, [[width, top, 0.55]], { align: "end", bold: true, halo: false })
+    const who = plot.fit(name, width - plot.measure(words, true) - em / 2)
+    plot.label(who, [[0, top, 0.55]], { align: "start", halo: false })
+  })
+  const debts = bank.books.assets[at] - bank.books.equity[at]
+  const loans = `loans at ${significant(100 * bank.recovery, 3)}% of book value`
+  plot.note = `${withUnit("Estate", film)} ${brief(bank.estate[at])}, with ${loans}. Debts ${brief(debts)}.`
+}
+
 function drawHidden(plot, shot) {
   const { film, bank, at } = shot
   const { equity, hidden_loss: hidden } = bank.books

@@ -1,6 +1,6 @@
 // The depositors' chart. See bank_charts.js for a shot.
 
-const [WORRIED, LEFT_UNPAID] = ["worried", "unpaid"].map((name) =>
+const [STUCK, LEFT_UNPAID] = ["stuck", "unpaid"].map((name) =>
   STYLE.depositors.findIndex(({ id }) => id === name),
 )
 
@@ -55,7 +55,7 @@ function drawDepositors(plot, { bank, at }) {
     kind: "box",
   }
   const heads = bank.depositors.headcounts[at]
-  let showsWorry = false
+  let showsStuck = false
   const largest = Math.max(...sizes)
   places.forEach(([x, y], group) => {
     // The film has a base-36 digit for each, and the last digit stands for all that follow.
@@ -67,8 +67,8 @@ function drawDepositors(plot, { bank, at }) {
     const level = (share) => y + scale * jar[1] * (0.5 - share)
     add(glass, sides, level(0), level(1))
     // What somebody in the queue, or left unpaid, has not asked for is still in the bank.
-    const rest = state === LEFT_UNPAID ? WORRIED : state
-    showsWorry ||= rest === WORRIED && gone < 1
+    const rest = state === LEFT_UNPAID ? STUCK : state
+    showsStuck ||= rest === STUCK && gone < 1
     add(looks[rest], sides, level(0), level(1 - gone))
     add(waitingLook, sides, level(1 - gone), level(1 - gone + waiting))
   })
@@ -79,7 +79,7 @@ function drawDepositors(plot, { bank, at }) {
     if (heads[state])
       plot.keys.set(`${queueing ? "In the queue" : name} ${brief(heads[state])}`, look)
   })
-  if (showsWorry && !heads[WORRIED]) plot.keys.set("Not yet asked for", looks[WORRIED])
+  if (showsStuck && !heads[STUCK]) plot.keys.set("Not yet asked for", looks[STUCK])
   const each = counts.at(-1) > 1 ? `About ${brief(counts.at(-1))} to a box` : "A box each"
   const share = Math.round((100 * bank.books.paid[at]) / (bank.uninsured || 1))
   const taken = heads[LEFT_UNPAID] ? Math.min(share, 99) : share

@@ -39,7 +39,7 @@ const CHARTS = {
   depositors: {
     title: "Depositors",
     draw: drawDepositors,
-    help: "Each box holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. A depositor with uninsured money is worried if leverage is above their threshold or the bank has failed, and otherwise content. Lines join those who talk to each other. When banks pool their sales, a later sale reprices the earlier ones, so an empty box can count as unpaid.",
+    help: "Each box holds what a depositor still has in the bank, and empties as they withdraw. The most cautious come first. A depositor with uninsured money is worried if leverage is above their threshold and otherwise content, until the bank is closed or can pay no more. Unpaid money is still owed, and need not be lost. Lines join those who talk to each other. When banks pool their sales, a later sale reprices the earlier ones, so an empty box can count as unpaid.",
   },
   clearing: {
     title: "Where it can stop",
@@ -55,6 +55,11 @@ const CHARTS = {
     title: "Equity lost",
     draw: drawLosses,
     help: "By cause: selling below cost, marking down what is still held, re-marking the HtM book, the dead-weight cost of selling it, and loans that go bad, whether to customers or to other banks.",
+  },
+  creditors: {
+    title: "Who loses",
+    draw: drawCreditors,
+    help: "What each kind of creditor would get if the failed bank were wound up at this step. Its estate is all that it has left, and pays secured lenders first. The insurance fund repays insured depositors in full, and bears their loss. The owners get only what is over.",
   },
   observed: {
     title: "Beside the record",

@@ -101,7 +101,6 @@ class Player {
     this.#parts.unit.textContent = film.unit && `In ${film.unit}:`
     const longest = film.sentences.reduce((a, b) => (b.length > a.length ? b : a))
     this.#parts.narration.dataset.longest = longest
-    this.#choosePanels()
     this.at = this.#placeOf(step)
     this.follow((followed || film.banks[film.focus]).id)
   }
@@ -193,6 +192,7 @@ class Player {
     this.at = clamp(place, 0, this.film.steps.length - 1)
     this.#furthest = Math.max(this.#furthest, this.at)
     if (this.atEnd) this.#hidden = false
+    this.#choosePanels()
     this.#drawWords()
     this.#drawTimeline()
     this.#drawCharts()
@@ -324,14 +324,15 @@ class Player {
   }
 
   #choosePanels() {
-    const names =
-      this.charts ?? Object.keys(CHARTS).filter((name) => this.film.charts.includes(name))
+    // A film has "creditors" only if a bank fails, so that chart would give the outcome away.
+    const shown = (name) => this.film.charts.includes(name) && !(this.#hidden && name === "creditors")
+    const names = this.charts ?? Object.keys(CHARTS).filter(shown)
     if (String(names) === String(this.#panels.map(({ name }) => name))) return
     this.#panels = names.map(
       (name) => this.#panels.find((panel) => panel.name === name) ?? new Panel(name),
     )
     this.#parts.charts.replaceChildren(...this.#panels.map(({ figure }) => figure))
-    this.#parts.charts.dataset.count = names.length
+    this.#parts.charts.dataset.count = names.filter((name) => name !== "creditors").length
     this.resizes.disconnect()
     for (const { box } of this.#panels) this.resizes.observe(box)
   }

@@ -13,7 +13,7 @@ from ...results.observed import step_labels
 from ...results.record import Record
 from ...text import printable, shorten
 from ..bank_view import BankView
-from ..blocks import Block, paid_before_htm, payment_sources, split_block, stacks
+from ..blocks import Block, creditor_stacks, paid_before_htm, payment_sources, split_block, stacks
 from ..columns import Columns, at_steps
 from ..depositor_states import depositor_states, network_edges, network_layout
 from ..narrative.narration import sentences
@@ -21,14 +21,14 @@ from ..narrative.replay import replay_headline
 from ..narrative.story import headline, verdict
 from ..settled_books import actual_prices
 from ..step_scale import StepScale
-from ..style import ASSETS, CLAIMS, HIDDEN, LOSSES, QUEUED, ink_on
+from ..style import ASSETS, CLAIMS, CREDITORS, HIDDEN, LOSSES, QUEUED, ink_on
 from ..timeline import pace, shown_banks, shown_steps
 
 MOST_STEPS = 300
 MOST_BANKS = 8
 CHARTS = (
     *("sheet", "banks", "harm", "holdings", "withdrawals", "leverage", "hidden"),
-    *("depositors", "clearing", "price", "losses", "observed"),
+    *("depositors", "clearing", "price", "losses", "creditors", "observed"),
 )
 
 _MOST_EDGES = 2_000
@@ -102,8 +102,9 @@ def replay_data(
 
 def _charts_for(views: list[BankView]) -> list[str]:
     system = views[0].is_system
+    failed = any(each.has_failed[-1] for each in views)
     if views[0].is_replay and not views[0].is_watched:
-        return ["sheet", "withdrawals", "hidden", "observed"]
+        return ["sheet", "withdrawals", "hidden", *["creditors"] * failed, "observed"]
     # What sales alone hide is shown on the balance sheet and the leverage, and needs no chart.
     hidden = any(each.hides_a_loss and (each.is_shocked or each.hidden_loss[0]) for each in views)
     several = len(views[0].record.config.curves) > 1
@@ -112,6 +113,7 @@ def _charts_for(views: list[BankView]) -> list[str]:
     applies |= {
         "leverage": watched,
         "clearing": watched,
+        "creditors": failed,
         "observed": any(each.observed for each in views),
     }
     return [chart for chart in CHARTS if applies.get(chart, True)]
@@ -149,6 +151,7 @@ def _bank(view: BankView, steps: list[int], places: np.ndarray, charts: Collecti
         "sheet": lambda: {"stacks": _stacks(books, shown["hidden_loss"] * view.hides_a_loss)},
         "withdrawals": lambda: _withdrawals(view, books),
         "clearing": lambda: _clearing(view, steps),
+        "creditors": lambda: _creditors(view, places),
         "depositors": lambda: {"depositors": _depositors(view, steps)},
     }
     for chart in parts.keys() & charts:
@@ -173,6 +176,19 @@ def _withdrawals(view: BankView, books: Columns) -> Data:
         "payments": _blocks(payment_sources(view, books)),
         "paidBeforeHtm": paid_before_htm(view) if view.is_replay else None,
     }
+
+
+def _creditors(view: BankView, places: np.ndarray) -> Data:
+    rows = [
+        {
+            "name": CREDITORS[kind].name,
+            "parts": _blocks([block._replace(amount=block.amount[places]) for block in stack]),
+            "lost": _numbers(stack[-1].amount[places], 6),
+        }
+        for kind, stack in creditor_stacks(view).items()
+    ]
+    estate = np.where(view.has_failed, view.resolution.estate, np.nan)[places]
+    return {"creditors": rows, "estate": _numbers(estate, 6), "recovery": view.bank.loan_recovery}
 
 
 def _blocks(stack: list[Block]) -> list[Data]:

@@ -122,6 +122,13 @@ const TABLES = {
         ]
       }),
     ),
+  creditors: ({ bank, at }) => [
+    ["Creditor", "Lost"],
+    ...bank.creditors.map((/** @type {{name: string, lost: number[]}} */ { name, lost }) => [
+      name,
+      bank.estate[at] === null ? "no failure" : lost[at],
+    ]),
+  ],
   losses: (shot) =>
     byStep(
       shot,

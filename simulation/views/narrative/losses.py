@@ -1,0 +1,85 @@
+"""Who loses when a bank fails, and how that differs from who was left unpaid."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...results.record import Record
+from ...text import listing, money
+from ..columns import places_of
+from ..style import CREDITORS
+
+Rows = Sequence[Mapping[str, Any]]
+"""Rows of the summary's `resolution`."""
+
+_ROUNDING = 1e-9
+
+
+def failed_rows(record: Record) -> Rows:
+    """A panic that is cut off before it settles has brought no bank down."""
+    rows = record.summary["resolution"]
+    settled = record.grid("settled")[-1, places_of(record, [row["bank"] for row in rows])]
+    return [row for row, counts in zip(rows, settled, strict=True) if counts]
+
+
+def who_loses(rows: Rows, unit: str) -> str:
+    """One sentence for these failed banks together."""
+    lost = {kind: sum(row[f"{kind}_loss"] for row in rows) for kind in CREDITORS}
+    least = _ROUNDING * (sum(row["estate"] for row in rows) + sum(lost.values()))
+    amounts = {kind: money(amount, unit) for kind, amount in lost.items() if amount > least}
+    if not amounts:
+        return "No depositor or other creditor loses anything, and nor does the insurance fund."
+    uninsured, insured = (amounts.pop(kind, "nothing") for kind in ("uninsured", "insured"))
+    others = [f"{CREDITORS[kind].name.lower()} {amount}" for kind, amount in amounts.items()]
+    losers = [f"Uninsured depositors lose {uninsured}", f"the insurance fund {insured}", *others]
+    return f"{listing(losers)}."
+
+
+def losses_in_brief(record: Record) -> list[str]:
+    """One sentence, if any bank has failed."""
+    if not (rows := failed_rows(record)):
+        return []
+    losers = who_loses(rows, record.config.unit)
+    return [f"With {_loans(record, rows)}, {losers[0].lower()}{losers[1:]}"]
+
+
+def describe_losses(record: Record) -> list[str]:
+    """What the failed banks leave, who bears the shortfall, and who waits for their money."""
+    if not (rows := failed_rows(record)):
+        return _unpaid(record)
+    unit, places = record.config.unit, places_of(record, [row["bank"] for row in rows])
+    estate = money(sum(row["estate"] for row in rows), unit)
+    debts = money(record.grid("liabilities")[-1, places].sum(), unit)
+    leaves = "leave" if rows[1:] else "leaves"
+    if not record.converged:
+        leaves = "would by now leave"
+    lines = [
+        f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
+        f"{debts}, with {_loans(record, rows)}.",
+        who_loses(rows, unit),
+    ]
+    if any(row["insured_loss"] > _ROUNDING * row["estate"] for row in rows):
+        lines.append("Insured depositors lose nothing, since the fund repays them.")
+    return lines + _unpaid(record)
+
+
+def _loans(record: Record, rows: Rows) -> str:
+    """What the failed banks' loans were taken to be worth, which is an input."""
+    places = places_of(record, [row["bank"] for row in rows])
+    recoveries = [record.config.banks[place].loan_recovery for place in places]
+    shares = dict.fromkeys(f"{100 * share:.3g}%" for share in (min(recoveries), max(recoveries)))
+    part = f"{' to '.join(shares)} of " * (min(recoveries) < 1)
+    return f"loans counted at {part}book value"
+
+
+def _unpaid(record: Record) -> list[str]:
+    banks, fates = record.summary["banks"], Counter[str]()
+    for bank in banks:
+        fates.update(bank["depositors"])
+    if not fates["unpaid"]:
+        return []
+    asked = money(sum(bank["final"]["unpaid"] for bank in banks), record.config.unit)
+    return [
+        f"Depositors left unpaid: {fates['unpaid']:,} of {fates.total():,}. They wait for {asked}, "
+        f"which is their claim and not their loss. Fully out in time: {fates['out']:,}."
+    ]
