@@ -21,15 +21,27 @@ def comparisons(record: Record, bank: str | None = None) -> list[dict[str, Any]]
         its `name` in words, the `step` that is compared and `when` that is in words, the `model`'s
         value, the `observed` one, their `difference` (model less observed) and the `source`,
         with its `source_number`. `is_input` is true of withdrawals that `outflow` events dictated,
-        which test nothing.
+        which test nothing. A closed bank has no values for the steps after its closing.
     """
-    rows = [_compared(record, each) for each in record.config.observed]
+    closed = closing_steps(record)
+    rows = [
+        _compared(record, each)
+        for each in record.config.observed
+        if (each.step or 0) <= closed.get(each.bank or record.config.banks[0].name, np.inf)
+    ]
     sources = list(dict.fromkeys(row["source"] for row in rows))
     return [
         row | {"source_number": sources.index(row["source"]) + 1}
         for row in rows
         if bank in (None, row["bank"])
     ]
+
+
+def closing_steps(record: Record) -> dict[str, int]:
+    """The step at which each closed bank was closed, which is that of its failure."""
+    closed = {record.config.banks[i].name for i in np.flatnonzero(record.grid("closed")[-1])}
+    rows = record.summary["resolution"]
+    return {row["bank"]: row["step"] for row in rows if row["bank"] in closed}
 
 
 def step_labels(record: Record, bank: str | None = None) -> dict[int, str]:

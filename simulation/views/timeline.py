@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..results.observed import closing_steps
 from ..results.record import Record
 from ..text import shorten
-from .narrative.events import EVENTS, MILESTONES, closing_steps, fired_events, merge_events
+from .narrative.events import EVENTS, MILESTONES, fired_events, merge_events
 from .style import failures
 
 _VISIBLE = 1e-2

@@ -16,13 +16,14 @@ from ...config.banks import BankConfig
 from ...config.events import Outflow
 from ...config.parameters import Code, parameters_of
 from ...config.rules import Role, RuleConfig
-from ...errors import InputError
+from ...errors import InputError, require_known
 from ...text import printable, shorten
 
 Overrides = dict[str, Any]
 
 _USUAL_DURATION = 5
 _MOST_OUTFLOWS = 6
+_MOMENTS = {"After the run": "after_run", "At failure": "at_failure"}
 _NOT_OFFERED = "Bank", "Crowd", "Depositor", "Playback"
 """The first three are the standard rules. The last needs a record to play."""
 
@@ -156,7 +157,28 @@ class RuleChoice:
         return {"value": chosen, "options": list(dict.fromkeys(["", first, *names, chosen]))}
 
 
-Control = Slider | RuleChoice
+class Closing:
+    """A list of the moments at which failed banks can be closed."""
+
+    label = "Closed"
+    help = (
+        "When a failed bank stops paying: in the step in which it fails, or once the run is over. "
+        "Among several banks, closing at failure takes an order book."
+    )
+    is_shared = True
+
+    def write(self, draft: Draft, shown: ShownBank, value: Any) -> None:
+        require_known(self.label, "moment", str(value), _MOMENTS)
+        draft.keys["resolution.close"] = _MOMENTS[value]
+        if _MOMENTS[value] == "at_failure" and len(shown.config.banks) > 1:
+            draft.keys["market.settlement"] = "order_book"
+
+    def position(self, _: ShownBank, now: ShownBank) -> dict[str, Any]:
+        names = {close: name for name, close in _MOMENTS.items()}
+        return {"value": names[now.config.resolution.close], "options": list(_MOMENTS)}
+
+
+Control = Slider | RuleChoice | Closing
 
 
 def describe(
@@ -271,7 +293,7 @@ def _parameter(choice: RuleChoice, rule: RuleConfig, code: Code, key: str) -> Sl
 
 
 def controls_of(shown: ShownBank) -> dict[str, Control]:
-    """SLIDERS for one bank, with its outflows, a slope for each market, and its rules."""
+    """SLIDERS for one bank, with its outflows, a slope for each market, closing and rules."""
     config, found = shown.config, dict[str, Control]()
     outflows = list(shown.events("outflow").items())[:_MOST_OUTFLOWS]
     for number, (place, outflow) in enumerate(outflows, 1):
@@ -284,6 +306,7 @@ def controls_of(shown: ShownBank) -> dict[str, Control]:
                 found[f"slope.{place}"] = _slope(market, label)
         else:
             found[name] = control
+    found["close"] = Closing()
     for name, choice in RULES.items():
         found[name] = choice
         if (rule := shown.rule(choice.role)) and (code := config.rulebook.find(rule.name)):
@@ -371,5 +394,14 @@ SLIDERS = {
         lambda _: 5,
         limits=(-99, 99),
         is_shared=True,
+    ),
+    "loan_recovery": Slider(
+        "Loans fetch, %",
+        "The share of their book value that the loans fetch if the bank fails. It decides who "
+        "loses, and not whether this bank fails.",
+        lambda shown: 100 * shown.bank.loan_recovery,
+        lambda draft, shown, percent: draft.set_amounts(shown, loan_recovery=percent / 100),
+        lambda _: 100,
+        limits=(0, 100),
     ),
 }

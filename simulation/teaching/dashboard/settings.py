@@ -13,7 +13,7 @@ from ...studies.rescue.trials import place_of_event
 from .controls import RULES, SLIDERS, Draft, Overrides, ShownBank, controls_of
 from .interventions import INTERVENTIONS
 
-_ORDER = [*RULES, "outflow", *SLIDERS]
+_ORDER = [*RULES, "outflow", *SLIDERS, "close"]
 
 
 class Change(Section):
@@ -22,7 +22,7 @@ class Change(Section):
     control: str = Field(alias="knob")
     bank: str
     value: float | str
-    """A slider's number, or the name of a rule."""
+    """A slider's number, or the name of a choice."""
 
 
 class Act(Section):

@@ -144,7 +144,7 @@ class _LabSection(Section):
     sliders: dict[str, _SliderSection]
     charts: list[str]
     bank: str | None = None
-    map: Literal["withdrawals", "sold", "equity"] = "withdrawals"
+    map: Literal["withdrawals", "sold", "equity", "insured_loss", "uninsured_loss"] = "withdrawals"
 
 
 def read_lab(text: str, comment: Node, rules: Sequence[Path]) -> Lab:

@@ -21,7 +21,13 @@ from .markup import Markup
 SIGNATURE = '<meta name="generator" content="bankrun lessons">'
 """Tells our pages from those that a user keeps in the same folder."""
 
-_MEASURES = {"withdrawals": "Withdrawals requested", "sold": "Bonds sold", "equity": "Equity left"}
+_MEASURES = {
+    "withdrawals": "Withdrawals requested",
+    "sold": "Bonds sold",
+    "equity": "Equity left",
+    "insured_loss": "The insurance fund's loss",
+    "uninsured_loss": "Uninsured depositors' loss",
+}
 _MOST_LETTERS = 42
 """In a line under a slider, where names wrap between words. With more, only its ends are named."""
 

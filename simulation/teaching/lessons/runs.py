@@ -38,11 +38,14 @@ def page_run(lab: Lab, position: Position) -> dict[str, Any]:
     bank = lab.bank or shown_banks(result, 1)[0]
     finals = {each["name"]: each["final"] for each in result.summary["banks"]}
     final, failed = finals[bank], sum(1 for each in finals.values() if failures(each))
+    amount = final.get(lab.measure)
+    if amount is None:  # a creditor's loss, which is nothing at a bank that survives
+        amount = float(result.resolution[lab.measure].to_dict().get(bank, 0))
     return {
         "film": _replay_that_fits(lab, result, bank),
         "command": lab.command_at(position),
-        "amount": final[lab.measure],
-        "figure": number(final[lab.measure]),
+        "amount": amount,
+        "figure": number(amount),
         "unit": printable(result.config.unit),
         "state": int(state_index(final["stage"], final["solvent"])),
         "end": state_name(final["stage"], final["solvent"]),

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 
 from ..bank_view import BankView
 from ..blocks import creditor_stacks
+from ..narrative.losses import loans_counted
 from ..style import CREDITORS, INK, Fill
-from .panel_style import compact, label_axes, legend, remark, titled
+from .panel_style import compact, label_axes, legend, measured, remark, titled
 from .states import fill
 
 _BAR = 0.42
@@ -36,5 +37,7 @@ def draw_creditors(axes: Axes, view: BankView, step: int) -> None:
     axes.set(xlim=(0, 100), ylim=(len(rows) - 0.6, -0.7), yticks=[])
     axes.spines["left"].set_visible(False)
     estate, debts = compact(view.resolution.estate[now]), compact(view.books["liabilities"][now])
-    axes.set_xlabel(f"% of their money. Estate {estate}, debts {debts}")
+    loans = loans_counted(view.record, [{"bank": view.name}])
+    axes.set_xlabel(f"{measured('Estate', view.unit)} {estate} for debts of {debts},\nwith {loans}")
+    axes.set_xticks([0, 50, 100], ["0%", "50%", "100%"])
     legend(axes)

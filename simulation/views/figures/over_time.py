@@ -86,7 +86,9 @@ def draw_leverage(axes: Axes, view: BankView, step: int) -> None:
     if not whole.solvent.all():
         style = {"facecolor": "none", "edgecolor": BORDER, "hatch": "xx", "lw": 0}
         style |= {"transform": axes.get_xaxis_transform(), "step": "post"}
-        axes.fill_between(rows.index, ~rows.solvent, label="Insolvent", **style)
+        edges = np.append(rows.index, step + 0.5)  # so that the last step has some width
+        insolvent = ~np.append(rows.solvent, rows.solvent.iloc[-1])
+        axes.fill_between(edges, insolvent, label="Insolvent", **style)
     mark_steps(axes, view, step)
     legend(axes)
 

@@ -113,6 +113,8 @@ def default_panels(view: BankView) -> list[str]:
         "observed": view.observed,
         "queue": recorded,
     }
+    if len(view.steps) == 1:  # closed at once, so there is no time to draw
+        applies |= dict.fromkeys(_OVER_STEPS, False)
     return [name for name in PANELS if applies.get(name, True)]
 
 

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 from ...config import Config
 from ...config.consistency import price_factors
 from ...config.events import BankEvent, Event, Outflow, RateShock, When, parts
-from ...results.observed import planned_steps
+from ...results.observed import closing_steps, planned_steps
 from ...results.record import Record
 from ...text import MOST_NAMED, counted, listing, money
-from .losses import failed_rows
 
 
 class Wording(NamedTuple):
@@ -56,12 +55,6 @@ def fired_events(record: Record) -> list[dict[str, Any]]:
         if event["amount"] or event["kind"] not in ("outflow", "facility"):
             fired.append(event | terms)
     return fired
-
-
-def closing_steps(record: Record) -> dict[str, int]:
-    """The step at which each closed bank was closed, which is that of its failure."""
-    closes = record.config.resolution.close == "at_failure"
-    return {row["bank"]: row["step"] for row in failed_rows(record)} if closes else {}
 
 
 def event_phrase(event: Mapping[str, Any], unit: str) -> str:

@@ -40,7 +40,7 @@ def losses_in_brief(record: Record) -> list[str]:
     if not (rows := failed_rows(record)):
         return []
     losers = who_loses(rows, record.config.unit)
-    return [f"With {_loans(record, rows)}, {losers[0].lower()}{losers[1:]}"]
+    return [f"With {loans_counted(record, rows)}, {losers[0].lower()}{losers[1:]}"]
 
 
 def describe_losses(record: Record) -> list[str]:
@@ -55,7 +55,7 @@ def describe_losses(record: Record) -> list[str]:
         leaves = "would by now leave"
     lines = [
         f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
-        f"{debts}, with {_loans(record, rows)}.",
+        f"{debts}, with {loans_counted(record, rows)}.",
         who_loses(rows, unit),
     ]
     if any(row["insured_loss"] > _ROUNDING * row["estate"] for row in rows):
@@ -63,7 +63,7 @@ def describe_losses(record: Record) -> list[str]:
     return lines + _unpaid(record)
 
 
-def _loans(record: Record, rows: Rows) -> str:
+def loans_counted(record: Record, rows: Rows) -> str:
     """What the failed banks' loans were taken to be worth, which is an input."""
     places = places_of(record, [row["bank"] for row in rows])
     recoveries = [record.config.banks[place].loan_recovery for place in places]

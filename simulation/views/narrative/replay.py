@@ -7,7 +7,7 @@ from ...text import listing, money, shorten
 from ..bank_view import BankView
 from ..style import failures
 from .events import fired_events
-from .losses import losses_in_brief
+from .losses import failed_rows, loans_counted, who_loses
 
 _TERMS = "AfS: securities available for sale. HtM: securities held to maturity, carried at cost."
 
@@ -27,8 +27,8 @@ def replay_headline(view: BankView) -> str:
     deeds += [f"sells {money(row.sold, view.unit)} of securities"] * bool(row.sold)
     if failed:
         states = [name for name, at in failed.items() if at <= step]
+        states += ["closed"] * bool(row.closed)
         outcome = f"requests of {requested} leave it {listing(states)}"
-        outcome += ", and it is closed" * bool(row.closed)
     elif had_been := [name for name in sound if reached[name] is not None]:
         outcome = f"it recovers from being {listing(had_been)}, and pays all {requested}"
     elif deeds:
@@ -43,8 +43,10 @@ def replay_caption(view: BankView) -> list[str]:
     """A line each for what was replayed, who loses if the bank fails, and the slide's terms."""
     inputs = "The requests are inputs." * bool(view.outflow)
     replayed = f"{shorten(view.record.config.description, 100)} {inputs}".strip()
-    losses = [f"At the end of the model's run: {told}" for told in losses_in_brief(view.record)]
-    return [replayed, *losses, _TERMS]
+    if not (rows := failed_rows(view.record)):
+        return [replayed, _TERMS]
+    losers = f"At the model's last step: {who_loses(rows, view.unit)}"
+    return [replayed, losers, f"{_TERMS} Losses are with {loans_counted(view.record, rows)}."]
 
 
 def _end_of_date(view: BankView, step: int) -> tuple[int, str]:

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....model.balance_sheet import Stage
-from ...results.observed import comparisons, step_labels
+from ...results.observed import closing_steps, comparisons, step_labels
 from ...results.record import Record
 from ...text import listing, money, number, shorten
 from ..style import failures, state_name
-from .events import MILESTONES, closing_steps, describe_events, fired_events, step_in_words
+from .events import MILESTONES, describe_events, fired_events, step_in_words
 from .losses import describe_losses
 from .rules import describe_patience, describe_rules
 from .system_narration import repriced

@@ -31,13 +31,30 @@ def with_sliders(config, **values):
 
 
 def test_every_slider_reads_back_as_it_was_set_and_keeps_the_totals():
-    values = dict(zip(SLIDERS, (8, 0.001, 50, 10, 70, 5, 0.9, 30, 1.5), strict=True))
+    values = dict(zip(SLIDERS, (8, 0.001, 50, 10, 70, 5, 0.9, 30, 1.5, 80), strict=True))
     answer = with_sliders("svb-2021q4", **values)
     assert {knob["name"]: knob["value"] for knob in answer["knobs"] if "min" in knob} == values
     [bank] = yaml.safe_load(answer["yaml"])["banks"]
     assert (bank["afs"], bank["htm"], bank["hidden_loss"]) == (64.5, 64.5, 6.45)
     assert bank["htm_recovery"] == 0.95
     assert (bank["insured"], bank["uninsured"]) == pytest.approx((0.3 * 188.9, 0.7 * 188.9))
+
+
+def test_a_bank_can_be_closed_at_failure_with_loans_that_fetch_less():
+    answer = with_sliders("svb-march-2023", close="At failure", loan_recovery=80)
+    [bank] = answer["film"]["banks"]
+    assert answer["film"]["steps"][-1] == 7
+    # Equity is -0.974, and the loans of 78.505 fall short by a fifth.
+    lost = sum(creditor["lost"][-1] for creditor in bank["creditors"])
+    assert lost == pytest.approx(0.974 + 78.505 / 5, abs=1e-3)
+    with pytest.raises(InputError, match=r"Closed.*At failure"):
+        with_sliders("svb-march-2023", close="At falure")
+
+
+def test_closing_several_banks_takes_an_order_book_even_after_a_pool_was_chosen():
+    change = {"knob": "close", "bank": "Aspen", "value": "At failure"}
+    request = Request(config="n", settlement="pooled", changes=[change])
+    assert reply({"n": load_config("neighbours")}, request)["settlement"] == "order_book"
 
 
 def test_the_threshold_slider_moves_mixed_thresholds_in_proportion():

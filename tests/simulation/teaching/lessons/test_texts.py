@@ -24,6 +24,9 @@ COLUMNS = {
     "Assets": "assets",
     "Cash left": "cash",
     "Unpaid": "unpaid",
+    "Uninsured lose": "uninsured_loss",
+    "Fund loses": "insured_loss",
+    "Others lose": "unsecured_loss",
 }
 
 
@@ -70,8 +73,9 @@ def test_a_lessons_tables_are_what_its_runs_give(number):
         ran = result_at(number, row.position)
         bank, stops = lab.bank or ran.final.index[0], lab.stops_at(row.position)
         assert ran.check in {"match", "within_bounds"} or stops.get("Copy others") == "Yes"
+        final = ran.final.join(ran.resolution.drop(columns="step"))
         assert row.cells == {
-            column: stops.get(column) or as_quoted(ran.final, bank, column, cell)
+            column: stops.get(column) or as_quoted(final, bank, column, cell)
             for column, cell in row.cells.items()
         }
 
@@ -268,6 +272,20 @@ def prose_12():
     yield f"still to come off | {stated.afs - net.afs:.1f} |"
     yield f"HtM bonds | {stated.htm - net.htm:.1f} | {start.hidden_loss:.1f} |"
     yield f"Equity after both | {net.equity:.1f} | {start.equity - start.hidden_loss:.1f} |"
+
+
+def prose_13():
+    closed, late = (result(13, "79%", when) for when in ("At failure", "After the run"))
+    first, second = (each.resolution.iloc[0] for each in (closed, late))
+    early_end, late_end = closed.final.iloc[0], late.final.iloc[0]
+    yield f"lose ${first.uninsured_loss:.1f}bn and the fund loses ${first.insured_loss:.1f}bn"
+    yield f"pays ${late_end.paid - early_end.paid:.0f}bn more"
+    assert second.insured_loss > 2 * first.insured_loss
+    yield f"is ${early_end.liabilities - first.estate:.1f}bn short"
+    yield f"widens the gap to ${late_end.liabilities - second.estate:.1f}bn"
+    yield f"at {100 * first.uninsured_loss / early_end.uninsured:.0f} cents"
+    yield f"loses {100 * second.uninsured_loss / (late_end.uninsured + late_end.unpaid):.0f} cents"
+    yield f"fetch {1 - 16.5 / early_end.nonmarketable:.0%} of"
 
 
 @pytest.mark.parametrize("number", sorted(FILES))
