@@ -111,7 +111,7 @@ def test_systems_and_networks_get_panels_of_their_own():
         return set(default_panels(BankView(run(name))))
 
     plain = panels("svb-2021q4")
-    assert panels("neighbours") - plain == {"banks", "stages", "contagion", "hidden"}
+    assert panels("neighbours") - plain == {"banks", "stages", "contagion", "creditors", "hidden"}
     assert panels("word-of-mouth") - plain == {"depositors", "network"}
 
 
