@@ -160,7 +160,7 @@ class RuleChoice:
 class Closing:
     """A list of the moments at which failed banks can be closed."""
 
-    label = "Closed"
+    label = "Closing"
     help = (
         "When a failed bank stops paying: in the step in which it fails, or once the run is over. "
         "Among several banks, closing at failure takes an order book."

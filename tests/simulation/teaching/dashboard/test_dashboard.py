@@ -47,7 +47,7 @@ def test_a_bank_can_be_closed_at_failure_with_loans_that_fetch_less():
     # Equity is -0.974, and the loans of 78.505 fall short by a fifth.
     lost = sum(creditor["lost"][-1] for creditor in bank["creditors"])
     assert lost == pytest.approx(0.974 + 78.505 / 5, abs=1e-3)
-    with pytest.raises(InputError, match=r"Closed.*At failure"):
+    with pytest.raises(InputError, match=r"Closing.*At failure"):
         with_sliders("svb-march-2023", close="At falure")
 
 

@@ -504,7 +504,7 @@ def test_the_keyboard_alone_reaches_every_control_and_rescues_a_bank(visit, serv
     tab_to(".scrub")
     press(page, "Home", "ArrowUp", "ArrowRight")
     expect(page.locator(".scrub")).to_have_attribute("aria-valuetext", "Step 2: AfS sold")
-    tab_to(".losses button")
+    tab_to(".creditors button")
     missed = page.locator(":is(button, select, input):visible:enabled:not([data-seen], #panic)")
     expect(missed).to_have_count(0)
 
