@@ -151,7 +151,8 @@ def _move_htm_to_afs(ledger: Ledger, banks: np.ndarray) -> np.ndarray:
 def _pledge_loans(ledger: Ledger, banks: np.ndarray, limit: float) -> np.ndarray:
     """Open a credit line against loans that are not yet pledged. Returns the line."""
     bank = ledger.committed.of(banks)
-    line = clip(bank.nonmarketable - bank.pledged_loans, 0, limit)
+    provisional = bank.loss_interbank * ~ledger.settled[banks]  # a panic only shows this loss
+    line = clip(bank.nonmarketable + provisional - bank.pledged_loans, 0, limit)
     ledger.add(banks, line=line, pledged_loans=line)
     return line
 
