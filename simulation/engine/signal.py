@@ -67,7 +67,8 @@ def read_signal(ledger: Ledger, status: BankStatus, speed: np.ndarray) -> BankSi
     # would overshoot.
     lost = bank.franchise - ledger.market.gain_on_sales()
     if np.count_nonzero(lost):
-        largest = np.where(lost == 0, np.inf, funding + abs(capital))
+        rounding = abs(lost) < 1e-14  # as between the mark and the average of a flat price curve
+        largest = np.where(rounding, np.inf, funding + abs(capital))
         signal = signal._replace(
             loses_capital=True, capital_lost_per_withdrawal=lost, largest_gap=largest
         )
