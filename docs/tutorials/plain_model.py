@@ -83,7 +83,7 @@ class Bank(mesa.Agent):
         self.htm = keys["htm"]  # what the HtM book is carried at
         self.htm_quantity = self.htm - keys.get("hidden_loss", 0)  # the securities in it
         self.htm_free = 1.0  # the share of it that is not pledged
-        self.loans = self.free_loans = keys["nonmarketable"]
+        self.loans, self.pledged_loans = keys["nonmarketable"], 0.0
         self.insured, self.uninsured = keys["insured"], keys["uninsured"]
         self.recovery, self.franchise = keys.get("htm_recovery", 1), keys.get("franchise", 0)
         self.withdrawals = self.sold = self.borrowed = self.credit_line = 0.0
@@ -174,6 +174,9 @@ class Bank(mesa.Agent):
         for depositor in self.depositors:
             depositor.withdraw(share * depositor.balance)
 
+    def loan_loss(self, amount: float) -> None:
+        self.loans -= amount
+
     def threshold_shift(self, change: float) -> None:
         for depositor in self.depositors:
             depositor.threshold += change
@@ -201,8 +204,8 @@ class Bank(mesa.Agent):
 
     def facility(self, limit: float, valuation: str = "par", collateral: str = "") -> None:
         if collateral == "loans":
-            line = min(limit, self.free_loans)
-            self.free_loans -= line
+            line = min(limit, max(self.loans - self.pledged_loans, 0))
+            self.pledged_loans += line
         else:  # pledge HtM first, then AfS
             price = 1 if valuation == "par" else self.market.price
             book = self.htm if valuation == "par" else price * self.htm_quantity

@@ -1,5 +1,7 @@
 """Random banks, markets and events, as config data. Each function takes a `random.Random`."""
 
+from itertools import permutations
+
 
 def bank(rng, name="A"):
     """Assets of about 100, and a threshold near enough to its leverage for anything to happen."""
@@ -46,6 +48,7 @@ EVENTS = {
         "amount": rng.uniform(0, 40),
         "steps": rng.choice([1, 1, 3]),
     },
+    "loan_loss": lambda rng: {"kind": "loan_loss", "amount": rng.uniform(0, 20)},
     "threshold_shift": lambda rng: {"kind": "threshold_shift", "change": rng.uniform(-0.2, 0.4)},
     "write_down": lambda rng: {"kind": "recognition", "amount": rng.uniform(0, 8)},
     "recognition": lambda rng: {"kind": "recognition"},
@@ -62,6 +65,7 @@ EVENTS = {
 LIMITS = {
     "rumour": ("amount", "uninsured"),
     "outflow": ("amount", "uninsured"),
+    "loan_loss": ("amount", "nonmarketable"),
     "write_down": ("amount", "htm"),
     "line_on_loans": ("limit", "nonmarketable"),
 }
@@ -111,9 +115,49 @@ def with_options(rng, data):
     return data
 
 
+def with_creditors(rng, data, close):
+    """The same config with ranks of creditors, loans between its banks, and events as shares."""
+    sheets = data["banks"]
+    priority = rng.choice(["depositors_first", "insured_first", "equal"])
+    data["resolution"] = {"close": close, "priority": priority}
+    if close == "at_failure":
+        data["market"].pop("settlement", None)
+    data["interbank"], others = [], {s["name"]: s["nonmarketable"] for s in sheets}
+    for sheet in sheets:
+        sheet["loan_recovery"] = rng.choice([1, rng.uniform(0.7, 1), rng.random() ** 3])
+        sheet["secured_debt"] = sheet["insured"] * rng.choice([0, rng.uniform(0, 0.3), 0.3])
+        sheet["unsecured_debt"] = sheet["insured"] * rng.uniform(0, 0.1) * rng.randint(0, 1)
+    for lender, borrower in permutations(sheets, 2):
+        if rng.random() < 0.7:
+            most = 0.6 * min(lender["nonmarketable"], borrower["insured"]) / (len(sheets) - 1)
+            loan = {"lender": lender["name"], "borrower": borrower["name"]}
+            data["interbank"].append(loan | {"amount": (amount := rng.uniform(0.3, 1) * most)})
+            others[lender["name"]] -= amount
+    for event in data["events"]:
+        hit = [sheet for sheet in sheets if event.get("bank") in (None, sheet["name"])]
+        if event["kind"] == "loan_loss":
+            event["amount"] *= min(others[s["name"]] / s["nonmarketable"] for s in hit)
+            whole = min(others[sheet["name"]] for sheet in hit)
+        else:
+            whole = min(sheet["uninsured"] for sheet in hit)
+        if event["kind"] in ("rumour", "outflow", "loan_loss") and rng.random() < 0.5:
+            event["share"] = event.pop("amount") / whole
+    return data
+
+
 def in_a_panic(data):
     """The same config from a panic start, with every depositor awake and none waiting a turn."""
     for sheet in data["banks"]:
         sheet["depositors"] |= {"awake": 1, "order": "together"}
     data["run"]["start"] = "panic"
     return data
+
+
+def as_point(config):
+    """A sweep may vary the keys under `run` and under each bank, but not those as a whole."""
+    point = {key: config[key] for key in config if key not in ("run", "banks")}
+    point |= {f"run.{key}": value for key, value in config["run"].items() if key != "crowd"}
+    for bank in config["banks"]:
+        keys = {"hidden_loss": 0} | bank
+        point |= {f"banks.{bank['name']}.{key}": keys[key] for key in keys if key != "name"}
+    return point

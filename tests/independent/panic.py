@@ -4,14 +4,18 @@ Everyone asks for everything, and may then choose to keep some of it in the bank
 nobody does, the books only show what meeting the requests would do, and each step takes that back.
 """
 
-from independent.plain import DUST, FullBank, FullModel
+from independent.failure import FailingBank, FailureModel
+from independent.plain import DUST
 
 
-class PanickedBank(FullBank):
+class PanickedBank(FailingBank):
     def __init__(self, model, keys):
         super().__init__(model, keys)
         self.opening_funding = self.funding
         self.kept = dict.fromkeys(self.depositors, 0.0)
+
+    def notices(self, change):
+        return abs(change) > 1e-11 * self.model.speed * self.opening_funding
 
     def guarantee(self, share=1):
         super().guarantee(share)
@@ -30,17 +34,20 @@ class PanickedBank(FullBank):
         return {d: min(pace * self.room(d.threshold), 1) * asked[d] for d in asked}
 
 
-class PanicModel(FullModel):
+class PanicModel(FailureModel):
     bank_type = PanickedBank
     settled = False
 
-    def __init__(self, config):
-        super().__init__(config)
+    def open(self):
+        """Every bank opens in default, with its debt to other banks worth nothing."""
+        self.worth = {bank.name: 0 for bank in self.banks}
         self.show_requests()
+        self.note_defaults(moved=self.banks)
 
     def step(self):
         if self.settled:
             return super().step()
+        before = {bank: bank.withdrawals for bank in self.banks}
         self.take_back()
         self.fire_events()
         self.show_requests()
@@ -50,10 +57,14 @@ class PanicModel(FullModel):
             for depositor, amount in amounts.items():
                 bank.kept[depositor] += amount
         self.show_requests()
+
+        self.note_defaults(moved=[b for b in self.banks if b.notices(b.withdrawals - before[b])])
         self.settled = all(
-            bank.is_open and sum(amounts.values()) <= 1e-11 * self.speed * bank.opening_funding
+            bank.is_open and not any(map(bank.notices, (sum(amounts.values()), bank.loss_to_book)))
             for bank, amounts in cancelled.items()
         )
+        if self.settled:
+            self.note_failures()
         return None
 
     def clear_market(self):
@@ -66,6 +77,7 @@ class PanicModel(FullModel):
         parts = [*self.agents, *self.markets.values()]
         self.real = {part: dict(vars(part)) for part in parts}
         for bank in self.banks:
+            bank.revalue_loans()
             bank.asked = {d: d.balance - kept for d, kept in bank.kept.items()}
             for depositor, amount in bank.asked.items():
                 depositor.withdraw(amount)

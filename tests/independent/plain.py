@@ -129,11 +129,16 @@ class FullModel(PlainModel):
         self.is_pool = pooled and len(self.banks) > 1
         self.plan(config.get("events", []))
 
+    @property
+    def trading(self):
+        """The banks that may borrow and sell."""
+        return self.banks
+
     def clear_market(self):
         markets = self.markets.values()
         opening = {market: market.sold for market in markets}
         areas = {market: market.sold * market.average_price for market in markets}
-        pooled_value = {bank: bank.sold * bank.market.average_price for bank in self.banks}
+        pooled_value = {bank: bank.sold * bank.market.average_price for bank in self.trading}
 
         def slice_price(market):
             width = market.sold - opening[market]
@@ -159,12 +164,12 @@ class FullModel(PlainModel):
             quantity = min((max(-bank.cash, 0) - repriced) / price, bank.saleable)
             return quantity, quantity * price + repriced
 
-        for bank in self.banks:
+        for bank in self.trading:
             bank.borrow()
         while True:
-            sales = {bank: sale(bank) for bank in self.banks}
+            sales = {bank: sale(bank) for bank in self.trading}
             volumes = {
-                m: opening[m] + sum(b.market.shares.get(m, 0) * sales[b][0] for b in self.banks)
+                m: opening[m] + sum(b.market.shares.get(m, 0) * sales[b][0] for b in self.trading)
                 for m in markets
             }
             if all(volumes[market] <= market.sold + 1e-14 for market in markets):

@@ -5,17 +5,16 @@ from types import SimpleNamespace
 
 import pytest
 from independent import cases
-from independent.comparison import first_difference
+from independent.comparison import OUTCOME, first_difference
+from independent.failure import FailureModel
 from independent.panic import PanicModel
-from independent.plain import FullModel, PlainModel
+from independent.plain import PlainModel
 
 from bankrun.simulation import Crowd, Depositor, run, sweep
 from support import one_bank
 
-OUTCOME = "withdrawals", "sold", "price", "equity"
 
-
-def assert_same_books(configs, models=(PlainModel, FullModel)):
+def assert_same_books(configs, models=(PlainModel, FailureModel)):
     """Returns the stages at which the banks ended."""
     stages = set()
     for config in configs:
@@ -65,7 +64,7 @@ def test_several_markets_order_books_and_depositors_who_go_in_turn():
         cases.with_options(rng, cases.config(rng, some_events(rng), rng.randint(1, 3)))
         for rng in map(Random, range(50))
     )
-    assert assert_same_books(configs, [FullModel]) == {1, 2, 3, 4}
+    assert assert_same_books(configs, [FailureModel]) == {1, 2, 3, 4}
 
 
 def test_panics_with_events():
@@ -74,6 +73,16 @@ def test_panics_with_events():
         for rng in map(Random, range(50))
     )
     assert assert_same_books(configs, [PanicModel]) == {1, 2, 3, 4}
+
+
+def test_a_panics_path_in_a_flat_pool_does_not_turn_on_rounding():
+    """There a sale gains nothing, though its two prices may differ in their last digit."""
+    sheet = {"cash": 6, "afs": 11, "htm": 0, "nonmarketable": 36, "insured": 6, "uninsured": 37}
+    banks = [sheet | {"name": name, "max_leverage": 6, "depositors": {"count": 1}} for name in "AB"]
+    panic = {"banks": banks, "run": {"start": "panic", "max_steps": 2}}
+    shocks = ({"step": 1, "kind": "price_shock", "fall": fall / 100} for fall in range(1, 11))
+    configs = (panic | {"market": {"price": 0.96}, "events": [shock]} for shock in shocks)
+    assert_same_books(configs, [PanicModel])
 
 
 @pytest.mark.parametrize("base", [Depositor, Crowd])
@@ -91,19 +100,9 @@ def test_a_rule_that_overrides_the_threshold_moves_as_those_with_that_threshold_
         assert first_difference(result, config, columns=OUTCOME) is None, config
 
 
-def as_point(config):
-    """A sweep may vary the keys under `run` and under each bank, but not those as a whole."""
-    point = {"market": config["market"], "events": config["events"]}
-    point |= {f"run.{key}": value for key, value in config["run"].items() if key != "crowd"}
-    for bank in config["banks"]:
-        keys = {"hidden_loss": 0} | bank
-        point |= {f"banks.{bank['name']}.{key}": keys[key] for key in keys if key != "name"}
-    return point
-
-
 def test_runs_that_a_sweep_steps_together():
     configs = [cases.config(rng, some_events(rng), 2) for rng in map(Random, range(20))]
-    paths = sweep(configs[0], points=list(map(as_point, configs)), paths=True, jobs=1).paths
+    paths = sweep(configs[0], points=list(map(cases.as_point, configs)), paths=True, jobs=1).paths
     for (_, steps), config in zip(paths.groupby("run"), configs, strict=True):
         result = SimpleNamespace(steps=steps, converged=False)
         assert first_difference(result, config, columns=OUTCOME) is None, config
