@@ -76,7 +76,7 @@ _KNOWN_SECTIONS = {
 }
 
 _WHY_NOT = (
-    ({F.ENDED_EARLY}, "the run was ended before it came to rest, by setting `running`"),
+    ({F.ENDED_EARLY}, "the run was ended, by a rule or by hand, before it came to rest"),
     ({F.AGENT_REMOVED}, "an agent was removed from the model"),
     ({F.DEPOSITOR_RULE}, "the depositors follow a rule of their own"),
     ({F.BANK_RULE}, "a bank follows a rule of its own"),
@@ -101,6 +101,7 @@ _WHY_NOT = (
     ({F.CLOSED_AMONG_OTHERS}, "one of several banks was closed, so the end depends on the path"),
     ({F.INTERBANK, F.ORDER_BOOK}, "banks that lend to each other are predicted only in a pool"),
     ({F.INTERBANK, F.LATER_EVENTS}, "an event came after step 0 to banks that lend to each other"),
+    ({F.SUSPENDED_BORROWER}, "a suspended borrower can default before its depositors have moved"),
     ({F.INTERBANK}, "banks that lend to each other have no tested end in this set-up"),
 )
 """These only put the reason into words."""

@@ -111,10 +111,12 @@ def _by_bank(model: BankRunModel, spare_cash: np.ndarray) -> dict[Feature, Any]:
     for arrays in {accounts.arrays for accounts in model.deposits.accounts}:
         removed[arrays.banks] = ~arrays.has_agent.all(axis=1)
     setup, closed = model.setup, model.milestones.failed & model.closes
+    state = model.ledger.state
+    unbooked = abs(model.deposits.requested_so_far() - state.withdrawals) > 10 * state.tolerance
     alone = np.bincount(setup.run_of)[setup.run_of] == 1
     borrows = np.bincount(setup.terms.loans.borrower, minlength=len(closed)) > 0
     return {
-        Feature.ENDED_EARLY: not (model.running or model.stopping.over.all()),
+        Feature.ENDED_EARLY: unbooked | (not (model.running or model.stopping.over.all())),
         Feature.AGENT_REMOVED: removed | [not model.has_agent(bank) for bank in model.banks],
         Feature.BANK_RULE: own_rule,
         Feature.STILL_SUSPENDED: model.status.is_suspended & (model.status.reopens <= model.steps),
@@ -165,7 +167,7 @@ def _queue(accounts: Accounts, after: AfterEvents, bank: int, said: Said | None)
     gone *= gone > after.state.tolerance.item(bank)
     if said and said.triggers is not None:
         thresholds = np.maximum(said.triggers, 1 + 1e-9)
-    elif accounts.rule_thresholds is not None or accounts.arrays.thresholds_assigned:
+    elif not accounts.in_queue_order:
         thresholds = np.maximum(thresholds, 1 + 1e-9)
     elif thresholds.item(0) == thresholds.item(-1):
         thresholds = thresholds[:1]

@@ -19,6 +19,7 @@ The other phases:
     stopping.py     when a panic settles and a run ends; patience.py waits for users' rules
     history.py      the record of each step; collector.py is Mesa's
 
-Outside the step, building.py makes the agents, own_rules.py and streams.py serve users' rules,
-mesa_base.py deals with Mesa's releases, and large_crowd.py speeds up a bank of very many.
+mesa_base.py sorts Mesa's agents into the depositors and the banks that take a step. Outside the
+step, building.py makes them, own_rules.py and streams.py serve users' rules, and large_crowd.py
+speeds up a bank of very many depositors.
 """

@@ -22,7 +22,8 @@ class AccountArrays:
         self.banks = np.array(banks)
         """For each row, its bank's place in the model."""
         self.in_turn = populations[0].in_turn
-        self.opening = self.deposits = _rows([p.deposits for p in populations])
+        self.opening = _rows([p.deposits for p in populations])
+        self.deposits = self.opening
         """What each could withdraw in all: the opening balance, less any part since insured."""
         self.balances = self.deposits.copy()
         """What each has not asked for."""
@@ -59,12 +60,12 @@ class AccountArrays:
         self.balances[who] -= amounts
         self.claims[who] += amounts
 
-    def requested(self) -> np.ndarray:
+    def requested_so_far(self) -> np.ndarray:
         """All that each bank's depositors have asked for so far."""
         return self._deposited - np.add.reduce(self.balances, axis=1)
 
-    def pay(self, shortfalls: np.ndarray) -> None:
-        """Meet the claims, all but each bank's shortfall, which their owners bear pro rata."""
+    def share_shortfall(self, shortfalls: np.ndarray) -> None:
+        """The claims are paid, all but each bank's shortfall, which their owners bear pro rata."""
         self.shortfalls, claims, short = shortfalls, self.claims, shortfalls[:, None]
         if not np.count_nonzero(shortfalls):
             claims.fill(0)
@@ -122,7 +123,7 @@ class Accounts:
     def __init__(self, arrays: AccountArrays, row: Any) -> None:
         self.arrays, self.row = arrays, row
         self.rule_thresholds: np.ndarray | None = None
-        """The thresholds that a rule has put in place of the config's, as last noted."""
+        """What a rule that overrides `threshold` gave when it was last asked."""
 
     def __len__(self) -> int:
         return self.arrays.balances.shape[1]
@@ -131,6 +132,11 @@ class Accounts:
     def thresholds(self) -> np.ndarray:
         chosen = self.rule_thresholds
         return self.arrays.thresholds[self.row] if chosen is None else chosen
+
+    @property
+    def in_queue_order(self) -> bool:
+        """Whether the thresholds still rise along the row, as the config's do."""
+        return self.rule_thresholds is None and not self.arrays.thresholds_assigned
 
     @property
     def opening(self) -> np.ndarray:

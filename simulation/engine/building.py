@@ -63,7 +63,7 @@ def make_banks(model: Any) -> list[Bank]:
         banks.append(bank := maker(kind, own.rule)(*place))
         if suspends := kind.suspended is not Bank.suspended:
             model.status.suspending.append(bank)
-        if own.rule and (suspends or bank._has_own_rule):
+        if suspends or bank._has_own_rule:
             model.rules.banks.append(bank)
             model.rules.raise_cash[index] = bank._has_own_rule
     return banks

@@ -55,11 +55,11 @@ class Depositor(mesa.Agent):
             amount: how much, which is cut to the balance. While a panic is unsettled, an amount
                 below zero cancels that much of what was asked for.
         """
-        arrays, who = self._arrays, self._who
-        least = -arrays.movable_balances(who) if arrays.panicking.item(who[0]) else 0.0
-        amount = min(max(require_number(amount, "withdraw"), least), self.balance)
-        if amount and self.bank._is_open and arrays.has_agent.item(who):
-            arrays.request(amount, who)
+        accounts, own = self._arrays, self._who
+        most_to_cancel = accounts.movable_balances(own) if self.bank.accounts.panicking else 0.0
+        amount = min(max(require_number(amount, "withdraw"), -most_to_cancel), self.balance)
+        if amount and self.bank._is_open and accounts.has_agent.item(own):
+            accounts.request(amount, own)
 
     @property
     def threshold(self) -> Any:

@@ -34,14 +34,14 @@ class Deposits:
         for view in self.views.values():
             view.show(signal)
 
-    def requested(self) -> np.ndarray:
+    def requested_so_far(self) -> np.ndarray:
         for arrays in self.arrays:
-            self._requested[arrays.banks] = arrays.requested()
+            self._requested[arrays.banks] = arrays.requested_so_far()
         return self._requested
 
-    def pay(self, shortfalls: np.ndarray) -> None:
+    def share_shortfall(self, shortfalls: np.ndarray) -> None:
         for arrays in self.arrays:
-            arrays.pay(shortfalls[arrays.banks])
+            arrays.share_shortfall(shortfalls[arrays.banks])
 
     def panic(self, mask: np.ndarray) -> None:
         for arrays in self.arrays:

@@ -62,8 +62,7 @@ def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[fl
 def _take_from_the_front(accounts: Accounts, amount: float) -> float:
     """Empty accounts from the lowest threshold up, the awake first, and wake those touched."""
     free, taken = accounts.uncommitted(), np.zeros(len(accounts))
-    chosen = accounts.rule_thresholds
-    queue = np.s_[:] if chosen is None else np.argsort(chosen, kind="stable")
+    queue = np.s_[:] if accounts.in_queue_order else np.argsort(accounts.thresholds, kind="stable")
     for group in accounts.awake, ~accounts.awake:
         held = (free * group)[queue]
         taken[queue] += clip(amount - taken.sum() - (np.cumsum(held) - held), 0, held)

@@ -156,7 +156,7 @@ class History:
         for arrays in self._model.deposits.arrays:
             ends[:, arrays.banks] = arrays.thresholds[:, [0, -1]].T
         for bank, own in enumerate(self._accounts):
-            if own.rule_thresholds is not None or own.arrays.thresholds_assigned:
+            if not own.in_queue_order:
                 ends[:, bank] = own.thresholds.min(), own.thresholds.max()
         return ends
 

@@ -34,7 +34,9 @@ class InterbankLoans:
     def write_down(self) -> None:
         """Lenders take the losses that the last step's defaults have caused."""
         if self._terms.loans:
-            self._model.ledger.write_down_loans_to_banks(self._losses)
+            ledger, finished = self._model.ledger, self._model.status.of_banks == Status.FINISHED
+            losses = np.where(finished, ledger.state.loss_interbank, self._losses)
+            ledger.write_down_loans_to_banks(losses)
             self.cost_to_lenders = self._costs
 
     def value(self, step: int) -> None:

@@ -32,7 +32,7 @@ class LargeAccounts(AccountArrays):
     """Each pass over so many accounts counts, so it sums and wipes them only when it must."""
 
     total: np.ndarray | None = None
-    """What `requested` last gave, until a balance changes."""
+    """What `requested_so_far` last gave, until a balance changes."""
     all_paid = True
     """While this holds there are no claims, whatever `claims` still shows."""
 
@@ -41,15 +41,15 @@ class LargeAccounts(AccountArrays):
         super().request(amounts, who)
         self.total = None
 
-    def requested(self) -> np.ndarray:
+    def requested_so_far(self) -> np.ndarray:
         if self.total is None:
-            self.total = super().requested()
+            self.total = super().requested_so_far()
         return self.total
 
-    def pay(self, shortfalls: np.ndarray) -> None:
+    def share_shortfall(self, shortfalls: np.ndarray) -> None:
         if shortfalls.item():
             self.wipe_paid_claims()
-            super().pay(shortfalls)
+            super().share_shortfall(shortfalls)
         else:
             self.shortfalls, self.all_paid = shortfalls, True
 
@@ -141,7 +141,7 @@ class LargeCrowd(StandardCrowd):
         columns = arrays.thresholds[0, who], movable, arrays.balances[0, who], arrays.claims[0, who]
         if not self._agrees_with_step(loop, movers.start, *columns[:3]):
             return False
-        before, keep = arrays.requested(), 1.0 - arrays.all_paid
+        before, keep = arrays.requested_so_far(), 1.0 - arrays.all_paid
         arrays.wipe_paid_claims(but=who)  # the loop wipes the rest as it goes, which saves a pass
         asked, left = loop(self.bank_signal, self._total, *columns, keep)
         arrays.total = before + asked

@@ -1,4 +1,4 @@
-"""The one ledger of all banks. They ask it for loans and sales, and it settles them together."""
+"""The one ledger of all banks. They ask it for loans and sales, and it clears them together."""
 
 from typing import Any
 
@@ -64,28 +64,20 @@ class Ledger:
 
         Between events, banks with their own rules are `waiting` for their turn.
         """
-        bank, w, done = self.committed, self._withdrawals, self._status.is_done
         loans, orders = self._take_decisions(waiting)
-        # No unit fetches more than 1, so an order for more is an order to sell everything.
-        orders = np.minimum(orders, bank.saleable - bank.sold) * ((orders > bank.tolerance) & ~done)
-        self._unwind()
-        trade = self._trade(orders) if np.count_nonzero(orders) else {}
-        borrowed, raised = bank.borrowed + loans, trade.get("raised", bank.raised)
-        shortfall = w - (bank.funds + borrowed + raised)
+        banks, requested = self._sell(orders), self._withdrawals
+        borrowed = banks.borrowed + loans
         if self.market.pooled:
-            # A bank that has sold everything loses cash as its pool's price falls, perhaps cash
-            # that it has paid out. Any credit that it has left makes that up.
-            lost, undrawn = bank.raised - raised, bank.line - borrowed
-            loan = np.maximum(np.minimum(shortfall, np.minimum(lost, undrawn)), 0)
-            borrowed, shortfall = borrowed + loan, shortfall - loan
-        paid = w - shortfall * (shortfall > bank.tolerance)
-        before = self.previous = self.state
-        undecided = waiting & ((w > before.withdrawals) | before.undecided)
-        now = bank._replace(
-            withdrawals=w, paid=paid, borrowed=borrowed, undecided=undecided, **trade
+            borrowed = borrowed + self._loans_for_repricing(banks, borrowed)
+        shortfall = requested - (banks.funds + borrowed + banks.raised)
+        banks = banks._replace(
+            withdrawals=requested,
+            paid=requested - shortfall * (shortfall > banks.tolerance),
+            borrowed=borrowed,
+            undecided=waiting & ((requested > self.state.withdrawals) | self.state.undecided),
         )
-        self.state = before.where(done, now)
-        self.committed = self.state.where(self.settled, bank)
+        self.previous, self.state = self.state, self.state.where(self._status.is_done, banks)
+        self.committed = self.state.where(self.settled, self.committed)
 
     @property
     def books(self) -> Books[np.ndarray]:
@@ -94,28 +86,31 @@ class Ledger:
             self._drawn_up = self.state, draw_up(self.state)
         return self._drawn_up[1]
 
-    def _trade(self, orders: np.ndarray) -> dict[str, np.ndarray]:
-        bank, market, before = self.committed, self.market, self.market.volumes
-        sold, raised, past_afs = market.fill(bank, orders)
-        changes = {"sold": sold, "raised": raised, "mark": market.marks}
-        if not np.count_nonzero(past_afs):
-            return changes
-        # Selling any of the HtM book re-marks all of it, at the price at which AfS ran out.
-        moment = ratio(bank.afs - bank.sold, sold - bank.sold) * past_afs
-        price = market.markets.marks_between(before, market.volumes, moment)
-        carried, held = bank.htm * past_afs, bank.htm_quantity * past_afs
-        recovered = bank.htm_recovery * held
-        return changes | {
-            "afs": bank.afs + recovered,
-            "htm": bank.htm - carried,
-            "htm_quantity": bank.htm_quantity - held,
-            "remarked": bank.remarked + past_afs,
-            "forced": np.maximum(bank.forced, past_afs),
-            "cost": bank.cost + recovered * price,
-            "unit_cost": np.where(past_afs, price, bank.unit_cost),
-            "loss_remarking": bank.loss_remarking + (carried - held) + recovered * (1 - price),
-            "loss_deadweight": bank.loss_deadweight + (held - recovered),
-        }
+    def _sell(self, orders: np.ndarray) -> BankState:
+        """The banks once these orders for cash have been filled, and before they pay."""
+        banks, market = self.committed, self.market
+        self._unwind()
+        # No unit fetches more than 1, so an order for more is an order to sell everything.
+        sells = (orders > banks.tolerance) & ~self._status.is_done
+        orders = np.minimum(orders, banks.saleable - banks.sold) * sells
+        if not np.count_nonzero(orders):
+            return banks
+        volumes = market.volumes
+        sold, raised, past_afs = market.fill(banks, orders)
+        if np.count_nonzero(past_afs):
+            moment = ratio(banks.afs - banks.sold, sold - banks.sold) * past_afs
+            price = market.markets.marks_between(volumes, market.volumes, moment)
+            banks = _remarked(banks, past_afs, price)
+        return banks._replace(sold=sold, raised=raised, mark=market.marks)
+
+    def _loans_for_repricing(self, banks: BankState, borrowed: np.ndarray) -> np.ndarray:
+        """A bank that has sold everything loses cash as its pool's price falls.
+
+        That may be cash that it has paid out. Any credit that it has left makes that up.
+        """
+        shortfall = self._withdrawals - (banks.funds + borrowed + banks.raised)
+        lost, undrawn = self.committed.raised - banks.raised, banks.line - borrowed
+        return np.maximum(np.minimum(shortfall, np.minimum(lost, undrawn)), 0)
 
     # In a panic nothing is final. Each clearing starts again from the `committed` state.
 
@@ -161,3 +156,20 @@ class Ledger:
             bank._replace(loss_interbank=losses, nonmarketable=bank.nonmarketable - change)
             for bank in (self.state, self.committed)
         )
+
+
+def _remarked(banks: BankState, chosen: np.ndarray, price: np.ndarray) -> BankState:
+    """Selling any of the HtM book re-marks all of it, at the `price` at which AfS ran out."""
+    carried, held = banks.htm * chosen, banks.htm_quantity * chosen
+    recovered = banks.htm_recovery * held
+    return banks._replace(
+        afs=banks.afs + recovered,
+        htm=banks.htm - carried,
+        htm_quantity=banks.htm_quantity - held,
+        remarked=banks.remarked + chosen,
+        forced=np.maximum(banks.forced, chosen),
+        cost=banks.cost + recovered * price,
+        unit_cost=np.where(chosen, price, banks.unit_cost),
+        loss_remarking=banks.loss_remarking + (carried - held) + recovered * (1 - price),
+        loss_deadweight=banks.loss_deadweight + (held - recovered),
+    )

@@ -53,10 +53,10 @@ class BankRunModel(MesaModel):
         self.deposits.spread_news()
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
         self.depositor_agents.do("step")
-        self.ledger.post(self.deposits.requested())
+        self.ledger.post(self.deposits.requested_so_far())
         self.bank_agents.do("step")
         self.ledger.clear()
-        self.deposits.pay(self.ledger.state.unpaid)
+        self.deposits.share_shortfall(self.ledger.state.unpaid)
         self.interbank.value(self.steps)
         self.stopping.find_rest(self.steps)
         self._end_step()
@@ -72,7 +72,7 @@ class BankRunModel(MesaModel):
 
     def _meet_requests(self) -> None:
         """After an event, banks with the standard rule find the cash at once, and pay."""
-        self.ledger.post(self.deposits.requested())
+        self.ledger.post(self.deposits.requested_so_far())
         self.standard_bank_agents.do("step")
         self.ledger.clear(waiting=self.rules.raise_cash)
 
@@ -192,10 +192,10 @@ class BankRunModel(MesaModel):
         if self.ledger.settled.all():
             self._meet_requests()
         else:
-            self.ledger.post(self.deposits.requested())
+            self.ledger.post(self.deposits.requested_so_far())
             self.bank_agents.do("step")
             self.ledger.clear()
-        self.deposits.pay(self.ledger.state.unpaid)
+        self.deposits.share_shortfall(self.ledger.state.unpaid)
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
         self.interbank.value(0)
         self._end_step()

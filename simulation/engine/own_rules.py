@@ -52,6 +52,9 @@ class OwnRules:
         mask[banks] = True
         return (own for own in self.depositors if np.count_nonzero(mask[own.banks]))
 
+    def _banks_at(self, mask: np.ndarray) -> Iterator[Bank]:
+        return (bank for bank in self.banks if mask[bank.index] and bank.model.has_agent(bank))
+
     def intentions(self, mask: np.ndarray) -> Intentions:
         all_at_rest, answers = True, np.zeros((3, len(mask)), bool)
         will_act, may_act, may_cancel = answers
@@ -60,7 +63,7 @@ class OwnRules:
                 own.intentions()
             )
             all_at_rest &= resting
-        for bank in (bank for bank in self.banks if mask[bank.index]):
+        for bank in self._banks_at(mask):
             answer, suspended = answer_of(bank.at_rest), not bank._is_open
             all_at_rest &= bool(answer) and bank not in bank._status.suspending
             will_act[bank.index] |= answer is not None and not answer
@@ -73,7 +76,7 @@ class OwnRules:
         cause = np.zeros(len(mask), bool)
         for own in self.depositors_at(mask):
             cause[own.banks] = own.still_worried(unless_at_rest=True) > 0
-        for bank in (bank for bank in self.banks if mask[bank.index]):
+        for bank in self._banks_at(mask):
             if answer_of(bank.at_rest) is None and _can_raise_cash(bank):
                 cause[bank.index] |= bank.ledger.state.unpaid[bank.index] > 0
         return cause
@@ -110,12 +113,8 @@ class OwnDepositors:
         self._crowd = agents[0] if isinstance(agents[0], Crowd) else None
         self.banks = self._arrays.banks[self._rows]
         source = next(kind for kind in type(agents[0]).__mro__ if "threshold" in vars(kind))
-        self._overrides_threshold = not source.__module__.startswith("bankrun.simulation.")
-
-    @property
-    def chooses_thresholds(self) -> bool:
-        """Whether the rule has put thresholds of its own in place of the config's."""
-        return self._overrides_threshold or self._arrays.thresholds_assigned
+        self.chooses_thresholds = not source.__module__.startswith("bankrun.simulation.")
+        """Whether the rule overrides `threshold`, which the accounts then know nothing of."""
 
     def thresholds(self) -> np.ndarray | None:
         """Copies of the agents are asked, so that nothing is cached before the run needs it."""
@@ -131,8 +130,13 @@ class OwnDepositors:
 
     def intentions(self) -> Intentions:
         """A crowd may draw numbers in every step, so it never counts as wholly at rest."""
+        present = self._arrays.has_agent[self._rows]
+        if not np.count_nonzero(present):
+            return Intentions(all_at_rest=True)
         answers = _answers(self.agents, "at_rest")
         if not self._crowd:
+            for removed in np.flatnonzero(~present).tolist():
+                answers[removed] = True
             unsure, resting = answers.count(None), sum(map(bool, answers))
             who = unsure == len(answers) or (unsure and [answer is None for answer in answers])
             may_act = unsure and np.count_nonzero(self._have_money() & who)

@@ -31,7 +31,7 @@ class BankStatus:
         self.step = step
         suspended = step < self.reopens
         for bank in self.suspending:
-            suspended[bank.index] |= bool(bank.suspended)
+            suspended[bank.index] |= bank.model.has_agent(bank) and bool(bank.suspended)
         if np.count_nonzero(suspended != self.is_suspended):
             self._set(np.where(self.is_done, self.of_banks, suspended))
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import pytest
 
-from bankrun.simulation import Bank, Crowd, Depositor, build_model, run, sweep
+from bankrun.simulation import Bank, Crowd, Depositor, build_model, load_config, run, sweep
 
 SLOPE = 0.004
 TWO_MARKETS = {"markets": {"near": {"slope": SLOPE}, "far": {"slope": SLOPE}}}
@@ -128,3 +128,53 @@ def test_nothing_is_withdrawn_once_every_depositor_is_removed():
     result = run(model)
     assert result.final.withdrawals.item() == 0
     assert result.check not in {"match", "within_bounds"}
+
+
+def test_each_replication_of_a_crowd_has_its_own_python_generator():
+    class Shaky(Crowd):
+        def step(self):
+            self.withdraw(self.balance * 0.1 * self.random.random() * (self.model.steps <= 5))
+
+    config = load_config("svb-2021q4", {"banks.0.depositors.rule": Shaky, "run.patience": 1})
+    rows = sweep(config, replications=3, jobs=1).results
+    alone = [run(config, {"seed": seed}).final.withdrawals.item() for seed in rows.seed]
+    assert rows.withdrawals.tolist() == pytest.approx(alone)
+
+
+def test_a_run_that_is_cut_short_in_a_sweep_takes_no_later_loss_on_its_loans():
+    rows = sweep("interbank", {"run.max_steps": [8, 11, 500]}, jobs=1).results
+    for steps, own in rows.groupby("run.max_steps"):
+        alone = run("interbank", {"run.max_steps": steps}).final
+        assert own.equity.tolist() == pytest.approx(alone.equity.tolist())
+
+
+def test_a_removed_agent_keeps_no_run_going_and_suspends_nothing():
+    class Restless(Bank):
+        at_rest = False
+        suspended = property(lambda self: self.model.steps > 1)
+
+    class Waiting(Depositor):
+        at_rest = property(lambda self: self.place > 0)
+
+    changes = {"banks.0.rule": Restless, "banks.0.max_leverage": 30, "run.max_steps": 20}
+    model = build_model("svb-2021q4", changes, depositor=Waiting)
+    model.step()
+    model.banks[0].depositors[0].remove()
+    model.banks[0].remove()
+    result = run(model)
+    assert (result.summary["steps"], result.steps.suspended.any()) == (2, False)
+
+
+def test_a_threshold_that_is_set_by_hand_moves_its_depositor_in_the_queue():
+    rumour = {"step": 3, "kind": "rumour", "amount": 9}
+    changes = {"banks.0.depositors.count": 4, "banks.0.max_leverage": 20, "events.0": rumour}
+    model = build_model("svb-2021q4", changes)
+    model.banks[0].depositors[2].threshold = 15
+    assert run(model).depositors.requested.tolist() == [0, 0, 9, 0]
+
+
+def test_a_request_that_is_made_by_hand_after_the_end_gets_no_match():
+    model = build_model("svb-2021q4", {"run.speed": 1})
+    model.run_model()
+    model.banks[0].depositors[0].withdraw(0.5)
+    assert run(model).check == "no_prediction"

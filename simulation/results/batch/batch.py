@@ -71,11 +71,13 @@ def _finish(setup: Setup, keep_paths: bool) -> list["_Finished"]:
 
 
 def _sample_agrees(together: "_Finished") -> bool:
-    """Whether one run ends in the same way alone. A full run or none would hide a difference."""
+    """Whether one run ends in the same way alone.
+
+    A full run, or none, would hide a difference. So would the first run, if all follow its lead.
+    """
     setup, columns = together.setup, together.columns
-    run = setup.run_of.item(
-        np.argmin(abs(ratio(columns["withdrawals"], setup.sheets.uninsured) - 0.5))
-    )
+    from_half = abs(ratio(columns["withdrawals"], setup.sheets.uninsured) - 0.5)
+    run = setup.run_of.item(np.argmin(from_half + (setup.run_of == 0)))
     alone, banks = _Finished(setup.configs[run].setup(), keep_paths=False), setup.banks_of(run)
     return all(
         np.allclose(columns[name][banks].astype(float), alone.columns[name].astype(float), 1e-9, 0)

@@ -107,6 +107,10 @@ class _ForManyRuns(Crowd):
         return Only(**{name: lambda name=name: self._drawer(name) for name in names})
 
     @property
+    def random(self) -> Any:
+        raise NeedsOwnRun
+
+    @property
     def threshold(self) -> Any:
         thresholds = self._arrays.thresholds
         if self._arrays.alike:
