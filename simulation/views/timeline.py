@@ -89,6 +89,8 @@ def shown_steps(record: Record, most: int = 200, banks: Sequence[str] | None = N
     milestones = np.unique(np.searchsorted(steps, reached))
     events = np.searchsorted(steps, [event["step"] for event in record.summary["events"]])
     switched = _changes(record, "settled", chosen) + _changes(record, "suspended", chosen)
+    defaulted = record.grids["cost_to_lenders"][:, chosen] > 0
+    switched += np.diff(defaulted, axis=0, prepend=defaulted[:1])
     switches = np.flatnonzero(switched.any(axis=1))
     notable = np.unique([*milestones, *events, *switches]).astype(int)
     moved = movement(record, chosen)
@@ -116,8 +118,9 @@ def _changes(record: Record, column: str, banks: np.ndarray | slice) -> np.ndarr
 
 
 def movement(record: Record, banks: np.ndarray | slice = slice(None)) -> np.ndarray:
-    """The running total of each step's largest request or sale, as a share of the bank's size."""
-    moved = np.maximum(_changes(record, "withdrawals", banks), _changes(record, "sold", banks))
+    """The running total of each step's largest request, sale or write-off, for the bank's size."""
+    flows = "withdrawals", "sold", "loss_interbank"
+    moved = np.max([_changes(record, flow, banks) for flow in flows], axis=0)
     size = record.grids["liabilities"][:, banks].max(axis=0)
     return np.cumsum((moved / np.where(size > 0, size, 1)).max(axis=1))
 

@@ -21,11 +21,12 @@ class LoanBook:
         self.lender, self.borrower = np.divmod(pairs, count)
         self.amount = np.bincount(pair_of, loans.amount).astype(float)
         owed = np.bincount(self.borrower, self.amount)
-        self._share = ratio(self.amount, owed[self.borrower])
+        self.share = ratio(self.amount, owed[self.borrower])
+        """Of all that the borrower owes to banks."""
 
     def losses(self, row: int) -> np.ndarray:
         """What has been written off each loan, by this row of the recorded steps."""
-        return self._share * self._costs[row, self.borrower]
+        return self.share * self._costs[row, self.borrower]
 
     def among(self, banks: np.ndarray, values: np.ndarray) -> np.ndarray:
         """A value for each loan, as a matrix of these banks as borrowers by them as lenders."""

@@ -24,6 +24,7 @@ from .canvas import MARGIN, drawing, heading_height, new_figure
 from .clearing import draw_clearing
 from .creditors import draw_creditors
 from .depositors import draw_depositors, draw_network, draw_queue
+from .loans import draw_loans
 from .markets import draw_holdings, draw_price
 from .observed import draw_observed, source_lines, sources_height, write_sources
 from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals
@@ -33,6 +34,7 @@ from .time_axis import draw_timeline
 PANELS: dict[str, Callable[[Axes, BankView, int], None]] = {
     "banks": draw_banks,
     "stages": draw_stages,
+    "loans": draw_loans,
     "contagion": draw_contagion,
     "holdings": draw_holdings,
     "withdrawals": draw_withdrawals,
@@ -103,6 +105,7 @@ def default_panels(view: BankView) -> list[str]:
     people, recorded = view.bank.depositors, not view.record.depositor_steps.empty
     differ = people.thresholds or people.sizes or people.network or people.awake < 1
     applies = dict.fromkeys(("banks", "stages", "contagion"), view.is_system) | {
+        "loans": view.record.config.interbank,
         "holdings": view.is_system and len(view.record.config.curves) > 1,
         "creditors": view.has_failed[-1],
         "hidden": view.hides_a_loss,

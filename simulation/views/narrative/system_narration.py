@@ -7,6 +7,7 @@ import numpy as np
 
 from ....model import Stage
 from ....model.balance_sheet import fails
+from ...results.contagion.loans import LoanBook
 from ...results.record import Record
 from ...text import listing, money, shorten
 from ..depositor_states import is_above
@@ -45,14 +46,16 @@ class SystemNarrator:
         books["worrying"] = is_above(books["leverage"], books["lowest_threshold"])
         books["insolvent"], books["illiquid"] = ~books["solvent"], books["stage"] == Stage.ILLIQUID
         # Until a panic is settled, its rows hold only what would happen if the queue were paid.
-        flows = "paid", "unpaid", "sold", "borrowed", "lost"
+        flows = "paid", "unpaid", "sold", "borrowed", "lost", "loss_interbank", "cost_to_lenders"
         for name in (*flows, "remarked", "insolvent", "illiquid"):
             books[name] = books[name] * settled
-        self._books = books
+        self._books, self._loans = books, LoanBook(record)
+        self._has_securities = np.array([bank.afs + bank.htm > 0 for bank in config.banks])
 
     def has_moved(self, place: int) -> bool:
         """Whether more happened than the trickle with which a run ends."""
-        changed = any(self._grew(key, place).any() for key in ("stage", "insolvent", "settled"))
+        keys = "stage", "insolvent", "settled", "closed"
+        changed = any(self._grew(key, place).any() for key in keys) or bool(self._write_offs(place))
         asked = self._books["withdrawals"][place].sum()
         return changed or self._grew("withdrawals", place).sum() > TRICKLE * asked
 
@@ -60,6 +63,7 @@ class SystemNarrator:
         if not self._books["settled"][place, 0]:
             return [self._queue(place)]
         told = [
+            *self._write_offs(place),
             self._requests(place) if place else "",
             self._payments(place),
             self._falling_prices(place),
@@ -103,6 +107,39 @@ class SystemNarrator:
         total = money(self._books["withdrawals"][place].sum(), self._unit)
         return f"Depositors cancel {cancelled}, and {total} stays in the queues."
 
+    def _write_offs(self, place: int) -> list[str]:
+        """Who has defaulted, and what that does to its lenders. A step opens with this."""
+        loans, costs = self._loans, self._books["cost_to_lenders"][place]
+        grew = self._grew("cost_to_lenders", place)
+        change = loans.share * grew[loans.borrower]
+        change *= abs(change) > self._least[loans.lender]
+        if not change.any():
+            return []
+        defaults = (grew > 0) & (grew == costs)
+        told = [self._say(defaults, "has defaulted", "have defaulted")]
+        for amounts, verb in (change.clip(min=0), "off"), (-change.clip(max=0), "back"):
+            if len(changed := np.flatnonzero(amounts)) > _MOST_NAMED:
+                total = money(amounts.sum(), self._unit)
+                told.append(f"Lenders write {verb} {total} on {len(changed):,} loans to banks.")
+            else:
+                told += [self._write_off(loan, amounts[loan], verb) for loan in changed]
+        alarmed = self._alarmed(place) & (self._grew("loss_interbank", place) > self._least)
+        if alarmed.any():
+            told.append(f"That loss takes leverage past the threshold at {self._who(alarmed)}.")
+        return told
+
+    def _write_off(self, loan: int, amount: float, verb: str) -> str:
+        loans = self._loans
+        lender, borrower = self._names[loans.lender[loan]], self._names[loans.borrower[loan]]
+        part, whole = money(amount, self._unit), money(loans.amount[loan], self._unit)
+        part = "all" if part == whole else part
+        return f"{lender} writes {verb} {part} of the {whole} that it lent to {borrower}."
+
+    def _alarmed(self, place: int) -> np.ndarray:
+        """The banks whose losses have just taken their leverage past the threshold."""
+        lost = self._grew("lost", place) > self._least
+        return (self._grew("worrying", place) > 0) & lost & (place > 0)
+
     def _requests(self, place: int) -> str:
         if self._grew("settled", place).any() and self._books["withdrawals"][place].any():
             return "Nobody else leaves the queues, so the banks must now pay them."
@@ -143,13 +180,20 @@ class SystemNarrator:
             return self._grew(name, place) > 0
 
         lost = self._grew("lost", place)
-        alarmed = newly("worrying") & (lost > self._least) & (place > 0)
+        written_off = self._grew("loss_interbank", place)  # which has been told
+        alarmed = self._alarmed(place) & (written_off <= self._least)
+        is_news = (lost - written_off > 10 * self._least).any()
+        sold_out, dry = (newly("illiquid") & (self._has_securities == has) for has in (True, False))
         return [
             self._say(newly("remarked"), "re-marks its HtM book", "re-mark their HtM books"),
-            f"Equity lost: {self._amounts(lost)}." if (lost > 10 * self._least).any() else "",
+            f"Equity lost: {self._amounts(lost)}." if is_news else "",
             self._say(newly("insolvent"), "is now insolvent", "are now insolvent"),
             self._say(self._grew("insolvent", place) < 0, "is solvent again", "are solvent again"),
-            self._say(newly("illiquid"), "has nothing left to sell", "have nothing left to sell"),
+            self._say(sold_out, "has nothing left to sell", "have nothing left to sell"),
+            self._say(
+                dry, "has no cash left, and nothing to sell", "have no cash, and nothing to sell"
+            ),
+            self._say(newly("closed"), "is closed", "are closed"),
             f"Leverage passes the threshold at {self._who(alarmed)}." if alarmed.any() else "",
         ]
 

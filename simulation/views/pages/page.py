@@ -19,6 +19,7 @@ _SCRIPTS = (
     "bank_charts.js",
     "jars.js",
     "market_charts.js",
+    "loans.js",
     "tables.js",
     "panel.js",
     "player.js",
@@ -73,6 +74,7 @@ def _palette() -> dict[str, Any]:
     return {
         "ink": style.INK,
         "muted": style.MUTED,
+        "border": style.BORDER,
         "faint": style.FAINT,
         "blue": style.RUN,
         "observed": style.OBSERVED,

@@ -14,7 +14,12 @@ const CHARTS = {
   harm: {
     title: "Who hurt whom",
     draw: drawHarm,
-    help: "One bank's sales lower the price of what the others hold. An arrow runs from the seller to the bank that lost.",
+    help: "One bank's sales lower the price of what the others hold, and its default costs the banks that lent to it. An arrow points to the bank that lost.",
+  },
+  loans: {
+    title: "Who owes whom",
+    draw: drawLoans,
+    help: "An arrow runs from a bank that has borrowed to the bank that lent. If the borrower fails, the lender writes off what it will not get back, and that comes out of its own equity.",
   },
   holdings: {
     title: "Who holds what",

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import require_known
 from ...results.contagion.attribution import Attribution
+from ...results.contagion.loans import LoanBook
 from ...results.observed import step_labels
 from ...results.record import Record
 from ...text import printable, shorten
@@ -20,6 +21,7 @@ from ..narrative.narration import sentences
 from ..narrative.replay import replay_headline
 from ..narrative.story import headline, verdict
 from ..settled_books import actual_prices
+from ..shown_loans import shown_loans
 from ..step_scale import StepScale
 from ..style import ASSETS, CLAIMS, CREDITORS, HIDDEN, LOSSES, QUEUED, ink_on
 from ..timeline import pace, shown_banks, shown_steps
@@ -27,7 +29,7 @@ from ..timeline import pace, shown_banks, shown_steps
 MOST_STEPS = 300
 MOST_BANKS = 8
 CHARTS = (
-    *("sheet", "banks", "harm", "holdings", "withdrawals", "leverage", "hidden"),
+    *("sheet", "banks", "loans", "harm", "holdings", "withdrawals", "leverage", "hidden"),
     *("depositors", "clearing", "price", "losses", "creditors", "observed"),
 )
 
@@ -96,6 +98,7 @@ def replay_data(
         "banks": [_bank(view, steps, places, charts) for view in views],
         "markets": _markets(first, markets, places) if {"price", "holdings"} & {*charts} else None,
         "holdings": _holdings(views, markets) if "holdings" in charts else None,
+        "loans": _loans(first, places) if "loans" in charts else None,
         "harm": _harm(first, names, steps) if "harm" in charts else None,
     }
 
@@ -111,6 +114,7 @@ def _charts_for(views: list[BankView]) -> list[str]:
     watched = any(each.is_watched for each in views)
     applies = {"banks": system, "harm": system, "holdings": several, "hidden": hidden}
     applies |= {
+        "loans": bool(views[0].record.config.interbank),
         "leverage": watched,
         "clearing": watched,
         "creditors": failed,
@@ -289,10 +293,27 @@ def _holdings(views: list[BankView], markets: list[int]) -> list[Any]:
     )
 
 
+def _loans(view: BankView, places: np.ndarray) -> Data:
+    def party(bank: int) -> Data:
+        label = shorten(printable(view.names[bank]), 16)
+        return {"label": label, "states": view.states[places, bank].tolist()}
+
+    loans, count = shown_loans(view.record)
+    shown = [
+        {"borrower": party(loan.borrower), "lender": party(loan.lender)}
+        | {"amount": loan.amount, "losses": _numbers(loan.losses[places], 6)}
+        for loan in loans
+    ]
+    return {"shown": shown, "count": count}
+
+
 def _harm(view: BankView, names: Sequence[str], steps: list[int]) -> list[Any]:
-    """For each step, what each bank's sales have cost each other bank."""
+    """For each step, what each bank's sales and default have cost each other bank."""
     attribution, banks = Attribution(view.record), np.array([view.names.index(n) for n in names])
     losses = np.array([attribution.blame(step).among(banks) for step in steps])
+    if view.record.config.interbank:
+        loans = LoanBook(view.record)
+        losses += [loans.among(banks, loans.losses(view.place(step))) for step in steps]
     settled = at_steps(view.books, steps)["settled"][:, None, None]
     return _numbers(losses * settled * (1 - np.eye(len(names))), 3)
 

@@ -64,6 +64,14 @@ const TABLES = {
     const victims = namesOf(shot.film.banks).map((name) => `Cost to ${name}`)
     return byBank(shot, victims, shot.film.harm[shot.at])
   },
+  loans: ({ film, at }) => [
+    ["Loan", "Amount", "Written off"],
+    ...film.loans.shown.map((/** @type {Loan} */ { borrower, lender, amount, losses }) => [
+      `${borrower.label} owes ${lender.label}`,
+      amount,
+      losses[at],
+    ]),
+  ],
   holdings: (shot) => byBank(shot, namesOf(shot.film.markets), shot.film.holdings),
   withdrawals: (shot) =>
     byStep(shot, [
