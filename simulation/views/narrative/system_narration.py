@@ -50,6 +50,7 @@ class SystemNarrator:
         for name in (*flows, "remarked", "insolvent", "illiquid"):
             books[name] = books[name] * settled
         self._books, self._loans = books, LoanBook(record)
+        self._loan_recovery = [bank.loan_recovery for bank in config.banks]
         self._has_securities = np.array([bank.afs + bank.htm > 0 for bank in config.banks])
 
     def has_moved(self, place: int) -> bool:
@@ -63,12 +64,14 @@ class SystemNarrator:
         if not self._books["settled"][place, 0]:
             return [self._queue(place)]
         told = [
-            *self._write_offs(place),
             self._requests(place) if place else "",
             self._payments(place),
             self._falling_prices(place),
             *self._turning_points(place),
         ]
+        # Write-offs open a step, but the settling of a panic is what causes them.
+        written_off, settles = self._write_offs(place), self._grew("settled", place).any()
+        told = told + written_off if settles else written_off + told
         return [*told, self._repricing(place) if place else self._opening()]
 
     def end(self, *, briefly: bool) -> list[str]:
@@ -108,7 +111,7 @@ class SystemNarrator:
         return f"Depositors cancel {cancelled}, and {total} stays in the queues."
 
     def _write_offs(self, place: int) -> list[str]:
-        """Who has defaulted, and what that does to its lenders. A step opens with this."""
+        """Who has defaulted, and what that does to its lenders."""
         loans, costs = self._loans, self._books["cost_to_lenders"][place]
         grew = self._grew("cost_to_lenders", place)
         change = loans.share * grew[loans.borrower]
@@ -116,7 +119,9 @@ class SystemNarrator:
         if not change.any():
             return []
         defaults = (grew > 0) & (grew == costs)
-        told = [self._say(defaults, "has defaulted", "have defaulted")]
+        recovery = self._loan_recovery[defaults.argmax()]
+        why = f", and its loans to customers fetch only {100 * recovery:.3g}% of book value"
+        told = [self._say(defaults, "has defaulted" + why * (recovery < 1), "have defaulted")]
         for amounts, verb in (change.clip(min=0), "off"), (-change.clip(max=0), "back"):
             if len(changed := np.flatnonzero(amounts)) > _MOST_NAMED:
                 total = money(amounts.sum(), self._unit)

@@ -288,6 +288,23 @@ def prose_13():
     yield f"fetch {1 - 16.5 / early_end.nonmarketable:.0%} of"
 
 
+def prose_14():
+    alder, beech, cherry = result(14).steps[:3].itertuples()
+    yield f"| Alder | ${alder.afs + alder.htm:g}bn | None |"
+    yield f"| None | ${alder.equity:g}bn | {alder.leverage:g} |"
+    yield f"to Alder | ${beech.equity:g}bn | {beech.leverage:g} |"
+    yield f"to Beech | ${cherry.equity:g}bn | {cherry.leverage:.1f} |"
+    lost = result(14).resolution.filter(like="_loss")
+    short = lost.sum(axis=1)
+    yield f"Alder's assets fall ${short['Alder']:.1f}bn short"
+    yield f"falls from ${beech.equity:g}bn to ${result(14).final.equity['Beech']:.1f}bn"
+    yield f"Its assets fall ${short['Beech']:.1f}bn short"
+    yield f"Cherry loses all of its ${lost.unsecured_loss['Beech']:g}bn"
+    yield f"The other ${short['Beech'] - lost.unsecured_loss['Beech']:.1f}bn falls"
+    alike = result(14, "$6bn", "Repay all alike").resolution.filter(like="_loss")
+    yield f"is still ${alike.loc['Alder'].sum():.1f}bn short"
+
+
 @pytest.mark.parametrize("number", sorted(FILES))
 def test_the_numbers_in_a_lessons_prose_are_what_its_runs_give(number):
     text = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", FILES[number].read_text("utf-8"))

@@ -232,3 +232,14 @@ def test_the_balance_sheet_shows_the_hidden_loss_and_the_pledged_loans():
     heights = [round(bar.get_height(), 3) for bar in sheet.patches]
     assert (heights.count(4.771), heights.count(86.5)) == (2, 1)
     assert "31 March 2023" in words(sheet)
+
+
+def test_the_loans_show_what_has_been_written_off_by_each_step():
+    result = run("interbank")
+    for step, lost in (8, []), (9, ["$3.50bn lost"]), (12, ["$3.50bn lost", "$3.00bn lost"]):
+        texts = [
+            text.replace("\\", "")
+            for text in words(result.plot(step=step, panels="loans").axes[-1])
+        ]
+        assert [text for text in texts if text.endswith("lost")] == lost
+        assert "owes $6.00bn to" in texts

@@ -220,3 +220,25 @@ def test_the_record_keeps_its_dates_when_a_suspension_puts_the_outflows_off():
     assert record(late) == record(plain)
     assert [sum(row["is_input"] for row in view.observed) for view in (plain, late)] == [2, 0]
     assert told("svb-march-2023", paused)[9].startswith("Put off from 9 March 2023: ")
+
+
+def test_a_default_is_told_before_the_run_that_it_starts():
+    said = told("interbank")
+    assert said[9].startswith(
+        "Alder has defaulted, and its loans to customers fetch only 90% of book value. "
+        "Beech writes off $3.50bn of the $6.00bn that it lent to Alder. "
+        "That loss takes leverage past the threshold at Beech. Depositors ask for"
+    )
+    assert "Cherry writes off all of the $3.00bn that it lent to Beech." in said[12]
+    assert " ".join(said.values()).count("defaulted") == 2
+
+
+def test_a_panic_writes_nothing_off_until_it_is_settled():
+    said = told("interbank", {"run.start": "panic"})
+    [sentence] = [sentence for sentence in said.values() if "writes off" in sentence]
+    assert sentence.startswith("Nobody else leaves the queues")
+
+
+def test_a_loan_is_written_back_once_its_borrower_is_rescued():
+    rescue = {"step": 15, "kind": "injection", "bank": "Alder", "amount": 30}
+    assert "Beech writes back $3.50bn" in told("interbank", {"events": [rescue]})[16]

@@ -184,6 +184,18 @@ def test_each_market_has_its_price_and_its_holders_and_a_rate_rise_shows_what_it
     assert page.evaluate(BADLY_PLACED_WORDS) == []
 
 
+def test_a_default_travels_along_the_loans(visit):
+    page = visit(replay(run("interbank")))
+    page.click(".player .first")
+    expect(page.locator("figure.loans svg")).to_contain_text("owes 6 to")
+    expect(page.locator(".loans .written-off")).to_have_count(0)
+    page.click(".player .last")
+    expect(page.locator(".loans .written-off")).to_have_count(2)
+    expect(page.locator("figure.loans svg")).to_contain_text("3.5 lost")
+    expect(page.locator(".harm .arrow")).to_have_count(2)
+    assert page.evaluate(BADLY_PLACED_WORDS) == []
+
+
 def test_a_player_of_chosen_charts_can_be_put_in_any_page_and_swap_its_run(visit):
     runs = (run("svb-2021q4", {"banks.0.max_leverage": each}) for each in (7.5, 6.5))
     films = [replay_data(each, charts=["withdrawals", "sheet"]) for each in runs]
