@@ -91,6 +91,8 @@ def any_event(rng, config):
     event = sized_either_way(rng, random_event(rng, config["banks"], kind), config["banks"])
     if rng.random() < 0.3:
         event.pop("bank", None)
+    if event["kind"] == "injection" and rng.random() < 0.5:
+        event["share"] = event.pop("amount") / 100
     if event["kind"] == "outflow":
         event["steps"] = pick(rng, 1, 1, 2, 5)
     if event["kind"] == "price_shock" and "markets" in config:

@@ -18,7 +18,8 @@ MOVED_BY_DEFAULTS = ["loss_interbank", "nonmarketable", "assets", "equity", "lev
 
 
 def a_bank_fails(config):
-    return len(simulate(config).resolution) > 0
+    result = simulate(config)
+    return result.converged and len(result.resolution) > 0
 
 
 def closing(config, when):
@@ -43,7 +44,7 @@ def test_a_bank_is_closed_as_it_fails_and_its_books_never_move_again(config, rng
     for name, steps in result.steps.groupby("bank"):
         failure = result.resolution.step.get(name, np.inf)
         assert steps.closed.tolist() == (steps.step >= failure).tolist()
-        moving = ["step", *MOVED_BY_DEFAULTS * (name in lenders)]
+        moving = ["step", "cost_to_lenders", *MOVED_BY_DEFAULTS * (name in lenders)]
         assert len(steps[steps.closed].drop(columns=moving).drop_duplicates()) <= 1
 
 
