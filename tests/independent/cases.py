@@ -140,8 +140,8 @@ def with_creditors(rng, data, close):
             whole = min(others[sheet["name"]] for sheet in hit)
         else:
             whole = min(sheet["uninsured"] for sheet in hit)
-        if event["kind"] in ("rumour", "outflow", "loan_loss") and rng.random() < 0.5:
-            event["share"] = event.pop("amount") / whole
+        if event["kind"] in ("rumour", "outflow", "loan_loss", "injection") and rng.random() < 0.5:
+            event["share"] = min(event.pop("amount") / whole, 1)
     return data
 
 

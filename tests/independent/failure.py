@@ -24,7 +24,12 @@ class FailingBank(FullBank):
         self.loan_recovery = keys.get("loan_recovery", 1)
         self.lent_to_banks = sum(loan["amount"] for loan in self.lent)
         self.opening_loans = self.loans - self.lent_to_banks
-        self.opening_uninsured = self.uninsured
+        self.wholes = {  # what each kind of event takes a `share` of
+            "rumour": self.uninsured,
+            "outflow": self.uninsured,
+            "loan_loss": self.opening_loans,
+            "injection": self.funding,
+        }
         self.loss_loans = self.loss_interbank = 0.0
         self.closed = False
 
@@ -141,10 +146,9 @@ class FailureModel(FullModel):
 
     def fire(self, place, banks):
         event = self.events[place]
-        if event["kind"] in ("rumour", "outflow", "loan_loss") and "share" in event:
+        if "share" in event and event["kind"] != "guarantee":
             (bank,) = banks
-            whole = bank.opening_loans if event["kind"] == "loan_loss" else bank.opening_uninsured
-            event["amount"] = event.pop("share") * whole
+            event["amount"] = event.pop("share") * bank.wholes[event["kind"]]
         super().fire(place, banks)
 
     def resolution(self):
