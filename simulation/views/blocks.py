@@ -62,8 +62,8 @@ def payment_sources(view: BankView, books: Any) -> list[Block]:
     ]
 
 
-def creditor_stacks(view: BankView) -> dict[str, list[Block]]:
-    """For each of CREDITORS that the bank has, what becomes of their money, by step."""
+def creditor_stacks(view: BankView, places: Any) -> dict[str, list[Block]]:
+    """What becomes of the money of the bank's CREDITORS, at one place or an array of them."""
     found, least = {}, 1e-9 * view.bank.liabilities
     for kind in CREDITORS:
         owed, lost = (getattr(each, kind) for each in view.resolution[1:])
@@ -71,7 +71,7 @@ def creditor_stacks(view: BankView) -> dict[str, list[Block]]:
         parts = {PAID._replace(name="Paid in time"): paid, COVERED: owed - lost, LOST: lost}
         if (paid + owed).max() > least:
             found[kind] = [
-                Block(part.name, part.colour, amount * (amount > least), part.hatch)
+                Block(part.name, part.colour, (amount * (amount > least))[places], part.hatch)
                 for part, amount in parts.items()
             ]
     return found

@@ -22,9 +22,9 @@ def draw_creditors(axes: Axes, view: BankView, step: int) -> None:
         axes.set(xticks=[], yticks=[])
         remark(axes, "The bank has not failed")
         return
-    rows = creditor_stacks(view)
+    rows = creditor_stacks(view, now)
     for row, (kind, stack) in enumerate(rows.items()):
-        amounts, left = [block.amount[now] for block in stack], 0.0
+        amounts, left = [float(block.amount) for block in stack], 0.0
         for block, amount in zip(stack, amounts, strict=True):
             if amount > 0:
                 share, look = 100 * amount / sum(amounts), Fill(*block[:2], block.hatch)

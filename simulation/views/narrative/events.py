@@ -43,8 +43,8 @@ MILESTONES = {
 def fired_events(record: Record) -> list[dict[str, Any]]:
     """The summary's events, each with its `label`, `market` and `collateral`, or else None.
 
-    An outflow or a credit line of nothing is no news, and is left out. An event that a suspension
-    put off has missed its date, and its label says so.
+    An outflow, a credit line or a shock of nothing is no news, and is left out. An event that a
+    suspension put off has missed its date, and its label says so.
     """
     fired = []
     for event in record.summary["events"]:
@@ -52,7 +52,12 @@ def fired_events(record: Record) -> list[dict[str, Any]]:
         terms = {key: getattr(stated, key, None) for key in ("label", "market", "collateral")}
         if stated.label and not stated.when and event["step"] not in planned_steps(stated):
             terms["label"] = f"Put off from {stated.label}"
-        if event["amount"] or event["kind"] not in ("outflow", "facility"):
+        if event["amount"] or event["kind"] not in (
+            "outflow",
+            "facility",
+            "price_shock",
+            "rate_shock",
+        ):
             fired.append(event | terms)
     return fired
 

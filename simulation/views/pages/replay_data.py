@@ -186,10 +186,10 @@ def _creditors(view: BankView, places: np.ndarray) -> Data:
     rows = [
         {
             "name": CREDITORS[kind].name,
-            "parts": _blocks([block._replace(amount=block.amount[places]) for block in stack]),
-            "lost": _numbers(stack[-1].amount[places], 6),
+            "parts": _blocks(stack),
+            "lost": _numbers(stack[-1].amount, 6),
         }
-        for kind, stack in creditor_stacks(view).items()
+        for kind, stack in creditor_stacks(view, places).items()
     ]
     estate = np.where(view.has_failed, view.resolution.estate, np.nan)[places]
     return {"creditors": rows, "estate": _numbers(estate, 6), "recovery": view.bank.loan_recovery}

@@ -46,8 +46,8 @@ def test_unpaid_is_not_told_as_lost():
 
 def test_the_bars_split_each_creditors_money_into_paid_covered_and_lost():
     result = drained(recovery=0.7)
-    stacks = creditor_stacks(BankView(result))
-    assert {kind: [part.amount[-1] for part in stack] for kind, stack in stacks.items()} == {
+    stacks = creditor_stacks(BankView(result), -1)
+    assert {kind: [part.amount for part in stack] for kind, stack in stacks.items()} == {
         "uninsured": pytest.approx([10, 40, 10]),
         "insured": pytest.approx([0, 20, 5]),
         "unsecured": pytest.approx([0, 0, 5]),
@@ -61,7 +61,7 @@ def test_in_a_system_each_banks_bars_are_its_own_row_of_the_resolution():
     result = run("neighbours", {"banks.0.loan_recovery": 0.5, "banks.1.loan_recovery": 0.8})
     assert "loans counted at 50% to 80% of book value" in " ".join(result.story)
     for name, row in result.resolution.iterrows():
-        lost = creditor_stacks(BankView(result, name))["uninsured"][-1].amount[-1]
+        lost = creditor_stacks(BankView(result, name), -1)["uninsured"][-1].amount
         assert lost == pytest.approx(row.uninsured_loss) != 0
 
 
