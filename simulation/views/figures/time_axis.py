@@ -44,6 +44,7 @@ def use_scale(axes: Axes, time: StepScale) -> None:
     axes.xaxis.set_major_formatter(formatter)
     middles = [(start + stop) / 2 for start, stop in time.folds]
     style = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 9, "ls": ""}
+    style["in_layout"] = False  # with no fold, the empty line would claim the figure's corner
     for marker, colour, size in ("s", "white", 4), (_BREAK, MUTED, 9):
         axes.plot(middles, [0] * len(middles), marker=marker, color=colour, ms=size, **style)
 

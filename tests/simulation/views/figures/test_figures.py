@@ -172,6 +172,12 @@ def test_compare_draws_each_run_and_adds_up_a_system():
         compare(runs[0], run("svb-2021q4", {"unit": "EUR m"}))
 
 
+def test_compared_runs_fill_the_figure_though_no_steps_are_folded():
+    figure = compare(run("svb-march-2023"), run("silvergate-2022q4"))
+    figure.draw_without_rendering()
+    assert min(axes.get_position().width for axes in figure.axes) > 0.4
+
+
 def test_a_notebook_shows_the_story_and_the_figure_with_names_as_text():
     result = run(one_bank(), {"banks.0.name": HOSTILE, "unit": "USD bn"})
     shown = result._repr_html_()
