@@ -112,7 +112,7 @@ def test_systems_and_networks_get_panels_of_their_own():
 
     plain = panels("svb-2021q4")
     assert panels("neighbours") - plain == {"banks", "stages", "contagion", "creditors", "hidden"}
-    assert panels("word-of-mouth") - plain == {"depositors", "network"}
+    assert panels("word-of-mouth") - plain == {"creditors", "depositors", "network"}
 
 
 @pytest.mark.parametrize(
