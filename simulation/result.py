@@ -15,8 +15,7 @@ from .results.contagion.who_hurt_whom import Contagion
 from .results.record import Record
 from .results.run_folder import FILES, write_record
 from .text import write_text
-from .views.narrative.contagion import contagion_story
-from .views.narrative.story import story
+from .views.narrative.story import story, system_story
 from .views.notebook import Page, summary_html
 
 if TYPE_CHECKING:
@@ -42,10 +41,9 @@ class Result(Record):
     @property
     def story(self) -> list[str]:
         """What happened, in a few sentences."""
-        lines = story(self)
-        if len(self.config.banks) > 1:
-            lines += contagion_story(self.contagion, self.config.unit)
-        return lines
+        if len(self.config.banks) == 1:
+            return story(self)
+        return system_story(self, self.contagion).lines()
 
     def plot(
         self,
@@ -57,7 +55,8 @@ class Result(Record):
         """Draw the figure of run.png.
 
         Args:
-            bank: among several banks, the one to follow. By default, the one that fares worst.
+            bank: among several banks, the one to follow. By default the figure shows them all,
+                and a panel of one bank follows the one that fares worst.
             step: draw the run only up to this step.
             panels: the names of the panels to draw, such as "withdrawals". By default, all.
 

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
-from ..views.style import state_name
+from ..text import number
+from ..views.style import CREDITORS, HELP, state_name
 from .terminal import Cell, print_table, say
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..results.record import Record
 
 MOST_BANKS = 12
 BAD_CHECKS = {"not_converged", "mismatch"}
 """The verdicts that make the exit status 1."""
 _STYLES = {1: "green", 2: "yellow", 3: "red", 4: "bold reverse"}
+_LOSSES = {f"{kind}_loss": look.name for kind, look in CREDITORS.items()}
 
 
 def heading(label: str, unit: str) -> str:
@@ -48,6 +53,32 @@ def shortlist(banks: Sequence[Mapping[str, Any]], outcome: str) -> Sequence[Mapp
         return banks
     say(f"The {MOST_BANKS} largest runs of {len(banks):,} banks; --json has them all.")
     return sorted(banks, key=lambda bank: -bank[outcome]["withdrawals"])[:MOST_BANKS]
+
+
+def print_losses(
+    subject: str, table: pd.DataFrame, words: Mapping[str, Sequence[str]], unit: str
+) -> None:
+    """Columns of `words`, then what each kind of creditor loses, then any help that was given.
+
+    Only the uninsured depositors and the insurance fund get a column that holds nothing but zeros.
+    """
+    kept, table = ("uninsured_loss", "insured_loss"), table.filter([*_LOSSES, *HELP])
+    table = table.mask(table < 1e-9 * table.max().max(), 0.0)  # what rounding has left
+    amounts = {
+        title: ["" if math.isnan(amount) else number(amount) for amount in table[name]]
+        for name, title in (_LOSSES | HELP).items()
+        if name in table and (name in kept or any(table[name]))
+    }
+    say(heading(f"{subject}, and what each kind of creditor loses", unit) if amounts else subject)
+    columns = {**words, **amounts}
+    numeric = [place for place, name in enumerate(columns) if name in {"Step", "Fail", *amounts}]
+    print_table(list(columns), zip(*columns.values(), strict=True), numeric)
+
+
+def print_totals(subject: str, kind: str, table: pd.DataFrame, unit: str) -> None:
+    """A row for each run or setting, which the index names, with its `failures` and their cost."""
+    counts = ["no result" if math.isnan(n) else f"{round(n, 2):,g}" for n in table["failures"]]
+    print_losses(subject, table, {kind: list(table.index), "Fail": counts}, unit)
 
 
 def print_observed(record: Record) -> None:

@@ -1,7 +1,7 @@
 """bankrun run"""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,8 +17,22 @@ from .options import (
     Settings,
     configure,
 )
-from .outcomes import BAD_CHECKS, cells, heading, print_observed, shortlist
+from .outcomes import (
+    BAD_CHECKS,
+    MOST_BANKS,
+    cells,
+    heading,
+    print_losses,
+    print_observed,
+    shortlist,
+)
 from .terminal import print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+_FEW_FAILURES = 5
+_ONLY_THROUGH_CONTAGION = {True: "no", False: "yes", None: "not known"}
 
 
 def command(
@@ -64,12 +78,34 @@ def command(
         print_json(summary | {"folder": str(folder)})
     else:
         say(loaded.name, style="bold")
-        say(*result.story)
+        _print_story(result)
         print_observed(result)
-        _print_against_theory(summary, any(bank.depositors.awake for bank in loaded.banks))
+        if failed or len(loaded.banks) <= MOST_BANKS:
+            _print_against_theory(summary, any(bank.depositors.awake for bank in loaded.banks))
         say(f"Check: {result.check}. {verdict(summary)}", style="bold red" if failed else "bold")
         say(f"Saved in {folder}")
     raise typer.Exit(int(failed))
+
+
+def _print_story(result: "Result") -> None:
+    """Among several banks, the failures are a table in place of a sentence each."""
+    from ..views.narrative.story import system_story
+
+    if len(result.config.banks) == 1 or not result.summary["resolution"]:
+        say(*result.story)
+        return
+    outcome, failures, background = system_story(result, result.contagion)
+    table = failures.notable(_FEW_FAILURES)
+    rows = table.to_dict("records")
+    words = {
+        "Step": [f"{row['step']:,}" for row in rows],
+        "Bank": list(table.index),
+        "Why": [row["why"] for row in rows],
+        "Only through contagion": [_ONLY_THROUGH_CONTAGION[row["fails_alone"]] for row in rows],
+    }
+    say(*outcome)
+    print_losses("The failures in order", table, words, result.config.unit)
+    say(*failures.left_out(_FEW_FAILURES), *background)
 
 
 def _print_against_theory(summary: Mapping[str, Any], anyone_awake: bool) -> None:

@@ -23,7 +23,7 @@ from .options import (
     configure,
     warn_if_unused,
 )
-from .outcomes import BAD_CHECKS, MOST_BANKS, count_checks, figure
+from .outcomes import BAD_CHECKS, MOST_BANKS, count_checks, figure, print_totals
 from .terminal import complain, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -90,8 +90,9 @@ def command(
 ) -> None:
     """Run a config over a grid of values or a table of points, and draw the results.
 
-    Two settings with replications are also compared, seed by seed. A sweep's folder, with no
-    --vary, --points or --replications, repeats that sweep.
+    For several banks, it also prints each setting's failures and their cost. Two settings with
+    replications are compared, seed by seed. A sweep's folder, with no --vary, --points or
+    --replications, repeats that sweep.
     """
     from ..config.loading import read_saved_config, read_setting
     from ..files.staging import new_folder
@@ -136,18 +137,19 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
             )
-        comparison = _compare(done)
+        comparison, totals = _compare(done), _add_up(done)
         if not no_plots:
-            _draw(done, bank, compared=bool(comparison))
+            _draw(done, bank, compared=bool(comparison), added_up=bool(totals))
     except KeyboardInterrupt:
         complain(f"Stopped. To finish, repeat the command with: --out {folder} --resume")
         raise typer.Exit(130) from None
 
     if as_json:
-        compared = {"comparison": comparison} if comparison else {}
-        print_json(done.summary | {"folder": str(folder)} | compared)
+        tables = {"comparison": comparison, "totals": totals}
+        found = {name: rows for name, rows in tables.items() if rows}
+        print_json(done.summary | {"folder": str(folder)} | found)
     else:
-        _report(done, comparison)
+        _report(done, comparison, added_up=bool(totals))
     raise typer.Exit(int(bool(done.summary["checks"].keys() & BAD_CHECKS)))
 
 
@@ -188,7 +190,20 @@ def _compare(done: "Sweep") -> list[dict[str, Any]]:
     return json_rows(table)
 
 
-def _draw(done: "Sweep", bank: str | None, *, compared: bool) -> None:
+def _add_up(done: "Sweep") -> list[dict[str, Any]]:
+    """Write totals.csv, if the sweep has several banks and few enough settings to read."""
+    from ..studies.sweeps.folder import save_output
+    from ..studies.sweeps.results import MOST_TOTALS
+
+    if len(done.plan.config.banks) == 1 or done.plan.cells > MOST_TOTALS:
+        return []
+    from ..files.csv_files import json_rows, write_csv
+
+    save_output(done.folder / "totals.csv", partial(write_csv, done.totals))
+    return json_rows(done.totals)
+
+
+def _draw(done: "Sweep", bank: str | None, *, compared: bool, added_up: bool) -> None:
     from ..studies.sweeps.figure import plot_sweep
     from ..studies.sweeps.folder import save_output
     from ..views.figures.canvas import save
@@ -197,6 +212,7 @@ def _draw(done: "Sweep", bank: str | None, *, compared: bool) -> None:
         "sweep.png": (done.plan.values, partial(plot_sweep, done)),
         "paths.png": (done.plan.paths, done.plot_paths),
         "comparison.png": (compared, done.plot_comparison),
+        "totals.png": (added_up, lambda bank: done.plot_totals()),
     }
     for name, (wanted, plot) in figures.items():
         try:
@@ -208,7 +224,7 @@ def _draw(done: "Sweep", bank: str | None, *, compared: bool) -> None:
             save_output(done.folder / name, partial(save, drawn))
 
 
-def _report(done: "Sweep", comparison: list[dict[str, Any]]) -> None:
+def _report(done: "Sweep", comparison: list[dict[str, Any]], *, added_up: bool) -> None:
     from ..studies.sweeps.over_seeds import labels, selections
 
     summary, config = done.summary, done.plan.config
@@ -218,6 +234,10 @@ def _report(done: "Sweep", comparison: list[dict[str, Any]]) -> None:
         say(f"{summary['failed']:,} gave no result. The first: {summary['problem']}")
     if done.plan.static and (config.events or any(b.depositors.awake < 1 for b in config.banks)):
         say("--static takes the opening books, before any event, with every depositor awake.")
+    if added_up:
+        means = f"Means over {done.plan.replications:,} seeds. " * (done.plan.replications > 1)
+        subject = f"{means}The failures among all {len(config.banks):,} banks"
+        print_totals(subject, "Setting", done.named_totals(), config.unit)
     if comparison and len(config.banks) <= MOST_BANKS:
         first, second = labels(selections(done.plan))
         say(f"Means on the same seeds. First: {first}. Second: {second}.")

@@ -75,6 +75,15 @@ CREDITORS = {
 }
 """Who bears the loss on each kind of claim on a failed bank."""
 
+HELP = {"borrowed": "Lent on credit lines", "injected": "New capital"}
+"""What a policy puts into banks, by its columns in the books. It counts as nobody's loss."""
+FAILURES = {
+    True: Fill("Would fail alone too", "#595959", ""),
+    False: Fill("Only through contagion", "#0f766e", "//"),
+    "unknown": Fill("Alone, not known", BORDER, ".."),
+}
+"""Failed banks, by whether they fail if the other banks do not exist."""
+
 PAID = Fill("Paid", "#b9cfe8", "")
 QUEUED = Fill("In the queue", "#f0b54a", "..")
 UNPAID = Fill(*CLAIMS["unpaid"], "//")

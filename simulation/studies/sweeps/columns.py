@@ -60,10 +60,14 @@ def column_sources(plan: Plan) -> dict[str, str]:
     return {name: source for source, names in column_groups(plan) for name in names}
 
 
+def as_json(value: Any) -> Any:
+    """A section or a list as text. Any other value as it is."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+
+
 def cell(value: Any) -> Any:
     """A user's value with no line break, so that a file cut short can be mended by its lines."""
-    if isinstance(value, dict | list):
-        value = json.dumps(value, ensure_ascii=False)
+    value = as_json(value)
     return to_cell(printable(value)) if isinstance(value, str) else value
 
 

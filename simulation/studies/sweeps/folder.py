@@ -38,8 +38,8 @@ FORMAT = 3
 _AS_GIVEN = "config-as-given.json"
 """Without the defaults, which must not pass to another rule or kind when a setting names one."""
 _OUTPUTS = (
-    *("results.csv", "paths.csv", "probabilities.csv", "comparison.csv"),
-    *("sweep.png", "paths.png", "comparison.png"),
+    *("results.csv", "paths.csv", "probabilities.csv", "comparison.csv", "totals.csv"),
+    *("sweep.png", "paths.png", "comparison.png", "totals.png"),
 )
 FILES = (
     *("config.yaml", _AS_GIVEN, "sweep.json", "points.json", "edges-[0-9]*.csv"),

@@ -75,19 +75,20 @@ def select(plan: Plan, choice: Choice) -> Selection:
 
 
 def labels(chosen: list[Selection], name: Callable[[str], str] = str) -> list[str]:
-    """A few words for each, from its `name` if that varies, or else from the keys that differ."""
-    settings = [each.setting for each in chosen]
-    keys = list(dict.fromkeys(key for setting in settings for key in setting))
-    differing = [key for key in keys if any(s.get(key) != settings[0].get(key) for s in settings)]
-    return [
-        str(setting["name"])
-        if "name" in differing and "name" in setting
-        else ", ".join(
-            f"{name(key)} = {spell(setting[key])}" for key in differing or keys if key in setting
-        )
-        or "the config as it is"
-        for setting in settings
-    ]
+    """A few words for each: its `name` if that varies, and the keys that it takes to tell it."""
+    settings, told = [each.setting for each in chosen], []
+    for setting in settings:
+        named = "name" in setting and "name" in _differing(settings)
+        rivals = [each for each in settings if not named or each.get("name") == setting["name"]]
+        keys = _differing(rivals) or ([] if named else list(setting))
+        words = [f"{name(key)} = {spell(setting[key])}" for key in keys if key in setting]
+        told.append(", ".join([str(setting.get("name"))] * named + words) or "the config as it is")
+    return told
+
+
+def _differing(settings: list[Setting]) -> list[str]:
+    keys = dict.fromkeys(key for setting in settings for key in setting)
+    return [key for key in keys if any(s.get(key) != settings[0].get(key) for s in settings)]
 
 
 def spell(value: Any) -> str:
@@ -130,6 +131,11 @@ def result_rows(folder: Path) -> Iterator[dict[str, str]]:
                 yield row
 
 
+def counts(row: dict[str, str]) -> bool:
+    """Whether its run gave a result, and came to rest."""
+    return not row["problem"] and row.get("check") != "not_converged"
+
+
 def tally(plan: Plan, folder: Path) -> Iterator[Cell]:
     """The results summed over the replications of each cell, in memory that stays small."""
     banks = len(plan.config.banks)
@@ -147,7 +153,7 @@ class _Tally:
         self._ends: Counter[tuple[int, bool, bool]] = Counter()
 
     def add(self, row: dict[str, str]) -> None:
-        if row["problem"] or row.get("check") == "not_converged":
+        if not counts(row):
             return
         self._failures += row["fails"] == "True"
         for place, prefix in enumerate(("", "minimal_", "maximal_")):

@@ -18,7 +18,7 @@ import pandas as pd
 from ...errors import InputError, require_known
 from ...files.csv_files import read_csv
 from ...files.stand_ins import latest
-from ...text import from_cell
+from ...text import counted, from_cell, shorten
 from .columns import cell, cells_of, column_sources, csv_lines, header
 from .folder import read_plan, save_output
 from .over_seeds import (
@@ -36,12 +36,15 @@ from .over_seeds import (
     tally,
     wilson,
 )
+from .totals import totals
 from .words import key_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COMPARED = ("withdrawals", "equity", "fails")
+MOST_TOTALS = 40
+"""The settings whose totals fit in a figure, or on a screen."""
 
 
 class Sweep:
@@ -101,6 +104,37 @@ class Sweep:
             elif "check" in row:
                 checks[row["check"]] += 1
         return {"runs": runs, "failed": failed, "problem": problem, "checks": dict(checks)}
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """For each setting, the `failures` and the creditors' losses, summed over the banks."""
+        return totals(self.plan, self.folder)
+
+    def named_totals(self) -> pd.DataFrame:
+        """`totals`, indexed by each setting in words.
+
+        :meta private:
+        """
+        if len(self.totals) > MOST_TOTALS:
+            raise InputError(
+                f"{self.folder}: has {len(self.totals):,} settings, and the totals of at most "
+                f"{MOST_TOTALS} are drawn. Read them in Sweep.totals."
+            )
+        return self.totals.set_axis(self._in_words(selections(self.plan)))
+
+    def plot_totals(self) -> Figure:
+        """Draw `totals`: a bar of failures and a bar of losses for each of up to 40 settings.
+
+        Returns:
+            A Matplotlib figure.
+        """
+        from ...views.figures.costs import totals_figure
+
+        config, seeds = self.plan.config, self.plan.replications
+        title = f"Failures among {counted(len(config.banks), 'bank')}, at each setting"
+        means = f" Means over {seeds:,} seeds." * (seeds > 1)
+        caption = f"{shorten(config.name, 36)}. Failed: illiquid or insolvent.{means}"
+        return totals_figure(self.named_totals(), config.unit, title, caption)
 
     def curves(self, column: str = "fails", *, bank: str | None = None) -> pd.DataFrame:
         """The mean of a column at each setting, over its seeds, with a 95% interval.

@@ -1,7 +1,6 @@
 """Several runs laid over one another."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,10 +11,11 @@ from ...text import money
 from ..bank_view import BankView
 from ..headings import is_bare
 from ..narrative.story import headline
-from ..settled_books import actual_books
 from ..step_scale import StepScale
 from ..style import SERIES
+from ..system_view import summed_books, totals_of
 from .canvas import drawing, literal, new_figure
+from .costs import draw_cost_bars, draw_failure_bars
 from .panel_style import DASHES, label, label_axes, measured
 from .time_axis import use_scale
 
@@ -23,6 +23,8 @@ from .time_axis import use_scale
 @drawing()
 def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None = None) -> Figure:
     """Draw the withdrawals, leverage, price and equity of several runs over one another.
+
+    Where a run has several banks, the number that fail and what that costs are drawn as well.
 
     Args:
         *runs: From two to eight results of `run` or `load_run`.
@@ -51,14 +53,21 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
     ends = [table.withdrawals.iloc[-1] for table in tables]
     span = " to ".join(dict.fromkeys(money(end, unit) for end in (min(ends), max(ends))))
     title = f"Depositors ask for {span}" + (f" at {bank}" if bank else "")
-    figure = new_figure(12, 7.2 + 0.22 * len(runs), title)
+    of_systems = bank is None and any(view.is_system for view in views)
+    depths = [3.6, 3.6] + [1.2 + 0.4 * max(len(runs), 3)] * of_systems
+    figure = new_figure(12, sum(depths) + 0.22 * len(runs), title)
+    grid = figure.subplots(len(depths), 2, height_ratios=depths)
     names = labels or [run.config.name for run in runs]
+    if of_systems:
+        totals = totals_of(runs, names)
+        draw_failure_bars(grid[-1, 0], totals)
+        draw_cost_bars(grid[-1, 1], totals, unit, "What the failures cost")
     entries = [
         label(name, 40) + ("" if is_bare() else f": {literal(headline(run.summary))}")
         for name, run in zip(names, runs, strict=True)
     ]
     steps = StepScale(*runs)
-    for axes, (column, (title, y)) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+    for axes, (column, (title, y)) in zip(grid[:2].flat, panels.items(), strict=True):
         label_axes(axes, title, "Step", y, pad=6)
         use_scale(axes, steps)
         for number, (table, name) in enumerate(zip(tables, entries, strict=True)):
@@ -77,15 +86,12 @@ def compare(*runs: Record, labels: Sequence[str] | None = None, bank: str | None
 
 
 def _totals(view: BankView) -> pd.DataFrame:
-    """The banks as one, at the price that the worst off faces."""
-    record, books = view.record, view.record.steps
-    if not books.settled.all():
-        books = pd.concat(pd.DataFrame(actual_books(record, i)) for i in range(len(view.names)))
-    amounts = ["withdrawals", "equity", "franchise_value", "liabilities"]
-    sums: Any = books.groupby("step")[amounts].sum()
+    """The banks as one, at the market price of what the worst off holds."""
+    sums = summed_books(view.record)
     capital = sums.equity + sums.franchise_value
     leverage = 1 + sums.liabilities / capital.where(capital > 0)
-    return sums.assign(leverage=leverage, price=view.table.price)
+    held = view.record.config.portfolios()[view.index]
+    return sums.assign(leverage=leverage, price=view.prices[:, list(held)] @ list(held.values()))
 
 
 def _leverage_range(tables: list[pd.DataFrame]) -> tuple[float, float]:

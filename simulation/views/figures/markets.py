@@ -33,10 +33,10 @@ _MOST_SHARES = 10
 def draw_price(axes: Axes, view: BankView, step: int) -> None:
     """A lone market's price along its demand curve, or each of several through the steps."""
     if len(view.record.config.curves) > 1:
-        _draw_prices(axes, view, step)
+        draw_prices(axes, view, step)
     else:
         _draw_demand(axes, view, step)
-    legend(axes)
+        legend(axes)
 
 
 def draw_holdings(axes: Axes, view: BankView, step: int) -> None:
@@ -91,18 +91,23 @@ def _draw_demand(axes: Axes, view: BankView, step: int) -> None:
     )
 
 
-def _draw_prices(axes: Axes, view: BankView, step: int) -> None:
-    names, markets = list(view.record.config.curves), view.shown_markets(_MOST)
+def draw_prices(axes: Axes, view: BankView, step: int) -> None:
+    """Each market's price through the steps."""
+    config, markets = view.record.config, view.shown_markets(_MOST)
+    names = list(config.markets or ["Securities"])
     some = f": {len(markets)} of {len(names):,}" * (len(markets) < len(names))
-    time_axis(axes, view, f"Market prices{some}", _PRICE)
+    time_axis(axes, view, f"Market price{'s' * (len(names) > 1)}{some}", _PRICE)
     shown = view.place(step) + 1
     for number, place in enumerate(markets):
         prices = view.prices[:shown, place]
         style = {"color": SERIES[number], "ls": DASHES[number % len(DASHES)], "lw": 2}
         name = f"{label(names[place], 14)} {prices[-1]:.4f}"
         axes.plot(view.steps[:shown], prices, marker="o", markevery=[-1], label=name, **style)
-    axes.set_ylim(_price_limits(view.prices[:, markets]))
+    curves = list(config.curves.values())
+    opening = [curves[place].price for place in markets]
+    axes.set_ylim(_price_limits(np.append(view.prices[:, markets], opening)))
     mark_steps(axes, view, step)
+    legend(axes)
 
 
 def _price_limits(prices: np.ndarray) -> tuple[float, float]:

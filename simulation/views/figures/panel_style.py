@@ -21,6 +21,7 @@ TEXT_BOX: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "alpha": 
 
 _LEGEND_SIZE, _LEGEND_ROOM = 9.5, 29
 _LEGEND_COLUMNS = 8
+_LETTERS_TO_THE_INCH = 12
 _MULTIPLES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
 
@@ -86,6 +87,16 @@ def remark(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, bbox=TEXT_BOX, zorder=9, **style)
 
 
+def name_rows(axes: Axes, names: Sequence[str], taken: float = 0, bold: str | None = None) -> None:
+    """Write a name above each horizontal bar, in the panel's width less the inches `taken`."""
+    most = int(_LETTERS_TO_THE_INCH * (inches_wide(axes) - taken))
+    axes.set(ylim=(max(len(names), 3) - 0.6, -0.75), yticks=[])
+    axes.spines["left"].set_visible(False)
+    for row, name in enumerate(names):
+        style: dict[str, Any] = {"size": 9, "weight": "bold" if name == bold else "normal"}
+        axes.text(0, row - 0.22, label(name, most), va="bottom", color=INK, **style)
+
+
 def write_near(axes: Axes, point: Any, offset: Any, text: str, **style: Any) -> None:
     """Write at an `offset`, in points, from a `point` of the data."""
     style = {"color": INK, "size": 9.5, "ha": "center"} | style
@@ -118,7 +129,7 @@ def label(text: str, most: int = 24) -> str:
 
 def titled(view: BankView, text: str) -> str:
     """A panel's title, which among several banks must say whose it is."""
-    return f"{label(view.name, 16)}: {text}" if view.is_system else text[0].upper() + text[1:]
+    return f"{label(view.name, 26)}: {text}" if view.is_system else text[0].upper() + text[1:]
 
 
 def step_name(view: BankView, step: int) -> str:

@@ -3,7 +3,7 @@
 A replay of a real run is instead one 16:9 slide, with the record beside the model.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +14,12 @@ from ...results.record import Record
 from ...text import shorten
 from ..bank_view import BankView
 from ..headings import is_bare
+from ..narrative.losses import losses_in_brief
 from ..narrative.narration import sentences
 from ..narrative.replay import replay_caption, replay_headline
 from ..narrative.rules import describe_patience
 from ..narrative.story import headline, verdict
+from ..system_view import SystemView
 from .balance_sheet import draw_balance_sheet
 from .by_date import draw_equity, draw_funding
 from .canvas import MARGIN, drawing, heading_height, new_figure
@@ -25,18 +27,28 @@ from .clearing import draw_clearing
 from .creditors import draw_creditors
 from .depositors import draw_depositors, draw_network, draw_queue
 from .loans import draw_loans
-from .markets import draw_holdings, draw_price
+from .markets import draw_holdings, draw_price, draw_prices
 from .observed import draw_observed, source_lines, sources_height, write_sources
 from .over_time import draw_hidden, draw_leverage, draw_losses, draw_withdrawals
-from .system import draw_banks, draw_contagion, draw_stages
+from .system import MOST_LISTED, draw_banks, draw_contagion, draw_stages
 from .time_axis import draw_timeline
+from .totals import draw_all_losses, draw_all_withdrawals, draw_costs, draw_failures
 
-PANELS: dict[str, Callable[[Axes, BankView, int], None]] = {
-    "banks": draw_banks,
+Panel = Callable[[Axes, BankView, int], None]
+
+SYSTEM_PANELS: dict[str, Panel] = {
+    "failures": draw_failures,
+    "costs": draw_costs,
     "stages": draw_stages,
     "loans": draw_loans,
     "contagion": draw_contagion,
+    "all_withdrawals": draw_all_withdrawals,
+    "all_prices": draw_prices,
+    "all_losses": draw_all_losses,
+    "banks": draw_banks,
     "holdings": draw_holdings,
+}
+BANK_PANELS: dict[str, Panel] = {
     "withdrawals": draw_withdrawals,
     "leverage": draw_leverage,
     "clearing": draw_clearing,
@@ -52,11 +64,15 @@ PANELS: dict[str, Callable[[Axes, BankView, int], None]] = {
     "observed": draw_observed,
     "queue": draw_queue,
 }
+PANELS = SYSTEM_PANELS | BANK_PANELS
 
 _REPLAY_PANELS = {"funding": (0.95, 3.6), "equity": (5.4, 3.2), "observed": (9.05, 2.6)}
 """The panels of a replay's slide, each with its left edge and its width."""
 _SLIDE, _SLIDE_PIXELS = (12.0, 6.75), 1920
-_OVER_STEPS = {"stages", "withdrawals", "leverage", "losses", "hidden", "depositors"}
+_OVER_STEPS = {
+    *("failures", "stages", "all_withdrawals", "all_prices", "all_losses"),
+    *("withdrawals", "leverage", "losses", "hidden", "depositors"),
+}
 _WITH_OBSERVED = {"withdrawals", "hidden", *_REPLAY_PANELS}
 _COLUMNS = 3
 _CELL, _LONE = (5.0, 3.8), (8.0, 5.2)
@@ -72,8 +88,7 @@ def run_figure(
     panels: str | Sequence[str] | None = None,
 ) -> Figure:
     """The whole run or, with a `step`, the run up to there. See `Result.plot`."""
-    view = BankView(record, bank)
-    chosen = default_panels(view) if panels is None else known_panels(panels)
+    view, chosen = view_and_panels(record, bank, panels)
     if step is not None:
         step = view.recorded(step)
         return frame(view, step, chosen, view.before(step))
@@ -81,7 +96,9 @@ def run_figure(
         return _replay_slide(view)
     summary = record.summary
     told = [f"{shorten(record.config.name, 40)}.", verdict(summary), *describe_patience(summary)]
-    if view.is_system:
+    if isinstance(view, SystemView):
+        told[1:1] = losses_in_brief(record)
+    elif view.is_system:
         told.append(f"The timeline follows {shorten(view.name, 40)}.")
     return _page(view, view.steps[-1], chosen, headline(summary), " ".join(told))
 
@@ -91,22 +108,44 @@ def frame(
 ) -> Figure:
     """The run up to a step, with what has happened `since` an earlier one. A `slide` is 16:9."""
     told = sentences(view, [since, step])[-1]
-    title = f"{shorten(view.name, 40)}, step {step:,} of {view.steps[-1]:,}"
+    whose = view.record.config.name if isinstance(view, SystemView) else view.name
+    title = f"{shorten(whose, 40)}, step {step:,} of {view.steps[-1]:,}"
     title += f": {view.labels[step]}" if step in view.labels else ""
     if panels == list(_REPLAY_PANELS):
         return _replay_slide(view, step, title, told)
     return _page(view, step, panels, title, told, slide=slide)
 
 
-def default_panels(view: BankView) -> list[str]:
+def view_and_panels(
+    record: Record, bank: str | None, panels: str | Sequence[str] | None
+) -> tuple[BankView, list[str]]:
+    """Several banks are seen as a whole, unless a bank or a panel of one bank is asked for."""
+    chosen = [] if panels is None else _known_panels(panels)
+    if len(record.config.banks) > 1 and bank is None and BANK_PANELS.keys().isdisjoint(chosen):
+        return SystemView(record), chosen or _system_panels(record)
+    view = BankView(record, bank)
+    return view, chosen or _bank_panels(view)
+
+
+def _system_panels(record: Record) -> list[str]:
+    """Among a few banks, `stages` already shows when each one fails."""
+    config, failed = record.config, record.resolution
+    applies = {
+        "failures": len(failed) and len(config.banks) > MOST_LISTED,
+        "costs": failed.filter(like="_loss").to_numpy().any(),
+        "loans": config.interbank,
+        "holdings": len(config.curves) > 1,
+    }
+    return _applying(SYSTEM_PANELS, applies, record)
+
+
+def _bank_panels(view: BankView) -> list[str]:
     """All that have something to show in this run, or for a replay, the three of its slide."""
     if view.is_replay:
         return list(_REPLAY_PANELS)
     people, recorded = view.bank.depositors, not view.record.depositor_steps.empty
     differ = people.thresholds or people.sizes or people.network or people.awake < 1
-    applies = dict.fromkeys(("banks", "stages", "contagion"), view.is_system) | {
-        "loans": view.record.config.interbank,
-        "holdings": view.is_system and len(view.record.config.curves) > 1,
+    applies = {
         "creditors": view.has_failed[-1],
         "hidden": view.hides_a_loss,
         "depositors": recorded and (differ or people.order != "together"),
@@ -116,12 +155,16 @@ def default_panels(view: BankView) -> list[str]:
         "observed": view.observed,
         "queue": recorded,
     }
-    if len(view.steps) == 1:  # closed at once, so there is no time to draw
-        applies |= dict.fromkeys(_OVER_STEPS, False)
-    return [name for name in PANELS if applies.get(name, True)]
+    return _applying(BANK_PANELS, applies, view.record)
 
 
-def known_panels(panels: str | Sequence[str]) -> list[str]:
+def _applying(panels: Iterable[str], applies: dict[str, object], record: Record) -> list[str]:
+    if not record.summary["steps"]:  # closed at once, so there is no time to draw
+        applies = applies | dict.fromkeys(_OVER_STEPS, False)
+    return [name for name in panels if applies.get(name, True)]
+
+
+def _known_panels(panels: str | Sequence[str]) -> list[str]:
     names = [panels] if isinstance(panels, str) else list(dict.fromkeys(panels))
     for name in names or [""]:
         require_known("panels", "panel", name, PANELS)

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ...results.record import Record
-from ..bank_view import BankView
+from ..system_view import SystemView
 from ..timeline import shown_steps
 from .canvas import save
-from .run_figure import default_panels, frame, known_panels
+from .run_figure import frame, view_and_panels
 
 MOST_FRAMES = 30
 
@@ -30,13 +30,14 @@ class Slides:
         steps: Sequence[int] | None = None,
         panels: Sequence[str] | None = None,
     ) -> None:
-        self._view = view = BankView(record, bank)
-        self._panels = known_panels(panels) if panels else default_panels(view)[:6]
+        view, chosen = view_and_panels(record, bank, panels or None)
+        self._view, self._panels = view, chosen if panels else chosen[:6]
         if steps:
             self.steps = sorted(set(map(view.recorded, steps)))
             self._since = list(map(view.before, self.steps))
         else:
-            self.steps = shown_steps(record, MOST_FRAMES, [view.name])
+            followed = None if isinstance(view, SystemView) else [view.name]
+            self.steps = shown_steps(record, MOST_FRAMES, followed)
             self._since = [0, *self.steps[:-1]]
 
     def write_frames(self, folder: Path) -> None:

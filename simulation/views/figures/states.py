@@ -22,14 +22,14 @@ def patch(state: Fill) -> Patch:
 
 
 def periods(
-    steps: Sequence[int], places: np.ndarray, end: float
+    steps: Sequence[int], places: np.ndarray, end: float, states: Sequence[Fill] = STATES
 ) -> Iterator[tuple[float, float, Fill]]:
     """When each of one bank's states began, and how long it had lasted by `end`."""
     firsts = np.flatnonzero(np.diff(places, prepend=-1)).tolist()
     starts = [steps[first] for first in firsts]
     for first, start, stop in zip(firsts, starts, [*starts[1:], end], strict=True):
         if start < end:
-            yield start, min(stop, end) - start, STATES[places[first]]
+            yield start, min(stop, end) - start, states[places[first]]
 
 
 def state_patches(places: np.ndarray) -> list[Patch]:

@@ -1,5 +1,6 @@
 """Panels of several banks at once: how each fares, when it turned, and who hurt whom."""
 
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -7,18 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from ...text import money
+from ...text import money, shorten
 from ..bank_view import BankView
 from ..style import INK, MUTED, STATES, TRACK, theory_label
+from ..system_view import SystemView
 from ..timeline import shown_banks
 from .canvas import literal
 from .panel_style import (
     TEXT_BOX,
     compact,
-    label,
     label_axes,
     legend,
     measured,
+    name_rows,
     remark,
     scale,
     write_near,
@@ -27,9 +29,9 @@ from .panel_style import (
 from .states import fill, periods, state_patches
 from .time_axis import time_axis
 
-_MOST_LISTED = 8
+MOST_LISTED = 8
 _MOST_IN_GRAPH = 6
-_MOST_AMOUNTS = 4
+_MOST_ARROWS, _MOST_AMOUNTS = 10, 4
 
 
 def draw_banks(axes: Axes, view: BankView, step: int) -> None:
@@ -50,7 +52,7 @@ def draw_banks(axes: Axes, view: BankView, step: int) -> None:
         outcome = literal(f"{money(requested[bank], view.unit[:12])}, {state.name}")
         axes.text(100, row - 0.22, outcome, ha="right", va="bottom", size=9, color=MUTED)
     axes.set_xlim(0, 100)
-    _name_rows(axes, view, listed, 20)
+    _name_rows(axes, view, listed, taken=1.8)
     maximal = theory_label("Maximal solution", bool(view.record.summary["events"]))
     style: dict[str, Any] = {"ls": "", "mfc": "white", "mec": INK}
     names = {">": "Minimal", "<": maximal}
@@ -65,7 +67,7 @@ def draw_stages(axes: Axes, view: BankView, step: int) -> None:
         for row, bank in enumerate(listed):
             for start, length, state in periods(view.steps, places[:, bank], step + 0.5):
                 axes.barh(row, length, 0.36, start, **fill(state))
-        _name_rows(axes, view, listed, 40)
+        _name_rows(axes, view, listed)
     else:
         time_axis(axes, view, f"All {count:,} banks", "Number of banks")
         shown, floor = view.place(step) + 1, 0
@@ -84,7 +86,7 @@ def draw_contagion(axes: Axes, view: BankView, step: int) -> None:
     some = f": the {len(graph)} most involved" * (len(graph) < len(view.names))
     label_axes(axes, f"Who hurt whom{some}")
     axes.axis("off")
-    axes.set(xlim=(-1.35, 1.35), ylim=(-1.3, 1.7))
+    axes.set(xlim=(-1.35, 1.35), ylim=(-1.55, 1.95))
     angles = np.pi / 2 + 2 * np.pi * (np.arange(len(graph)) + 0.5 * (len(graph) == 2)) / len(graph)
     points = dict(zip(graph, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
     current = view.states[view.place(step)]
@@ -92,16 +94,17 @@ def draw_contagion(axes: Axes, view: BankView, step: int) -> None:
         state = STATES[current[view.names.index(name)]]
         axes.scatter(x, y, 330, zorder=3, **fill(state))
         offset, side = ((0, 11), "bottom") if y > 0.01 else ((0, -11), "top")
-        text = f"{label(name, 18)}\n{state.name}"
-        write_near(axes, (x, y), offset, text, va=side, size=9, bbox=TEXT_BOX)
+        text = "\n".join([*map(literal, wrap(shorten(name, 30), 16)), state.name])
+        write_near(axes, (x, y), offset, text, va=side, size=8.5, bbox=TEXT_BOX)
     edges = sorted((e for e in graph.edges(data="loss") if e[2] > 0), key=lambda edge: -edge[2])
-    for rank, (seller, hurt, loss) in enumerate(edges):
+    for rank, (seller, hurt, loss) in enumerate(edges[:_MOST_ARROWS]):
         amount = compact(loss) if rank < _MOST_AMOUNTS else ""
         _arrow(axes, points[seller], points[hurt], loss / edges[0][2], amount)
     if not edges:
         remark(axes, "No bank has hurt another")
     cause = "sales or default" if view.record.config.interbank else "sales"
     text = measured(f"Equity lost to the other's {cause}", view.unit)
+    text += f": the {_MOST_ARROWS} largest" * (len(edges) > _MOST_ARROWS)
     legend(axes, [Line2D([], [], color=MUTED, marker=">", label=text)])
 
 
@@ -132,14 +135,10 @@ def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, weight: float, amount
 
 def _listed(view: BankView) -> list[int]:
     """The places of the banks to name, among them the selected one."""
-    names = shown_banks(view.record, _MOST_LISTED, view.name)
+    names = shown_banks(view.record, MOST_LISTED, view.name)
     return [view.names.index(name) for name in names]
 
 
-def _name_rows(axes: Axes, view: BankView, listed: list[int], most: int) -> None:
-    axes.set(ylim=(len(listed) - 0.6, -0.7), yticks=[])
-    axes.spines["left"].set_visible(False)
-    for row, bank in enumerate(listed):
-        name = view.names[bank]
-        weight = "bold" if name == view.name else "normal"
-        axes.text(0, row - 0.22, label(name, most), va="bottom", size=9.5, color=INK, weight=weight)
+def _name_rows(axes: Axes, view: BankView, listed: list[int], taken: float = 0) -> None:
+    followed = None if isinstance(view, SystemView) else view.name
+    name_rows(axes, [view.names[bank] for bank in listed], taken, followed)

@@ -1,17 +1,21 @@
 """Time: the axis that panels share, and the timeline that names milestones and events."""
 
+from collections.abc import Iterator
 from itertools import chain, groupby
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ..bank_view import BankView
+from ..narrative.losses import failed_rows
 from ..step_scale import StepScale
-from ..style import INK, MUTED, RUN, STATES, TRACK, Fill
+from ..style import FAINT, INK, MUTED, RUN, STATES, TRACK, Fill
+from ..system_view import SystemView
 from ..timeline import Mark
 from .canvas import literal, text_width
 from .panel_style import inches_wide, label_axes, spread
@@ -80,7 +84,7 @@ def draw_timeline(axes: Axes, view: BankView, step: int) -> None:
     axes.set(xlim=(0, inches), ylim=(0, 1))
     axes.axis("off")
     axes.barh(0.15, inches, 0.3, color=TRACK)
-    for start, length, state in periods(view.steps, view.states[:, view.index], step + 0.5):
+    for start, length, state in _band(view, step + 0.5):
         left, right = inches * time.place(np.minimum([start, start + length], time.edge))
         axes.barh(0.15, right - left, 0.3, left, **fill(state))
         _name_period(axes, state, left, right)
@@ -99,6 +103,21 @@ def draw_timeline(axes: Axes, view: BankView, step: int) -> None:
             style = {"color": _symbol(moments[moment])["color"], "clip_on": False}
             axes.plot([anchor, middle], [0.36, 0.56], lw=0.7, **style)
             axes.text(middle, 0.6, captions[moment], size=_CAPTION_SIZE, ha="center", **style)
+
+
+def _band(view: BankView, end: float) -> Iterator[tuple[float, float, Fill]]:
+    """The bank's states or, for a whole system, the number that have failed, ever darker."""
+    if not isinstance(view, SystemView):
+        return periods(view.steps, view.states[:, view.index], end)
+    failing = [row["step"] for row in failed_rows(view.record)]
+    steps = sorted({0, *failing})
+    looks = [
+        Fill(f"{count:,} failed", to_hex(str(0.8 - 0.45 * count / len(failing))), "")
+        if count
+        else Fill("none has failed", FAINT, "")
+        for count in np.searchsorted(failing, steps, "right")
+    ]
+    return periods(steps, np.arange(len(steps)), end, looks)
 
 
 def _name_period(axes: Axes, state: Fill, left: float, right: float) -> None:

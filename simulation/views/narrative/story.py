@@ -1,14 +1,17 @@
 """A whole run in a few plain sentences."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....model.balance_sheet import Stage
+from ...results.contagion.who_hurt_whom import Contagion
 from ...results.observed import closing_steps, comparisons, step_labels
 from ...results.record import Record
 from ...text import listing, money, number, shorten
 from ..style import failures, state_name
+from .contagion import contagion_story
 from .events import MILESTONES, describe_events, fired_events, step_in_words
+from .failures import Failures
 from .losses import describe_losses
 from .rules import describe_patience, describe_rules
 from .system_narration import repriced
@@ -29,21 +32,49 @@ _WORTH_TELLING = 0.01
 
 
 def story(record: Record) -> list[str]:
-    """What happened, from the opening to who loses."""
-    config, summary = record.config, record.summary
+    """What happened to a lone bank, from the opening to who loses."""
     return [
         *[_CHANGED_BY_HAND] * (not record.reproducible),
-        *describe_rules(config),
-        *_panic(record),
-        *describe_events(record),
-        headline(summary),
-        *describe_patience(summary),
-        *(_one_bank(record) if len(config.banks) == 1 else _system(record)),
+        *_opening(record),
+        headline(record.summary),
+        *describe_patience(record.summary),
+        *_one_bank(record),
         *_hidden_losses(record),
         *describe_losses(record),
         *_repriced(record),
         *_against_observed(record),
     ]
+
+
+class SystemStory(NamedTuple):
+    """What happened to several banks. It leads with the failures."""
+
+    outcome: list[str]
+    failures: Failures
+    background: list[str]
+
+    def lines(self) -> list[str]:
+        return [*self.outcome, *self.failures.one_by_one(), *self.background]
+
+
+def system_story(record: Record, contagion: Contagion) -> SystemStory:
+    failed = Failures(record, contagion)
+    outcome = [
+        *[_CHANGED_BY_HAND] * (not record.reproducible),
+        headline(record.summary),
+        *failed.overview(),
+        *describe_losses(record),
+    ]
+    background = [
+        *contagion_story(contagion, record.config.unit),
+        *_opening(record),
+        *describe_patience(record.summary),
+        *_system_sales(record),
+        *_hidden_losses(record),
+        *_repriced(record),
+        *_against_observed(record),
+    ]
+    return SystemStory(outcome, failed, background)
 
 
 def headline(summary: Mapping[str, Any]) -> str:
@@ -73,6 +104,10 @@ def verdict(summary: Mapping[str, Any]) -> str:
     """How the run compares with theory. Beside observed values, it says that it is only that."""
     scope = "This checks the simulation against theory, not against the record. "
     return scope * bool(summary.get("observed")) + _VERDICTS[summary["check"]].format(**summary)
+
+
+def _opening(record: Record) -> list[str]:
+    return [*describe_rules(record.config), *_panic(record), *describe_events(record)]
 
 
 def _panic(record: Record) -> list[str]:
@@ -112,12 +147,10 @@ def _one_bank(record: Record) -> list[str]:
     return lines
 
 
-def _system(record: Record) -> list[str]:
+def _system_sales(record: Record) -> list[str]:
     banks, lines = record.summary["banks"], []
-    if failed := [bank["name"] for bank in banks if failures(bank["final"])]:
-        lines.append(f"Illiquid or insolvent: {listing(failed)}.")
     if sold := sum(bank["final"]["sold"] for bank in banks):
-        lines.append(f"They sell {_sales(record.summary)}.")
+        lines.append(f"The banks sell {_sales(record.summary)}.")
     best = max(banks, key=lambda bank: bank["first_mover_advantage"])
     in_turn = record.config.market.settlement == "order_book"
     if in_turn and best["first_mover_advantage"] > 1e-9 * sold:

@@ -1,45 +1,18 @@
 """Figures show the run's own numbers, whatever the run."""
 
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
-from matplotlib.text import Text
 from PIL import Image
 
 from bankrun.simulation import InputError, bare_figures, compare, plot_sweep, run, sweep
 from bankrun.simulation.studies.verify.random_configs import random_config
-from bankrun.simulation.views.bank_view import BankView
 from bankrun.simulation.views.figures.canvas import png
-from bankrun.simulation.views.figures.run_figure import default_panels
+from bankrun.simulation.views.figures.run_figure import view_and_panels
 from bankrun.simulation.views.step_scale import StepScale
+from drawn import clashes, line, words
 from support import HOSTILE, SHEET_KEYS, SVB_2021Q4, invoke, one_bank, refusal
-
-
-def line(axes, label):
-    [found] = (each for each in axes.lines if each.get_label().startswith(label))
-    return np.asarray(found.get_ydata()).tolist()
-
-
-def words(artist):
-    return [text.get_text() for text in artist.findobj(Text) if text.get_text()]
-
-
-def clashes(figure, monkeypatch):
-    """The labels that overlap another, or run off the page, as the figure is drawn."""
-    boxes, draw = [], Text.draw
-
-    def noting(text, renderer):
-        draw(text, renderer)
-        if text.get_visible() and text.get_text():
-            boxes.append((text.get_text(), text.get_window_extent(renderer).padded(-1.5)))
-
-    figure.set_dpi(max(figure.dpi, 110))
-    monkeypatch.setattr(Text, "draw", noting)
-    png(figure)
-    off = [a for a, box in boxes if not all(figure.bbox.contains(*xy) for xy in box.corners())]
-    return off + [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)]
 
 
 def test_a_figure_of_a_step_ends_at_that_step():
@@ -106,12 +79,11 @@ def test_a_long_wait_is_folded_and_the_action_gets_the_room():
     assert min(before, after) > 2 * max(wait, tail) > 0
 
 
-def test_systems_and_networks_get_panels_of_their_own():
+def test_networks_get_panels_of_their_own():
     def panels(name):
-        return set(default_panels(BankView(run(name))))
+        return set(view_and_panels(run(name), None, None)[1])
 
     plain = panels("svb-2021q4")
-    assert panels("neighbours") - plain == {"banks", "stages", "contagion", "creditors", "hidden"}
     assert panels("word-of-mouth") - plain == {"creditors", "depositors", "network"}
 
 

@@ -1,0 +1,164 @@
+"""A system's story, terminal report and figure lead with its failures, worked out by hand."""
+
+import pytest
+
+from bankrun.simulation import Sweep, compare, run, sweep
+from drawn import clashes, line, words
+from support import HOSTILE, as_json, invoke
+
+
+def bank(name, **books):
+    empty = dict.fromkeys(("cash", "afs", "htm", "nonmarketable", "insured", "uninsured"), 0)
+    return {"name": name, **empty, "max_leverage": 1000, "depositors": {"count": 2}} | books
+
+
+SYSTEM = {
+    "name": "wood",
+    "market": {"slope": 0},
+    "resolution": {"close": "at_failure"},
+    "banks": [
+        bank("Sound", cash=50, insured=10, uninsured=10),
+        # It writes off 5 at step 3, which leaves 95 for 98.
+        bank("Cherry", nonmarketable=100, insured=98, unsecured_debt=1),
+        # Its securities lose 5 at step 2, which leaves 95 for 96.
+        bank("Beech", afs=50, nonmarketable=50, insured=96),
+        # It is asked for 20 at step 1 and pays 10, which leaves 54 for two claims of 40.
+        bank("Ash", cash=10, nonmarketable=90, insured=40, uninsured=50, loan_recovery=0.6),
+        bank("Dud", nonmarketable=10, insured=12),
+    ],
+    "events": [
+        {"step": 1, "kind": "outflow", "share": 0.4},
+        {"step": 2, "kind": "price_shock", "fall": 0.1},
+        {"step": 3, "kind": "loan_loss", "amount": 5, "bank": "Cherry"},
+    ],
+}
+MANY = {
+    "market": {"slope": 0},
+    # Bank k fails at step k, and costs the fund k.
+    "banks": [bank(f"Bank {k}", nonmarketable=100, insured=99) for k in range(1, 15)],
+    "events": [
+        {"step": k, "kind": "loan_loss", "amount": k + 1, "bank": f"Bank {k}"} for k in range(1, 14)
+    ],
+}
+
+
+def panels(figure):
+    return {axes.get_label(): axes for axes in figure.axes[1:]}
+
+
+def table_rows(text):
+    return [" ".join(row.split()) for row in text.splitlines()]
+
+
+def test_the_story_leads_with_each_failure_in_order_its_reason_and_its_cost():
+    story = run(SYSTEM).story
+    assert story[0] == "Depositors ask 5 banks for 24.0; 4 fail."
+    assert story[2] == (
+        "Uninsured depositors lose 13.0, the insurance fund 18.0 and other creditors 1.00."
+    )
+    told = [each for each in story if " fails: it is " in each]
+    assert [each.partition(". ")[0] for each in told] == [
+        "At step 0, Dud fails: it is insolvent from the start",
+        "At step 1, Ash fails: it is unable to pay withdrawals",
+        "At step 2, Beech fails: it is insolvent through falling prices",
+        "At step 3, Cherry fails: it is insolvent through bad loans",
+    ]
+    assert told[1].endswith("Uninsured depositors lose 13.0 and the insurance fund 13.0.")
+
+
+def test_a_failure_through_contagion_alone_is_called_so_and_loans_are_at_book_value():
+    story = " ".join(run("neighbours").story)
+    assert "Birch fails only through contagion: it is unable to pay withdrawals" in story
+    assert "Aspen fails: it is" in story
+    assert "loans counted at book value" in story
+
+
+def test_a_bank_kept_solvent_by_its_franchise_fails_when_that_leaves():
+    """Equity of -2 and a franchise of 5, of which an outflow of 80 takes 4."""
+    frail = bank("Frail", cash=98, uninsured=100, franchise=0.05)
+    outflow = {"step": 1, "kind": "outflow", "share": 0.8}
+    config = SYSTEM | {"banks": [SYSTEM["banks"][0], frail], "events": [outflow]}
+    assert "Frail fails: it is insolvent through lost franchise value" in str(run(config))
+
+
+def test_of_many_failures_the_first_and_the_costliest_are_told():
+    result = run(MANY)
+    assert result.story[1] == "They fail from step 1 to step 13: 13 insolvent through bad loans."
+    told = [each.split()[4] for each in result.story if " fails: it is " in each]
+    assert told == ["1", "2", "3", "11", "12", "13"]
+    assert "All 13 are in a saved run's resolution.csv" in str(result)
+
+    rows = table_rows(invoke("run", result.save(plots=False), "--no-plots").stdout)
+    steps = [int(row.split()[0]) for row in rows if "bad loans no" in row]
+    assert steps == [1, 2, 3, 4, 5, 9, 10, 11, 12, 13]
+    assert "13 Bank 13 insolvent through bad loans no 0 13.0" in rows
+    assert not any("simulated" in row for row in rows)
+
+
+def test_the_figure_shows_the_system_unless_a_bank_is_asked_for(monkeypatch):
+    result = run(SYSTEM, {"banks.Ash.name": HOSTILE})
+    figure = result.plot()
+    shown = panels(figure)
+    assert list(shown) == [
+        *("costs", "stages", "contagion", "all_withdrawals", "all_prices", "all_losses", "banks")
+    ]
+    assert {"What the failures cost: 32.0", "26.0", "Other creditors"} <= {*words(shown["costs"])}
+    assert {"Paid: 14.0", "Unpaid: 10.0"} <= {*words(shown["all_withdrawals"])}
+    assert {"Markdown: 5.00", "Bad loans: 5.00"} <= {*words(shown["all_losses"])}
+    assert line(shown["all_prices"], "Securities") == pytest.approx([1, 1, 0.9, 0.9])
+    assert {"1 failed", "4 failed", "Step 0: first failure"} <= {*words(figure.axes[0])}
+    assert clashes(figure, monkeypatch) == []
+
+    assert "Beech: balance sheet" in words(result.plot(bank="Beech"))
+    assert list(panels(result.plot(panels=["costs", "leverage"]))) == ["costs", "leverage"]
+
+
+def test_a_figure_of_many_banks_counts_the_failures_up_to_its_step(monkeypatch):
+    result = run(MANY)
+    figure = result.plot()
+    assert "Would fail alone too: 13" in words(panels(figure)["failures"])
+    assert {"Bank 13", "7 other banks", "28.0"} <= {*words(panels(figure)["costs"])}
+    assert clashes(figure, monkeypatch) == []
+    early = words(result.plot(step=4, panels=["failures", "costs"]))
+    assert {"Would fail alone too: 4", "What the failures cost: 10.0"} <= {*early}
+    assert "Only through contagion: 1" in words(run("neighbours").plot(panels="failures"))
+
+
+def test_a_comparison_has_each_runs_failures_cost_and_help():
+    """Capital of a tenth of their liabilities, 31.6 in all, saves every bank but two.
+
+    Dud lacks 0.8. Ash pays 19, and leaves 54 for insured claims of 40 and uninsured ones of 31.
+    """
+    capital = {"name": "capital", "events.3": {"step": 0, "kind": "injection", "share": 0.1}}
+    runs = run(SYSTEM), run(SYSTEM, capital)
+    folders = [each.save(plots=False) for each in runs]
+    rows = table_rows(invoke("compare", *folders, "--out", "both.png").stdout)
+    assert {"wood 4 13.0 18.0 1.00 0", "capital 2 7.42 10.4 0 31.6"} <= {*rows}
+    figure = compare(*runs)
+    assert "New capital: 31.6" in words(figure)
+    assert line(figure.axes[2], "wood")[-1] == pytest.approx(0.9)  # though Ash closed at 1
+
+
+def test_a_sweep_adds_up_its_banks_at_each_setting():
+    """At an outflow of 10%, Ash can pay."""
+    config = run(SYSTEM).save(plots=False)
+    vary = "--vary", "events.0.share=0.1,0.4", "--replications", 2
+    found = as_json("sweep", config, *vary, "--no-plots", "--out", "swept")["totals"]
+    names = "events.0.share", "runs", "failures", "uninsured_loss", "insured_loss", "unsecured_loss"
+    assert [[row[name] for name in names] for row in found] == [
+        pytest.approx([0.1, 2, 3, 0, 5, 1]),
+        pytest.approx([0.4, 2, 4, 13, 18, 1]),
+    ]
+    assert {"Outflow share = 0.4", "32.0"} <= {*words(Sweep("swept").plot_totals())}
+
+
+def test_totals_leave_out_what_a_sweep_could_not_find():
+    points = [
+        {"name": "fine"},
+        {"name": "cut off", "run.max_steps": 3, "banks.Sound.max_leverage": 1.1, "run.speed": 0.1},
+    ]
+    done = sweep(SYSTEM, {"events.0.share": [0.1, 0.4]}, points=points)
+    assert done.totals.runs.tolist() == [1, 1, 0, 0]
+    assert {"cut off, Outflow share = 0.4", "no result"} <= {*words(done.plot_totals())}
+    static = sweep(SYSTEM, {"banks.Dud.cash": [0, 5]}, static=True)
+    assert static.totals[["failures", "insured_loss"]].to_numpy().tolist() == [[1, 2], [0, 0]]
