@@ -76,8 +76,7 @@ def command(
 
 
 def _print(found: Screening, top: int) -> None:
-    from ..filings.filings import distinct_names
-    from ..filings.selection import list_skipped
+    from ..filings.filings import distinct_names, list_skipped
     from ..studies.screening.screen_narrative import MEANING, headline, latest
 
     banks = latest(found.banks)

@@ -1,4 +1,4 @@
-"""What was read, and choosing banks from it."""
+"""What was read, and choosing banks from it: by name, or by date and size."""
 
 import datetime
 import re
@@ -12,10 +12,12 @@ import pandas as pd
 from ..errors import InputError, suggest
 from ..files.csv_files import json_rows
 from ..tables.dates import readings
-from ..text import money, printable, quote
+from ..text import counted, money, printable, quote
 from .sheets import money_unit
 
 _MAX_LISTED = 20
+_MOST_SKIPPED = 10
+"""The unusable rows that a message lists."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,50 @@ def distinct_names(banks: pd.DataFrame) -> pd.Series:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as JSON holds them: dates as text, and None for what is missing."""
     return json_rows(table.assign(date=table.date.dt.strftime("%Y-%m-%d")))
+
+
+def narrowed(filings: Filings, date: str | datetime.date | None, min_assets: float) -> Filings:
+    """The rows of this date, if one is given, and of at least this size. There is always one."""
+    banks, skipped, notes = filings.banks, filings.skipped, list(filings.notes)
+    day = None if date is None else read_date(date)
+    require_rows(filings, day)
+    if day is not None:
+        kept = banks.date == day
+        if not kept.all():
+            notes.append(f"Left out as not dated {day:%Y-%m-%d}: {counted(int((~kept).sum()))}.")
+        banks, skipped = banks.loc[kept], skipped.loc[skipped.date.isna() | (skipped.date == day)]
+    kept, unit = banks.total_assets >= min_assets, money_unit(banks)
+    if not kept.any():
+        raise InputError(
+            f"min_assets: no bank has {min_assets:g} or more. It is in {unit}, and the largest "
+            f"bank has {money(banks.total_assets.max(), unit)}. Use less."
+        )
+    if not kept.all():
+        size = money(min_assets, unit)
+        notes.append(f"Left out for assets below {size}: {counted(int((~kept).sum()))}.")
+    banks, skipped = (rows.reset_index(drop=True) for rows in (banks.loc[kept], skipped))
+    return Filings(banks, skipped, tuple(notes))
+
+
+def require_rows(filings: Filings, day: pd.Timestamp | None, option: str = "date") -> None:
+    """Refuse filings that have no usable row, or none for this day."""
+    banks, skipped = filings.banks, filings.skipped
+    if banks.empty:
+        raise InputError("\n".join(["No row can be used.", *list_skipped(skipped)]))
+    if day is not None and not banks.date.eq(day).any():
+        fault = f"{option}: no usable row is for {day:%Y-%m-%d}. The rows have {_dates(banks)}."
+        raise InputError("\n".join([fault, *list_skipped(skipped.loc[skipped.date == day])]))
+
+
+def list_skipped(skipped: pd.DataFrame) -> list[str]:
+    """A line for each of the first unusable rows, and a count of the others."""
+    lines = []
+    for row in skipped.head(_MOST_SKIPPED).to_dict("records"):
+        name = "" if pd.isna(row["name"]) else f" ({row['name'][:60]})"
+        lines.append(printable(f"{_place(row)}{name}: {row['reason']}"))
+    if len(skipped) > _MOST_SKIPPED:
+        lines.append(f"And {len(skipped) - _MOST_SKIPPED:,} more.")
+    return lines
 
 
 def _words(name: str) -> str:
@@ -151,7 +197,7 @@ def _latest_common_date(banks: list[pd.DataFrame]) -> pd.Timestamp | None:
         return None
     common = set.intersection(*(set(bank.date.dropna()) for bank in banks))
     if not common:
-        held = "; ".join(f"{_name(bank)} has {list_dates(bank)}" for bank in banks[:_MAX_LISTED])
+        held = "; ".join(f"{_name(bank)} has {_dates(bank)}" for bank in banks[:_MAX_LISTED])
         raise InputError(f"These banks have no date in common: {held}. Add a file that has one.")
     return max(common)
 
@@ -159,21 +205,24 @@ def _latest_common_date(banks: list[pd.DataFrame]) -> pd.Timestamp | None:
 def _row_at(bank: pd.DataFrame, day: pd.Timestamp | None) -> int:
     rows = bank if day is None else bank.loc[bank.date == day]
     if rows.empty:
-        raise InputError(f"{_name(bank)} has no row for {day:%Y-%m-%d}. It has {list_dates(bank)}.")
+        raise InputError(f"{_name(bank)} has no row for {day:%Y-%m-%d}. It has {_dates(bank)}.")
     first = rows.iloc[0]
     if pd.isna(first.reason):
         return int(rows.index[0])
     usable = bank.loc[bank.reason.isna()]
-    others = "" if usable.empty else f" It can be used for {list_dates(usable)}."
-    place = first.source if pd.isna(first.row) else f"{first.source}, row {first.row}"
-    raise InputError(f"{place}: {_name(bank)} was skipped. {first.reason}{others}")
+    others = "" if usable.empty else f" It can be used for {_dates(usable)}."
+    raise InputError(f"{_place(first)}: {_name(bank)} was skipped. {first.reason}{others}")
+
+
+def _place(row: Any) -> str:
+    return row["source"] if pd.isna(row["row"]) else f"{row['source']}, row {row['row']}"
 
 
 def _name(bank: pd.DataFrame) -> str:
     return quote(bank.name.iloc[0])
 
 
-def list_dates(bank: pd.DataFrame) -> str:
+def _dates(bank: pd.DataFrame) -> str:
     days = [f"{day:%Y-%m-%d}" for day in sorted(set(bank.date.dropna()))]
     if len(days) > _MAX_LISTED:
         return f"{len(days)} dates from {days[0]} to {days[-1]}"

@@ -16,9 +16,8 @@ from ...config.schema import MAX_EVENTS
 from ...data.svb import Losses
 from ...errors import InputError
 from ...fields import Number, Share
-from ...filings.filings import Filings, distinct_names, records
+from ...filings.filings import Filings, distinct_names, list_skipped, narrowed, records
 from ...filings.reading import read_filings
-from ...filings.selection import list_skipped, narrowed
 from ...filings.sheets import DEBTS, PARAMETERS, SHEET, money_unit
 from ...text import counted, listing, printable, quote, shorten, slug
 from .measures import (

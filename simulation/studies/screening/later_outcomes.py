@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from ...errors import InputError
-from ...filings.filings import Filings, bank_keys, read_date
-from ...filings.selection import require_rows
+from ...filings.filings import Filings, bank_keys, read_date, require_rows
 from ...filings.sheets import money_unit
 from ...text import counted, money, quote, some_of
 from .measures import deposits

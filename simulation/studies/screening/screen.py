@@ -11,9 +11,8 @@ import pandas as pd
 
 from ...data.svb import Losses
 from ...errors import InputError, suggest
-from ...filings.filings import records
+from ...filings.filings import narrowed, records
 from ...filings.reading import read_filings
-from ...filings.selection import narrowed
 from ...filings.sheets import money_unit
 from ...text import counted, money
 from ..report import Contents, Figures, Report
