@@ -2,17 +2,26 @@
 
 The first of these that names a unit decides: the cell, its heading, the user's option, the row's
 own unit or the table's title, and the format's usual one. Units are kept as powers of ten.
+Each row also has a currency, which is never converted.
 """
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..amounts import Unit, exceeds_any_bank, powers_in_title, split_label
+from ..amounts import (
+    Unit,
+    currencies_in_title,
+    distinct_currencies,
+    exceeds_any_bank,
+    powers_in_title,
+    split_label,
+    unit_of,
+)
 from ..errors import InputError
 from ..text import counted, quote
-from .currencies import read_currencies
 from .numbers import read_cells
 from .table import NOT_GIVEN, Table
 
@@ -64,7 +73,7 @@ def in_one_unit(
 ) -> tuple[pd.DataFrame, int]:
     """What `read_amounts` gave, in one unit and with each row's currency; and that unit."""
     present = list(powers.columns)
-    currencies = read_currencies(table, present)
+    currencies = _currencies(table, present)
     currency = currencies.iloc[0] if currencies.nunique() == 1 else None
     result = f"{currency} bn" if currency else "billions of each bank's own currency"
     values, powers = amounts.loc[:, present], powers.fillna(headed := _headed(table, present))
@@ -94,6 +103,30 @@ def in_one_unit(
         note += " That makes them larger than those of any real bank: check --unit."
     table.notes.insert(0, f"Read as {table.layout.title}. Amounts were {note}")
     return amounts.assign(**dict(values.items()), currency=currencies), power
+
+
+def _currencies(table: Table, money: Sequence[str]) -> pd.Series:
+    """Each row's code: from its cells and the headings, or else from the title, or else USD."""
+    headed = [split_label(table.headings.get(name, ""))[1].currency for name in money]
+    if len(both := distinct_currencies(headed)) > 1:
+        raise InputError(f"{table.source}: its headings name {' and '.join(both)}. Use one.")
+    named = [{*headed, *table.currencies.get(at, ())} for at in range(len(table.rows))]
+    for own, unit, cell in zip(named, table["unit"], table["currency"], strict=True):
+        own.update(currencies_in_title(f"({unit})") if unit else ())
+        if cell and str(cell).lower() not in NOT_GIVEN:
+            is_code = re.fullmatch("[A-Z]{3}", str(cell))
+            own.add(code := unit_of(str(cell)).currency or (cell if is_code else None))
+            table.notes += [f"{quote(cell)} is no currency's code, and was not used."] * (not code)
+    if not (anywhere := set().union(*named)) - {None, "dollars"}:
+        anywhere.update(currencies_in_title(table.title))
+    if len(codes := distinct_currencies(anywhere) or ["USD"]) == 1:
+        return pd.Series(codes[0], table.cells.index, object)
+    found = pd.Series([" and ".join(distinct_currencies(own)) for own in named], dtype=object)
+    if found.eq("").all():
+        table.notes.append(f"It speaks of {' and '.join(codes)}. Say which in a column currency.")
+        return found.replace("", "USD")
+    table.reject(~found.isin(codes), f"It must be in just one of {' and '.join(codes)}.")
+    return found
 
 
 def _headed(table: Table, names: Sequence[str]) -> dict[str, int]:
