@@ -4,15 +4,19 @@ A sale of γ raises P(γ) = ∫₀^γ f, at the average price f̄(γ) = P(γ)/γ
 Feinstein, Hałaj and Søjmark (arXiv 2407.03285), section 2.
 """
 
+import heapq
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from .arrays import Real, clip, ratio
+
+_FIRST_PIECES = 32
+_CLOSE_ENOUGH = 1e-13
 
 
 class Prices(ABC):
@@ -230,6 +234,26 @@ class Tabulated(Impact):
             at_end = slope * (holdings - end) / (1 - slope * (end - start))
             steepest = np.maximum(steepest, np.maximum(slope * (holdings - start), at_end))
         return steepest
+
+
+def tabulate(price_after: Callable[[float], float], most: float, points: int = 500) -> Tabulated:
+    """Any falling curve from 0 to `most` as a table, for which the solver is exact.
+
+    Its straight lines are shortest where the curve bends the most.
+    """
+    price = cache(price_after)
+
+    def piece(low: float, high: float) -> tuple[float, float, float]:
+        bend = abs(price((low + high) / 2) - (price(low) + price(high)) / 2)
+        return -bend * (high - low > _CLOSE_ENOUGH * most), low, high
+
+    width = most / _FIRST_PIECES
+    pieces = sorted(piece(n * width, (n + 1) * width) for n in range(_FIRST_PIECES))
+    while len(pieces) < points - 1 and -pieces[0][0] > _CLOSE_ENOUGH:
+        _, low, high = heapq.heappop(pieces)
+        heapq.heappush(pieces, piece(low, (low + high) / 2))
+        heapq.heappush(pieces, piece((low + high) / 2, high))
+    return Tabulated([(sold, price(sold)) for sold in [*sorted(p[1] for p in pieces), most]])
 
 
 @dataclass(frozen=True)

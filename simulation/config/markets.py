@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...model.impact import Exponential, Impact, Linear, Tabulated
-from ...model.tabulation import tabulate
+from ...model.impact import Exponential, Impact, Linear, Tabulated, tabulate
 from ..errors import InputError
 from ..fields import Amount, FieldError, Fraction, Number, Ratio, Section
 from .parameters import Code, arguments
