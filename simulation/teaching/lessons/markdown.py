@@ -1,10 +1,11 @@
 """GitHub's Markdown, and the HTML within it, as one tree whose nodes know their file and line.
 
-Whatever the tree cannot hold is refused, so that nothing is lost on the way to a page.
+markdown-it parses the text, with its plugins and three inline rules of ours. Whatever the tree
+cannot hold is refused, so that nothing is lost on the way to a page.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from html import unescape
 from html.parser import HTMLParser
@@ -13,12 +14,18 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
+from markdown_it import MarkdownIt
+from markdown_it.renderer import RendererHTML
+from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.footnote import footnote_plugin
+from mdit_py_plugins.front_matter import front_matter_plugin
+from mdit_py_plugins.gfm_autolink import gfm_autolink_plugin
 from rich.emoji import Emoji
 
 from ...errors import InputError
 from ...text import decode, read_bytes
-from .syntax import PARSER, render_token
 
 MAX_BYTES = 200_000
 HEADINGS = "h1", "h2", "h3", "h4", "h5", "h6"
@@ -39,6 +46,49 @@ _ATTRIBUTES = {
 _DIAGRAMS = "mermaid", "geojson", "topojson", "stl"
 _MOST_DEPTH = 50
 _REPLY = re.compile(r"\s*(yes|no)\b[.,:;!]?\s*", re.IGNORECASE)
+
+
+_MATH = r"(?<![\w$])(?P<mark>\$\$|\$(?!\s))`?(?P<text>[^$]+?)`?(?:(?<=\S)|(?=\$\$))(?P=mark)(?!\w)"
+"""$x$, $`x`$ or $$x$$. Neither "$5 to $9" nor "($bn) and ($bn)" is an equation."""
+_EMOJI = r"(?<!\w)(?P<text>:[a-z\d_+-]+:)(?!\w)"
+_BROKEN_COMMENT = r"(?i)<!--|< ?!? ?[-–—]+\s*(?:yes|no)\b"
+"""Where it is not HTML, this is a comment or a reply that would show as text."""
+
+
+def _rule(kind: str, pattern: str) -> Callable[[StateInline, bool], bool]:
+    """A rule that makes a token of this kind, from the pattern's groups `mark` and `text`."""
+    match = re.compile(pattern).match
+
+    def rule(state: StateInline, silent: bool) -> bool:
+        if not (found := match(state.src, state.pos, state.posMax)):
+            return False
+        if not silent:
+            token, groups = state.push(kind, "", 0), found.groupdict()
+            token.markup, token.content = groups.get("mark", ""), groups.get("text", "")
+        state.pos = found.end()
+        return True
+
+    return rule
+
+
+class _Parser(MarkdownIt):
+    def validateLink(self, url: str) -> bool:
+        """A link that a page cannot follow is refused later, and not left as text."""
+        return True
+
+
+_PARSER = (
+    _Parser("gfm-like2", {"linkify": False, "maxNesting": 100})
+    .use(gfm_autolink_plugin)
+    .use(footnote_plugin, inline=False, move_to_end=False)
+    .use(front_matter_plugin)
+    .use(dollarmath_plugin, allow_labels=False, allow_blank_lines=False)
+)
+_PARSER.inline.ruler.at("math_inline", _rule("math_inline", _MATH))
+_PARSER.inline.ruler.push("emoji", _rule("emoji", _EMOJI))
+_PARSER.inline.ruler.push("broken_comment", _rule("broken_comment", _BROKEN_COMMENT))
+
+_RENDERER = RendererHTML(_PARSER)
 
 
 @dataclass
@@ -95,7 +145,7 @@ def parse(text: str, file: Path, line: int = 1) -> Node:
     """The tree of a text that starts at this line. Each heading has the `id` that GitHub gives."""
     root, definitions = Node("article", file, line), {}
     builder = _Builder(root, definitions)
-    builder.add(PARSER.parse(text, definitions), line)
+    builder.add(_PARSER.parse(text, definitions), line)
     builder.require_closed(root)
     for citation in (node for tree in (root, *builder.notes.values()) for node in tree.find()):
         if citation.tag == "footnote":
@@ -145,7 +195,8 @@ class _Builder(HTMLParser):
             elif self.is_raw:
                 self._read(token.content)
             elif not self.is_hidden and not self._add_without_html(token):
-                self._read(render_token(tokens, index))
+                render = _RENDERER.rules.get(token.type, _RENDERER.renderToken)
+                self._read(render(tokens, index, _PARSER.options, {}))
             if not token.block:
                 self.line += token.content.count("\n") + token.type.endswith("break")
 
@@ -234,7 +285,7 @@ class _Builder(HTMLParser):
             if verdict := _REPLY.match(data):
                 node.tag, node.attributes["verdict"] = "reply", verdict[1].capitalize()
                 reply = _Builder(node, self.definitions)
-                tokens = PARSER.parseInline(data[verdict.end() :], self.definitions)
+                tokens = _PARSER.parseInline(data[verdict.end() :], self.definitions)
                 reply.add(tokens, node.line + verdict[0].count("\n"))
                 reply.require_closed(node)
             self.open[-1].children.append(node)
