@@ -12,12 +12,11 @@ A lesson is ordinary Markdown, so that it reads well anywhere. A page makes four
 import json
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import get_close_matches
 from html import escape
 
 from ...errors import InputError
-from .lab import Position
 from .lesson import MAP, Lesson, anchor_of
 from .links import ANCHOR_PREFIX, Links
 from .markdown import EMPTY_TAGS, Node
@@ -27,21 +26,12 @@ Content = Iterable[Node | str]
 _TERM = re.compile(r'\(?<button class="term".*?</button>[.,:;?)]*', re.DOTALL)
 
 
-@dataclass(frozen=True)
-class Row:
-    """A row of a table that quotes a run."""
-
-    position: Position
-    cells: dict[str, str]
-
-
 class Markup:
     """Renders the texts of one page, and notes what they use."""
 
     def __init__(self, lesson: Lesson, site: Mapping[str, Lesson] | None = None) -> None:
         self.lesson = lesson
         self.links = Links(lesson, site or {})
-        self.rows: list[Row] = []
         self._cards: dict[str, tuple[str, Content]] = {}
         """The title and the text of each term and footnote that was used, by its popover's id."""
         self._notes: list[int] = []
@@ -147,7 +137,7 @@ class Markup:
             written = row.parts("th", "td")
             cells = dict(zip(header, (cell.text for cell in written), strict=False))
             try:
-                self.rows.append(Row(position := lab.position_of(cells), cells))
+                position = lab.position_of(cells)
             except InputError as error:
                 raise row.fault(str(error)) from None
             row.attributes["data-position"] = json.dumps(position)

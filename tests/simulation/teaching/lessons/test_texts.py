@@ -1,5 +1,6 @@
 """What the bundled lessons say is what their runs give."""
 
+import json
 import math
 import re
 from functools import cache
@@ -55,6 +56,18 @@ def result(number, *stops):
     return result_at(number, lab.position_of(dict(zip(labels, stops, strict=False))))
 
 
+def quoted_runs(number):
+    """Each row that the page can play, as its position of the sliders and its cells by heading."""
+    text = lesson(number).after
+    markup_of(number).html(text.children)
+    for table in text.find("table"):
+        header = [cell.text for cell in table.find("th")]
+        for row in table.find("tr"):
+            if position := row.attributes.get("data-position"):
+                cells = (cell.text for cell in row.parts("td"))
+                yield tuple(json.loads(position)), dict(zip(header, cells, strict=True))
+
+
 def as_quoted(final, bank, column, cell):
     """A figure of the closing books, with as many decimals as the cell that quotes it."""
     if column == "End" or column in final.index:
@@ -66,17 +79,16 @@ def as_quoted(final, bank, column, cell):
 @pytest.mark.parametrize("number", sorted(FILES))
 def test_a_lessons_tables_are_what_its_runs_give(number):
     lab = lesson(number).lab
-    markup = markup_of(number)
-    markup.html(lesson(number).after.children)
-    assert len(markup.rows) >= 3
-    for row in markup.rows:
-        ran = result_at(number, row.position)
-        bank, stops = lab.bank or ran.final.index[0], lab.stops_at(row.position)
+    rows = list(quoted_runs(number))
+    assert len(rows) >= 3
+    for position, cells in rows:
+        ran = result_at(number, position)
+        bank, stops = lab.bank or ran.final.index[0], lab.stops_at(position)
         assert ran.check in {"match", "within_bounds"} or stops.get("Copy others") == "Yes"
         final = ran.final.join(ran.resolution.drop(columns="step"))
-        assert row.cells == {
+        assert cells == {
             column: stops.get(column) or as_quoted(final, bank, column, cell)
-            for column, cell in row.cells.items()
+            for column, cell in cells.items()
         }
 
 
