@@ -9,15 +9,15 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
-from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
 from ...config import Config, load_config
 from ...errors import InputError
+from ...files.locks import LOCK, Busy, locked
 from ...files.staging import new_folder, require_free, save_file
 from ...text import read_bytes
 from .game import Refusal
@@ -27,7 +27,7 @@ from .room import Room
 FORMAT = 3
 RESUME_WITHIN_HOURS = 6
 
-_FILE, _LOCK = "journal.jsonl", ".lock"
+_FILE = "journal.jsonl"
 _OPENED, _CLOSED = b'{"do":"opened"', b'{"do":"closed"'
 """How the lines begin that a server writes as it starts, and as it stops between games."""
 _MAX_BYTES = 100_000_000
@@ -40,24 +40,20 @@ class Journal:
     def __init__(self, folder: Path, bank: Config) -> None:
         self.folder, self._path = folder, folder / _FILE
         if not self._path.exists():
-            require_free(folder, overwrite=True, own_files=[_LOCK])
+            require_free(folder, overwrite=True, own_files=[LOCK])
             folder.mkdir(parents=True, exist_ok=True)
-        self._lock = _lock(folder)
-        try:
-            self._lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"{folder}: another server has this class open. Stop it, or name another folder."
-            ) from None
-        try:
+        with ExitStack() as lock:
+            try:
+                lock.enter_context(locked(folder))
+            except Busy:
+                cure = "Stop it, or name another folder."
+                raise InputError(f"{folder}: another server has this class open. {cure}") from None
             self._path.touch()
             lines = _lines(self._path)
             self.room, current = _replay(lines, self._path) if lines else (Room(bank), [])
             if current != lines:
                 self._upgrade(current, json.loads(lines[0])["format"])
-        except BaseException:
-            self._lock.release()
-            raise
+            self._lock = lock.pop_all()
         self.resumed = bool(lines)
         self._written = bytearray(_joined(current))
         self._waiting = [] if lines else [_heading(bank)]
@@ -99,11 +95,11 @@ class Journal:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._lock.release()
+        self._lock.close()
         if not self._written:  # the server never started
             with suppress(OSError):
                 self._path.unlink()
-                (self.folder / _LOCK).unlink(missing_ok=True)
+                (self.folder / LOCK).unlink(missing_ok=True)
                 self.folder.rmdir()
 
 
@@ -126,15 +122,11 @@ def last_used(runs: Path, bank: Config) -> Path | None:
 def _idle_classes(runs: Path, bank: Config) -> Iterator[tuple[Path, list[bytes]]]:
     """The journals at this bank that no server holds, with their lines. The latest is first."""
     for path in sorted(runs.glob(f"*/{_FILE}"), key=lambda path: -path.stat().st_mtime):
-        with suppress(InputError, OSError):  # unreadable, or locked: a Timeout is an OSError
+        with suppress(InputError, OSError, Busy):
             if (lines := _lines(path)) and _is_at(bank, lines[0]):
-                with _lock(path.parent):
+                with locked(path.parent):
                     pass
                 yield path, lines
-
-
-def _lock(folder: Path) -> FileLock:
-    return FileLock(folder / _LOCK, timeout=0)
 
 
 def _heading(bank: Config) -> bytes:
