@@ -60,7 +60,7 @@ def source_of(module: ModuleType | None) -> str:
     file = getattr(module, "__file__", None) or ""
     if module in _sources:
         return _sources[module]
-    if not file.endswith(".py") or _in_a_library(file) or not Path(file).is_file():
+    if not file.endswith(".py") or in_a_library(file) or not Path(file).is_file():
         return ""
     return _decoded(Path(file).read_bytes(), file)
 
@@ -77,7 +77,7 @@ def own_code() -> Iterator[None]:
     except Exception as error:
         calls = traceback.walk_tb(error.__traceback__)
         places = [(_file_of(frame), line) for frame, line in calls]
-        theirs = [place for place in places if not _in_a_library(place[0])]
+        theirs = [place for place in places if not in_a_library(place[0])]
         if theirs and not explain(error):
             file, line = theirs[-1]
             linecache.checkcache(file)
@@ -110,5 +110,6 @@ def _file_of(frame: FrameType) -> str:
     return frame.f_globals.get("__file__", file) if file == "<dynamic-code>" else file
 
 
-def _in_a_library(file: str) -> bool:
+def in_a_library(file: str) -> bool:
+    """Whether a file is ours, Python's or an installed package's, and so not the user's."""
     return file.startswith(_LIBRARIES) or "site-packages" in file

@@ -7,7 +7,6 @@ A worker may not have the user's own modules, so their code is sent too.
 import io
 import pickle
 import sys
-import sysconfig
 from functools import cache, lru_cache
 from importlib.metadata import packages_distributions
 from types import FunctionType, ModuleType
@@ -16,9 +15,8 @@ from typing import Any
 import cloudpickle
 
 from ..config.annotations import prepare_for_pickling
+from ..config.rule_files import in_a_library
 from ..errors import InputError
-
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 def pack(value: Any) -> bytes:
@@ -64,7 +62,7 @@ class _Packer(cloudpickle.Pickler):
 def _is_the_users(module: str) -> bool:
     """Whether a module is Python source that no installed package holds."""
     file = getattr(sys.modules.get(module), "__file__", None) or ""
-    if not file.endswith(".py") or file.startswith(_LIBRARIES):
+    if not file.endswith(".py") or in_a_library(file):
         return False
     package = module.partition(".")[0]
     return package not in {"bankrun", "__main__"} and package not in _installed()

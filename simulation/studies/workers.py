@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from multiprocessing import Pipe
 from typing import Any, TypeVar
 
+from loky import cpu_count
 from loky.process_executor import ProcessPoolExecutor, TerminatedWorkerError
 
 from ..errors import InputError
@@ -42,9 +43,7 @@ _function = b""
 
 def worthwhile_jobs(items: int) -> int:
     """One for each core, as long as each has enough items to repay the second it takes to start."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    return max(min(cores, items // 12), 1)
+    return max(min(cpu_count(), items // 12), 1)
 
 
 def ordered_map(
