@@ -30,8 +30,7 @@ _HINTS = {
 
 def findings(error: ValidationError, root: type[BaseModel] = Config) -> list[tuple[Path, str]]:
     """Each fault once. A misspelt key is not also reported as missing."""
-    found = [(*_locate(each["loc"], root), each) for each in error.errors(include_url=False)]
-    described = [_describe(*finding) for finding in found]
+    described = [_describe(each, root) for each in error.errors(include_url=False)]
     suggested = {
         (*path[:-1], match[1])
         for path, message in described
@@ -40,7 +39,8 @@ def findings(error: ValidationError, root: type[BaseModel] = Config) -> list[tup
     return [(path, message) for path, message in described if path not in suggested]
 
 
-def _describe(path: Path, keys: list[str], details: ErrorDetails) -> tuple[Path, str]:
+def _describe(details: ErrorDetails, root: type[BaseModel]) -> tuple[Path, str]:
+    path, keys, kinds = _locate(details["loc"], root)
     kind, value, context = details["type"], details["input"], details.get("ctx", {})
     shown = _show(value)
     if isinstance(cause := context.get("error"), FieldError):
@@ -52,12 +52,10 @@ def _describe(path: Path, keys: list[str], details: ErrorDetails) -> tuple[Path,
     if kind == "missing":
         return path, "is missing. Add it."
     if kind == "union_tag_not_found":
-        return (*path, "kind"), f"is missing. {suggest('', _kinds(path))}"
+        return (*path, "kind"), f"is missing. {suggest('', kinds)}"
     if kind == "union_tag_invalid":
-        return (
-            *path,
-            "kind",
-        ), f"'{context['tag'][:60]}' is not known. {suggest(context['tag'], _kinds(path))}"
+        tag = context["tag"]
+        return (*path, "kind"), f"'{tag[:60]}' is not known. {suggest(tag, kinds)}"
     if kind == "literal_error":
         choices = re.findall(r"'(\w+)'", context["expected"])
         return path, f"{shown} is not known. {suggest(str(value), choices)}"
@@ -93,8 +91,8 @@ def _show(value: Any) -> str:
     return f"'{text[:40]}...'" if len(text) > 40 else f"'{text}'"
 
 
-def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
-    """The path without the names of union members, and the keys valid at its end."""
+def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str], list[str]]:
+    """The path without the names of union members, and the keys and kinds valid at its end."""
     path: list[str | int] = []
     sections, keys = [root], []
     for part in location:
@@ -107,12 +105,4 @@ def _locate(location: Path, root: type[BaseModel]) -> tuple[Path, list[str]]:
                 fields = sections[0].model_fields
                 keys = list(fields)
                 sections = list(sections_in(fields[part].annotation)) if part in fields else []
-    return tuple(path), keys
-
-
-def _kinds(path: Path) -> list[str]:
-    sections = [Config]
-    for part in path:
-        if isinstance(part, str):
-            sections = list(sections_in(sections[0].model_fields[part].annotation))
-    return [tag for section in sections if (tag := kind_of(section))]
+    return tuple(path), keys, [kind for section in sections if (kind := kind_of(section))]
