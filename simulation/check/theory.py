@@ -33,8 +33,8 @@ def opening_queue(setup: Setup) -> Queue:
 
 def solutions(setup: Setup, queue: Queue | None = None) -> list[NetworkSolution]:
     """The minimal and the maximal solution, with who loses in each."""
-    queue, sides = queue or opening_queue(setup), ("minimal", "maximal")
-    return [solve_network(setup.sheets, setup.markets, setup.terms, side, queue) for side in sides]
+    queue, network = queue or opening_queue(setup), (setup.sheets, setup.markets, setup.terms)
+    return [solve_network(*network, "minimal", queue), solve_network(*network, "maximal", queue)]
 
 
 def losses_in(solution: NetworkSolution) -> dict[str, np.ndarray]:

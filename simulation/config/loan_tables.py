@@ -38,6 +38,7 @@ _LOANS = Layout(
     },
     ("lender", "borrower", "amount"),
 )
+_ROW = list | tuple | np.ndarray
 _MAX_BYTES = 50_000_000
 _NO_MATRIX = (
     "this looks like a matrix, which is not read, because tools disagree on whether its rows lend "
@@ -57,7 +58,7 @@ def inline_loans(data: dict[str, Any], find: Callable[[Field, Path], Path]) -> d
     loans, field = data.get("interbank"), ("interbank",)
     if isinstance(loans, str | os.PathLike):
         loans = find(field, Path(loans))
-    elif isinstance(loans, list | tuple | np.ndarray) and any(map(np.ndim, loans[:1])):
+    elif isinstance(loans, _ROW) and any(isinstance(row, _ROW) for row in loans[:1]):
         raise FieldError(field, _NO_MATRIX)
     elif not hasattr(loans, "itertuples"):
         return data
@@ -112,8 +113,8 @@ def _amounts(table: Table, unit: str) -> Any:
     powers = powers.fillna(scales.pop()) if scales else powers
     if not any(wanted) and (at := powers.first_valid_index()) is not None:
         raise InputError(
-            f"{table.place(at, 'amount')}: this has a scale, but nothing says what plain amounts "
-            "are in. Give the config a unit, as in unit: USD bn."
+            f"{table.source}, row {table.rows[at]}, amount: this has a scale, but nothing says "
+            "what plain amounts are in. Give the config a unit, as in unit: USD bn."
         )
     shifts = powers.dropna().astype(int) - (wanted.power or 0)
     values[shifts.index] = np.array([*map(scaled, values[shifts.index], shifts)], float)

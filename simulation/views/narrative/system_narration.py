@@ -123,7 +123,7 @@ class SystemNarrator:
         why = f", and its loans to customers fetch only {100 * recovery:.3g}% of book value"
         told = [self._say(defaults, "has defaulted" + why * (recovery < 1), "have defaulted")]
         for amounts, verb in (change.clip(min=0), "off"), (-change.clip(max=0), "back"):
-            if len(changed := np.flatnonzero(amounts)) > _MOST_NAMED:
+            if len(changed := np.flatnonzero(amounts).tolist()) > _MOST_NAMED:
                 total = money(amounts.sum(), self._unit)
                 told.append(f"Lenders write {verb} {total} on {len(changed):,} loans to banks.")
             else:

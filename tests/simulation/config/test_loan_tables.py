@@ -112,7 +112,7 @@ def test_a_matrix_is_refused_with_the_reason(text):
 
 def test_a_matrix_in_the_config_is_refused_too():
     with pytest.raises(InputError, match=r"interbank: .*whether its rows lend or borrow"):
-        load_config("interbank", {"interbank": [[0, 0], [6, 0]]})
+        load_config("interbank", {"interbank": [[0, [0]], [6, 0]]})
 
 
 def test_a_table_that_does_not_say_who_lends_is_refused():
