@@ -37,7 +37,9 @@ def each_alone(config: Config) -> list[Config]:
     for bank, lent, debt in zip(config.banks, terms.lent, terms.unsecured, strict=True):
         places = sorted(general + concerning[frozenset([bank.name])])
         events = [_sized(config.events[place], bank.nonmarketable - lent) for place in places]
-        alone.append(_only(config, bank.model_copy(update={"unsecured_debt": float(debt)}), events))
+        borrows = debt > bank.unsecured_debt
+        own = bank.model_copy(update={"unsecured_debt": float(debt)}) if borrows else bank
+        alone.append(_only(config, own, events))
     return [lean(own) for own in alone]
 
 

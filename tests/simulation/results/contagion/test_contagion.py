@@ -1,13 +1,14 @@
 """Who hurt whom."""
 
 import tracemalloc
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
-from bankrun.simulation import Contagion, load_config, load_run, run
+from bankrun.simulation import Contagion, load_run, run
 from bankrun.simulation.studies.verify.random_configs import random_banks, random_config
 from support import HOSTILE, ROOT, STYLISED, as_json, invoke, refusal
 
@@ -141,11 +142,20 @@ def test_the_graph_and_the_matrix_are_exported_with_names_intact():
 
 
 def test_memory_does_not_grow_as_banks_squared():
-    count = 1500
+    count = 2200
     banks = [
         b | {"depositors": {"count": 1}} for b in random_banks(np.random.default_rng(0), count)
     ]
-    result = run(load_config({"market": {"slope": 1e-7}, "banks": banks, "run": {"speed": 1}}))
+    loans = [
+        {
+            "lender": a["name"],
+            "borrower": b["name"],
+            "amount": min(a["nonmarketable"], b["insured"]),
+        }
+        for a, b in pairwise(banks)
+    ]
+    config = {"market": {"slope": 1e-7}, "banks": banks, "interbank": loans, "run": {"speed": 1}}
+    result = run(config)
     tracemalloc.start()
     result.contagion.write("out")
     _, peak = tracemalloc.get_traced_memory()
