@@ -2,7 +2,11 @@
 
 import difflib
 import errno
+import logging
 from collections.abc import Collection, Iterable
+
+warn = logging.getLogger("bankrun").warning
+"""For input that is doubtful, but can be used. The command line prints it as a note."""
 
 
 class InputError(ValueError):

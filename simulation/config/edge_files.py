@@ -1,6 +1,5 @@
 """Edge lists in files of their own. They are read into the config, so a run folder is whole."""
 
-import logging
 import os
 import re
 from collections import Counter
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..amounts import spell_out
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..fields import FieldError
 from ..tables.cells import given, limit_size, reach, tidy
 from ..tables.labels import Layout
@@ -105,7 +104,7 @@ def read_edges(path: Path) -> list[tuple[int, int]]:
         used = f"The edges are in columns {ends[0] + 1} and {ends[1] + 1}"
         notes.append(f"{used}. These columns were not used: {some_of(unused)}.")
     for note in notes:
-        logging.getLogger("bankrun").warning("%s: %s", path, note)
+        warn("%s: %s", path, note)
     return edges  # pyright: ignore[reportReturnType]
 
 

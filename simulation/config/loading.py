@@ -1,7 +1,6 @@
 """From a path, a bundled name or a dictionary to a checked config."""
 
 import json
-import logging
 import os
 import re
 from collections.abc import Mapping
@@ -14,7 +13,7 @@ from pydantic import ValidationError
 from ... import configs
 from ..amounts import exceeds_any_bank, signs_of_mixed_units, unit_of
 from ..data import svb
-from ..errors import InputError, suggest
+from ..errors import InputError, suggest, warn
 from ..fields import FieldError, money_in
 from ..text import decode, money, read_bytes, read_saved_text
 from .edge_files import inline_edge_files
@@ -151,7 +150,7 @@ def _note_mixed_units(config: Config, label: str) -> None:
             )
     for sign, figures in first.items():
         note = "%s: %s has assets of %s and liabilities of %s, so %s: check the units."
-        logging.getLogger("bankrun").warning(note, label, *figures, sign)
+        warn(note, label, *figures, sign)
 
 
 def _note_if_rerun_differs(rulebook: Rulebook, folder: Path) -> None:
@@ -160,10 +159,10 @@ def _note_if_rerun_differs(rulebook: Rulebook, folder: Path) -> None:
             saved = json.loads(read_saved_text(folder / name))
             if saved.get("reproducible") is False:
                 note = "%s: its model was changed by hand, so this config gives a different run."
-                logging.getLogger("bankrun").warning(note, folder)
+                warn(note, folder)
             for rule in RuleCopies.read(folder, saved.get("rules")).edited(rulebook.code):
                 note = "%s: the code of '%s' has changed since this was saved, so the end may too."
-                logging.getLogger("bankrun").warning(note, folder, rule)
+                warn(note, folder, rule)
 
 
 def _within_limits(config: Config, label: str) -> Config:
@@ -217,7 +216,7 @@ def _read_file(path: Path) -> tuple[Any, dict[Field, int]]:
         return parse(read_saved_text(path), str(path), ours=True)
     text = decode(read_bytes(path, MAX_BYTES), str(path), notes := [])
     for note in notes:
-        logging.getLogger("bankrun").warning("%s: %s", path, note)
+        warn("%s: %s", path, note)
     return parse(text, str(path))
 
 

@@ -1,6 +1,5 @@
 """Loans between banks in a table. They are read into the config, so a run folder is whole."""
 
-import logging
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,7 +16,7 @@ from ..amounts import (
     split_label,
     unit_of,
 )
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..fields import FieldError
 from ..tables.cells import HEADER_WITHIN, given, text_at
 from ..tables.labels import Layout
@@ -86,7 +85,7 @@ def read_loans(source: Any, unit: str) -> list[LoanRow]:
     if table.unused:
         table.notes.append(f"These columns were not used: {some_of(table.unused)}.")
     for note in table.notes:
-        logging.getLogger("bankrun").warning("%s: %s", table.source, note)
+        warn("%s: %s", table.source, note)
     names = ([from_cell(as_text(cell)) for cell in table[key]] for key in ("lender", "borrower"))
     loans = []
     for number, lender, borrower, amount in zip(table.rows, *names, amounts, strict=True):

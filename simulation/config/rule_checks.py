@@ -7,7 +7,6 @@ They are found in the bytecode, since a rule that is typed at a prompt has no so
 import difflib
 import dis
 import inspect
-import logging
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import takewhile
@@ -17,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import warn
 from .parameters import own_classes
 
 _GENERATORS = Random, np.random.Generator, np.random.RandomState
@@ -28,7 +28,6 @@ _NEAR = 0.8
 @cache
 def warn_of_slips(rule: type) -> None:
     """Once for each class, on the log."""
-    warn = logging.getLogger("bankrun").warning
     for typed, meant in _near_misses(rule):
         warn("%s: nothing reads '%s'. Did you mean '%s'?", rule.__name__, typed, meant)
     if draws := next(_global_draws(_methods(own_classes(rule))), None):

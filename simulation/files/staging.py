@@ -6,7 +6,6 @@ attempts at that, the work is saved under another name, and the caller is given 
 
 import fnmatch
 import itertools
-import logging
 import shutil
 import time
 import uuid
@@ -15,7 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from ..errors import InputError, cannot_write
+from ..errors import InputError, cannot_write, warn
 from ..text import slug
 from .locks import Busy, locked, retry
 
@@ -25,8 +24,6 @@ _WORKSHOPS = ".partial-" + "[0-9a-f]" * 32
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$*", ".~lock.*#")
 """What Finder and Explorer leave in a folder, and Excel and LibreOffice beside an open file."""
 _DAY = 24 * 60 * 60
-
-_warn = logging.getLogger("bankrun").warning
 
 
 def new_folder(name: str) -> Path:
@@ -111,7 +108,7 @@ def _beside(target: Path) -> Path:
     stem, suffix = (target.name, "") if target.is_dir() else (target.stem, target.suffix)
     names = (target.with_name(f"{stem}-{number}{suffix}") for number in itertools.count(2))
     free = next(name for name in names if not name.exists())
-    _warn("%s was not replaced, since another program has a file open. Saving as %s.", target, free)
+    warn("%s was not replaced, since another program has a file open. Saving as %s.", target, free)
     return free
 
 

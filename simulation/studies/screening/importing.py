@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import logging
 import os
 import warnings
 from collections.abc import Iterable
@@ -14,7 +13,7 @@ from pydantic import Field
 from ...config import Config, load_config
 from ...config.schema import MAX_EVENTS
 from ...data.svb import Losses
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...fields import Number, Share
 from ...filings.filings import Filings, distinct_names, list_skipped, narrowed, records
 from ...filings.reading import read_filings
@@ -148,7 +147,7 @@ def import_banks(
     chosen = choose(filings, banks, date, min_assets)
     config = config_of(chosen.banks, assumptions)
     for caution in omissions(chosen, assumptions) + warnings_for(chosen.banks, assumptions):
-        logging.getLogger("bankrun").warning(caution)
+        warn(caution)
     return config
 
 

@@ -5,7 +5,6 @@ versions of the software, copies of the rules in place of digests, and the confi
 """
 
 import json
-import logging
 import os
 import shutil
 from collections.abc import Iterator, Mapping
@@ -24,7 +23,7 @@ from ...config.overrides import as_data
 from ...config.parameters import Code
 from ...config.rule_copies import FOLDER, RuleCopies
 from ...config.rules import Rules
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...files.locks import LOCK, Busy, locked
 from ...files.staging import Write, save_file, save_folder
 from ...files.stand_ins import latest, restore, rewrite
@@ -48,8 +47,6 @@ FILES = (
     *_OUTPUTS,
     *(name.replace(".", "-latest.") for name in _OUTPUTS),
 )
-
-_warn = logging.getLogger("bankrun").warning
 
 
 def start(plan: Plan, measures: Mapping[str, Code], folder: Path, *, overwrite: bool) -> None:
@@ -75,7 +72,7 @@ def save_output(path: Path, write: Write) -> None:
 
 def _note_if_locked(path: Path, whole: Path) -> None:
     if whole != path:
-        _warn(
+        warn(
             "%s is open in another program, so it is out of date. The whole of it is in %s. "
             "To put that in its place, close the program and repeat the command with --resume.",
             path,
@@ -172,7 +169,7 @@ def plan_to_repeat(folder: Path, rules: Rules) -> tuple[Plan, dict[str, str]]:
         if given.model_dump() == config.model_dump():  # else config.yaml or a default has changed
             config = given
     for change in _version_changes(about):
-        _warn("%s: %s, so the results may differ.", folder, change)
+        warn("%s: %s, so the results may differ.", folder, change)
     paths = saved.paths and not about.get("paths_full")
     return replace(saved, config=config, paths=paths, columns=None), functions
 
@@ -189,12 +186,12 @@ def _from_format_1(plan: Plan, folder: Path) -> Checkpoint:
         return old
     why = "%s: an earlier bankrun wrote this, and some runs with events or rules end otherwise now."
     if old.runs == plan.runs:
-        _warn(f"{why} It is left as it is. To check it, run it in a new folder.", folder)
+        warn(f"{why} It is left as it is. To check it, run it in a new folder.", folder)
         return old
     if old.runs:
         copy = partial(shutil.copyfile, latest(folder / "results.csv"))
         save_file(folder / "results-format-1.csv", copy, overwrite=True, exact=True)
-        _warn(f"{why} Its runs are done again. The old rows are in results-format-1.csv.", folder)
+        warn(f"{why} Its runs are done again. The old rows are in results-format-1.csv.", folder)
         old.cut_back(0)
     _update_description(folder, _description(plan))
     return Checkpoint(plan, folder)

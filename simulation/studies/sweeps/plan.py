@@ -1,7 +1,6 @@
 """What a sweep will run. Run number n always means the same config, wherever it is run."""
 
 import json
-import logging
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -16,7 +15,7 @@ from ...config import Config, load_config
 from ...config.edge_files import swap_edge_files
 from ...config.parameters import Code
 from ...config.parsing import parse
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...text import holds_text, some_of
 
 MAX_RUNS = 1_000_000
@@ -180,7 +179,7 @@ def _grid(option: str, most_values: int, *parts: str) -> list[Any]:
     values = spaced(low, high, count)
     if high < low or (count == 1 and high > low):  # as from START:STEP:STOP or START:STOP:STEP
         note = "--vary %s gives %s. The form is LOW:HIGH:N, where N is a count and not a step."
-        logging.getLogger("bankrun").warning(note, option, some_of([f"{v:g}" for v in values], 3))
+        warn(note, option, some_of([f"{v:g}" for v in values], 3))
     return [_number(f"{value:.12g}") for value in values]
 
 

@@ -1,7 +1,6 @@
 """From the arguments of `sweep` to a plan, refusing what cannot work before anything is written."""
 
 import json
-import logging
 import os
 import re
 from collections import Counter
@@ -24,7 +23,7 @@ from ...config.loan_tables import read_loans
 from ...config.networks import MAX_EDGES
 from ...config.overrides import override, was_set
 from ...config.rules import Rulebook
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...text import holds_text
 from .columns import columns
 from .plan import MAX_PATH_ROWS, MAX_ROWS, MAX_RUNS, Plan, Setting
@@ -202,7 +201,7 @@ def _note_shared_seeds(plan: Plan) -> None:
     """Replications count up from each seed that is given, and so may reach the next."""
     seeds, each = sorted(set(plan.values.get("seed", ()))), plan.replications
     if shared := sum(max(low + each - high, 0) for low, high in pairwise(seeds)):
-        logging.getLogger("bankrun").warning(
+        warn(
             f"seed: the seeds overlap. {each:,} replications count up from each of the "
             f"{len(seeds):,} given, so only {len(seeds) * each - shared:,} differ. Put them "
             f"{each:,} apart, or give only one."

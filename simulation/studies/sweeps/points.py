@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import re
@@ -16,7 +15,7 @@ from ...amounts import may_be_two_counts, powers_in_title, spell_out
 from ...config import Config
 from ...config.kinds import all_sections
 from ...config.parsing import parse
-from ...errors import InputError, suggest
+from ...errors import InputError, suggest, warn
 from ...tables.cells import HEADER_WITHIN, Grid, text_at
 from ...tables.labels import Layout
 from ...tables.plain import only_grid, plain_values
@@ -37,7 +36,6 @@ _UNIT_AFTER = re.compile(r"(.*?) ?\(([^()]+)\)")
 _BEFORE_A_NAME = {"banks", "markets", "portfolio", "rule", "function"}
 _CURE = "Head each column with a config key, as in market.slope or banks.0.cash."
 _EXAMPLE = "as in [{'market.slope': 0.001}], or pd.DataFrame(sample, columns=keys)"
-_warn = logging.getLogger("bankrun").warning
 
 
 class PointTable(NamedTuple):
@@ -66,7 +64,7 @@ def read_points(points: Points) -> PointTable:
         raise InputError(f"{source}: holds no points. Give config keys, and a row for each run.")
     if blanks := sum(map(len, given)) - sum(map(len, settings)):
         note = "%s: has %s. The config's own value is used there."
-        _warn(note, source, counted(blanks, "blank cell"))
+        warn(note, source, counted(blanks, "blank cell"))
     return PointTable(source, settings)
 
 
@@ -115,7 +113,7 @@ def _rows_of_file(path: Path) -> list[Setting]:
             else:
                 row[key] = _value(value, unit, place)
     for note in table.notes:
-        _warn("%s: %s", table.source, note)
+        warn("%s: %s", table.source, note)
     return rows
 
 

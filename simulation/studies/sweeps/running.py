@@ -1,6 +1,5 @@
 """Running a sweep: in this process, on local processes, or on a cluster."""
 
-import logging
 import math
 import os
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
@@ -13,7 +12,7 @@ from typing import Any
 from ...config import Config, ConfigSource, load_config
 from ...config.batches import BATCH_WEIGHT, has_only_crowd_rules, weight
 from ...config.rules import Rulebook, Rules
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...files.staging import new_folder
 from ...ticker import ticking
 from ..workers import cluster_map, ordered_map, worthwhile_jobs
@@ -216,7 +215,7 @@ def _require_same_results(
             )
     if doubts:
         note = "%s: %s. So %s of its runs were done again, and ended as before."
-        logging.getLogger("bankrun").warning(note, folder, why, len(runs))
+        warn(note, folder, why, len(runs))
 
 
 def _agree(then: str, now: str) -> bool:

@@ -1,6 +1,5 @@
 """A lesson: its text on either side of its lab."""
 
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,6 +7,7 @@ from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 
+from ...errors import warn
 from .glossary import Term, glossary
 from .lab import Lab, read_lab
 from .markdown import HIDE, SHOW, Node, read_markdown
@@ -61,13 +61,11 @@ def read_lesson(path: Path, rules: Sequence[Path] = ()) -> Lesson:
     after = replace(text, children=text.children[at + 1 :])
     lab = read_lab(_LAB.sub("", comment.attributes["comment"], count=1), comment, rules)
     if not any(before.find("reply")):
-        logging.getLogger("bankrun").warning(
-            "%s",
-            comment.fault(
-                "no prediction comes before the lab, so the text after it is open from the start. "
-                "For one, end each item of a list with <!-- Yes. Why. --> or <!-- No. Why. -->."
-            ),
+        fault = comment.fault(
+            "no prediction comes before the lab, so the text after it is open from the start. "
+            "For one, end each item of a list with <!-- Yes. Why. --> or <!-- No. Why. -->."
         )
+        warn("%s", fault)
     return Lesson(title, before, lab, after, glossary(path.parent))
 
 
