@@ -1,20 +1,13 @@
 """Arguments that the commands which read filings share."""
 
 from collections.abc import Callable
-from enum import StrEnum
 from inspect import Parameter, signature
 from typing import Annotated
 
 import typer
 
+from ..data.svb import Losses
 from .numbers import billions
-
-
-class Losses(StrEnum):
-    recognised = "recognised"
-    hidden = "hidden"
-    filed = "filed"
-
 
 Files = Annotated[
     list[str],
@@ -103,7 +96,7 @@ _SHARED = {
     "slope": (Slope, None),
     "price": (Price, 1.0),
     "credit_line": (CreditLine, 0.0),
-    "losses": (LossesOption, Losses.recognised),
+    "losses": (LossesOption, "recognised"),
     "htm_recovery": (HtmRecovery, None),
     "franchise": (Franchise, None),
     "uninsured_share": (UninsuredShare, None),

@@ -11,7 +11,6 @@ from .filing_options import (
     Files,
     Franchise,
     HtmRecovery,
-    Losses,
     LossesOption,
     MinAssets,
     UninsuredShare,
@@ -72,7 +71,7 @@ def command(
             "every one takes a quarter off the price.",
         ),
     ] = None,
-    losses: LossesOption = Losses.recognised,
+    losses: LossesOption = "recognised",
     min_assets: MinAssets = 0.0,
     htm_recovery: HtmRecovery = None,
     franchise: Franchise = None,
@@ -113,17 +112,17 @@ def command(
         min_assets=min_assets,
         threshold_margin=threshold_margin,
     )
-    filings = read_filings(*files, losses=losses.value, uninsured_share=uninsured_share, unit=unit)
+    filings = read_filings(*files, losses=losses, uninsured_share=uninsured_share, unit=unit)
     chosen = choose(filings, banks or None, date, min_assets)
     if len(chosen.banks) > 1 and not (banks or every or min_assets):
         raise InputError(
             f"{files[0]}: has {len(chosen.banks):,} banks. Name one with --bank, or pass --all."
         )
     config = config_of(chosen.banks, assumptions)
-    text = commented(config, chosen.banks, losses.value)
+    text = commented(config, chosen.banks, losses)
     write_config(text, out or Path(f"{config.name}.yaml"), overwrite=overwrite)
     say(*chosen.notes, *omissions(chosen, assumptions))
-    if losses is Losses.recognised and any(bank.htm for bank in config.banks):
+    if losses == "recognised" and any(bank.htm for bank in config.banks):
         say(
             "A credit line at par lends these securities' fair value, so it carries no subsidy. "
             "To lend on HtM at cost, import with --losses filed."
