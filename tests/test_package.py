@@ -97,7 +97,7 @@ def test_the_engine_cannot_reach_a_solver():
         for target in nx.descendants(graph, source)
         if part(target) == "model"
     }
-    accounting = "arrays", "balance_sheet", "impact", "markets", "resolution", "tabulation"
+    accounting = "arrays", "balance_sheet", "impact", "markets", "resolution"
     assert reached == {f"bankrun.model.{name}" for name in accounting}
 
 
