@@ -21,7 +21,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.14"]
+        python: ["3.11", "3.14"]  # these get the oldest Mesa that we allow, and the newest
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6

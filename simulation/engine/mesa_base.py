@@ -7,7 +7,7 @@ events, and each step is one of them. Mesa 4 drops `steps`, which can then be a 
 
 import inspect
 from collections.abc import Callable
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import mesa
@@ -91,19 +91,26 @@ class MesaClock(mesa.Model):
 
     if not (TYPE_CHECKING or OLD_MESA):
 
-        def schedule_event(self, *args: Any, **kwargs: Any) -> Any:
-            event = super().schedule_event(*args, **kwargs)
+        def schedule_event(self, function: Any, **when: Any) -> Any:
+            event = self._schedule(super().schedule_event, function, **when)
             self.last_scheduled = max(self.last_scheduled, event.time)
             return event
 
-        def schedule_recurring(self, *args: Any, **kwargs: Any) -> Any:
+        def schedule_recurring(self, function: Any, *args: Any, **kwargs: Any) -> Any:
             self._recurring = True
-            return super().schedule_recurring(*args, **kwargs)
+            return self._schedule(super().schedule_recurring, function, *args, **kwargs)
 
-        @runs_rules
-        def _advance_time(self, until: float) -> None:
-            """`step`, `run_for` and `run_until` all run Mesa's events here."""
-            super()._advance_time(until)
+    def _schedule(self, schedule: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:
+        """What a rule schedules runs as part of that rule, so a rerun leaves it to the rule."""
+        if not self.in_rules:
+            return schedule(function, *args, **kwargs)
+        event = schedule(call := partial(self._call_rule, function), *args, **kwargs)
+        event.call = call  # Mesa refers to it only weakly
+        return event
+
+    @runs_rules
+    def _call_rule(self, function: Callable[[], None]) -> None:
+        function()
 
 
 class MesaModel(MesaClock):

@@ -41,7 +41,8 @@ def _reruns(held: Record) -> bool:
     # A model can be stepped on after it has come to rest, so one run may have more steps.
     both = np.intersect1d(held.steps.step, fresh.steps.step)
     ours, theirs = (
-        (run.steps[run.steps.step.isin(both)], run.final, run.depositors) for run in (held, fresh)
+        (run.steps.loc[run.steps.step.isin(both)], run.final, run.depositors)
+        for run in (held, fresh)
     )
     tolerance = TOLERANCE * np.mean(model.setup.sheets.liabilities).item()
     return all(_agree(*tables, tolerance) for tables in zip(ours, theirs, strict=True))

@@ -1,8 +1,10 @@
 """Mesa's `batch_run`, `SolaraViz` and events give what `run` gives, on each Mesa that we allow."""
 
+import copy
 import re
 import runpy
 import warnings
+from functools import partial
 from pathlib import Path
 
 import mesa
@@ -165,6 +167,22 @@ def test_a_rules_scheduled_event_fires_on_time_and_once_in_a_rerun(events, at):
     for each in result, run(result.config), run(build_model(result.config)):
         injections = [e["step"] for e in each.summary["events"] if e["kind"] == "injection"]
         assert (injections, each.final.injected.item()) == ([201], 2)
+
+
+@needs_new_mesa
+def test_a_copy_of_a_model_keeps_its_scheduled_events():
+    model = build_model(one_bank(speed=1), {"banks.0.rule": Rescued})
+    twin = copy.deepcopy(model)
+    assert (run(twin).final.injected.item(), model.config.events) == (2, [])
+
+
+@needs_new_mesa
+def test_what_an_event_scheduled_by_hand_fires_is_kept_for_a_rerun():
+    model = build_model(one_bank(speed=1))
+    rescue = partial(model.fire, {"kind": "injection", "amount": 2})
+    model.schedule_event(rescue, at=50)
+    result = run(model)
+    assert (result.reproducible, run(result.config).final.injected.item()) == (True, 2)
 
 
 @needs_new_mesa
