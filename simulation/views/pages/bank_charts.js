@@ -277,7 +277,8 @@ function drawCreditors(plot, { film, bank, at }) {
   })
   const debts = bank.books.assets[at] - bank.books.equity[at]
   const loans = `loans at ${significant(100 * bank.recovery, 3)}% of book value`
-  plot.note = `${withUnit("Estate", film)} ${brief(bank.estate[at])}, with ${loans}. Debts ${brief(debts)}.`
+  const whose = film.bankCount > 1 ? `At ${bank.label} only. ` : ""
+  plot.note = `${whose}${withUnit("Estate", film)} ${brief(bank.estate[at])}, with ${loans}. Debts ${brief(debts)}.`
 }
 
 function drawHidden(plot, shot) {
