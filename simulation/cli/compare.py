@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import Bare, FigureFile, Overwrite, RuleFiles, figure_path, open_run, write_figure
-from .outcomes import print_totals
+from .outcomes import note_book_value, print_totals
 from .terminal import say
 
 
@@ -42,4 +42,5 @@ def command(
     if bank is None and any(len(result.config.banks) > 1 for result in results):
         totals, unit = totals_of(results, labels), results[0].config.unit
         print_totals("The failures in each run", "Run", totals, unit)
+        note_book_value(result.config for result in results)
     say(f"Wrote {target}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
@@ -15,6 +15,7 @@ from .terminal import Cell, print_table, say
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..config import Config
     from ..results.record import Record
 
 MOST_BANKS = 12
@@ -79,6 +80,12 @@ def print_totals(subject: str, kind: str, table: pd.DataFrame, unit: str) -> Non
     """A row for each run or setting, which the index names, with its `failures` and their cost."""
     counts = ["no result" if math.isnan(n) else f"{round(n, 2):,g}" for n in table["failures"]]
     print_losses(subject, table, {kind: list(table.index), "Fail": counts}, unit)
+
+
+def note_book_value(configs: Iterable[Config]) -> None:
+    """The default flatters the losses, so a table of them must not leave it unsaid."""
+    if all(bank.loan_recovery == 1 for config in configs for bank in config.banks):
+        say("Loans are counted at book value. To count them at less, set banks.*.loan_recovery.")
 
 
 def print_observed(record: Record) -> None:

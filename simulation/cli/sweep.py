@@ -23,7 +23,7 @@ from .options import (
     configure,
     warn_if_unused,
 )
-from .outcomes import BAD_CHECKS, MOST_BANKS, count_checks, figure, print_totals
+from .outcomes import BAD_CHECKS, MOST_BANKS, count_checks, figure, note_book_value, print_totals
 from .terminal import complain, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -238,6 +238,8 @@ def _report(done: "Sweep", comparison: list[dict[str, Any]], *, added_up: bool) 
         means = f"Means over {done.plan.replications:,} seeds. " * (done.plan.replications > 1)
         subject = f"{means}The failures among all {len(config.banks):,} banks"
         print_totals(subject, "Setting", done.named_totals(), config.unit)
+        if "loan_recovery" not in str(done.plan.values):
+            note_book_value([config])
     if comparison and len(config.banks) <= MOST_BANKS:
         first, second = labels(selections(done.plan))
         say(f"Means on the same seeds. First: {first}. Second: {second}.")

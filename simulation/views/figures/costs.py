@@ -33,7 +33,7 @@ def draw_cost_bars(axes: Axes, table: pd.DataFrame, unit: str, title: str) -> No
     name_rows(axes, list(table.index), 1.8 * any(any(given.values()) for given in helped))
     if not borne:
         axes.set_xticks([0])
-        remark(axes, "No creditor loses anything")
+        remark(axes, "No creditor loses anything" if len(table) else "No bank has failed")
     legend(axes, list(map(patch, borne.values())))
 
 

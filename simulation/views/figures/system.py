@@ -94,7 +94,7 @@ def draw_contagion(axes: Axes, view: BankView, step: int) -> None:
         state = STATES[current[view.names.index(name)]]
         axes.scatter(x, y, 330, zorder=3, **fill(state))
         offset, side = ((0, 11), "bottom") if y > 0.01 else ((0, -11), "top")
-        text = "\n".join([*map(literal, wrap(shorten(name, 30), 16)), state.name])
+        text = "\n".join([*map(literal, wrap(shorten(name, 28), 16)), state.name])
         write_near(axes, (x, y), offset, text, va=side, size=8.5, bbox=TEXT_BOX)
     edges = sorted((e for e in graph.edges(data="loss") if e[2] > 0), key=lambda edge: -edge[2])
     for rank, (seller, hurt, loss) in enumerate(edges[:_MOST_ARROWS]):

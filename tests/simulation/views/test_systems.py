@@ -152,6 +152,16 @@ def test_a_sweep_adds_up_its_banks_at_each_setting():
     assert {"Outflow share = 0.4", "32.0"} <= {*words(Sweep("swept").plot_totals())}
 
 
+def test_totals_say_so_if_all_loans_are_at_book_value():
+    def told(*arguments):
+        return "Loans are counted at book value" in invoke(*arguments).stdout
+
+    swept = "sweep", "neighbours", "--static", "--no-plots", "--vary"
+    assert told(*swept, "market.slope=0,0.001")
+    assert not told(*swept, "banks.*.loan_recovery=0.8,1")
+    assert not told(*swept, "market.slope=0,0.001", "--set", "banks.0.loan_recovery=0.8")
+
+
 def test_totals_leave_out_what_a_sweep_could_not_find():
     points = [
         {"name": "fine"},
