@@ -78,7 +78,7 @@ def _draw_demand(axes: Axes, view: BankView, step: int) -> None:
     x = measured("Securities sold" + " by all banks" * view.is_system, view.unit)
     label_axes(axes, "Market price", x, _PRICE)
     sold = view.record.grid("sold").sum(axis=1) * view.books["settled"]
-    price, now = view.books["price"], view.place(step)
+    price, now = view.prices[:, 0], view.place(step)
     amounts, curve = view.demand
     name = theory_label("Demand curve", view.is_shocked)
     axes.plot(amounts, curve, color=MUTED, lw=1.2, label=name)

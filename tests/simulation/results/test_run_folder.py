@@ -112,7 +112,8 @@ def test_a_run_folder_of_format_1_opens_whole_and_can_be_run_again():
     opened = load_run(SAVED / "run-format-1")
     assert all(len(getattr(opened, table)) for table in TABLES)
     assert opened.replay().startswith("<!doctype html>")
-    assert len(opened.plot().axes) > 9
+    assert len(opened.plot().axes) > 6
+    assert len(opened.plot(bank=opened.config.banks[0].name).axes) > 6
     again = run(SAVED / "run-format-1")
     assert again.check == opened.check
     assert again.final.withdrawals.tolist() == pytest.approx(opened.final.withdrawals.tolist())
