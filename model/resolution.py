@@ -31,6 +31,9 @@ class Claims(NamedTuple):
     """Unsecured debt, and loans from other banks."""
 
 
+CREDITORS_LOSSES = tuple(f"{kind}_loss" for kind in Claims._fields)
+"""The names of their losses, as columns of a table."""
+
 Priority = Literal["depositors_first", "insured_first", "equal"]
 
 RANKS: dict[Priority, list[list[str]]] = {
@@ -129,6 +132,11 @@ class Resolution(NamedTuple):
     def worth(self) -> np.ndarray:
         """The share of their claims that unsecured creditors would get."""
         return 1 - ratio(self.losses.unsecured, self.claims.unsecured)
+
+    def losses_where(self, failed: np.ndarray) -> dict[str, np.ndarray]:
+        """Each of CREDITORS_LOSSES. A bank that has not `failed` loses nobody anything."""
+        pairs = zip(CREDITORS_LOSSES, self.losses, strict=True)
+        return {name: np.where(failed, loss, 0.0) for name, loss in pairs}
 
 
 def resolve(books: Any, htm_recovery: Real, terms: Terms, banks: Any = slice(None)) -> Resolution:

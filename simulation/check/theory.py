@@ -10,7 +10,6 @@ from ...model.arrays import take
 from ...model.balance_sheet import fails
 from ...model.interbank import NetworkSolution, solve_network
 from ..config.schema import Setup
-from ..results.losses import creditors_losses
 
 
 def outcomes(found: Outcome) -> list[dict[str, Any]]:
@@ -41,7 +40,7 @@ def losses_in(solution: NetworkSolution) -> dict[str, np.ndarray]:
     """What each bank loses on its loans to banks, and what its own creditors lose."""
     failed = fails(np.asarray(solution.banks.stage), np.asarray(solution.banks.solvent))
     on_loans = {"loss_interbank": solution.loss_interbank}
-    return on_loans | creditors_losses(solution.resolution, failed)
+    return on_loans | solution.resolution.losses_where(failed)
 
 
 def extremes(setup: Setup, queue: Queue | None = None) -> tuple[Outcome, Outcome]:

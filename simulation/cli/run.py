@@ -89,10 +89,9 @@ def command(
 
 def _print_story(result: "Result") -> None:
     """Among several banks, the failures are a table in place of a sentence each."""
-    from ..views.narrative.losses import failed_rows
     from ..views.narrative.story import system_story
 
-    if len(result.config.banks) == 1 or not failed_rows(result):
+    if len(result.config.banks) == 1 or not result.summary["resolution"]:
         say(*result.story)
         return
     outcome, failures, background = system_story(result, result.contagion)

@@ -21,9 +21,6 @@ from ..fields import FieldError
 from ..tables.cells import HEADER_WITHIN, given, text_at
 from ..tables.labels import Layout
 from ..tables.plain import only_grid
-from ..tables.shape import read_table
-from ..tables.table import Table
-from ..tables.units import read_amounts
 from ..text import as_text, from_cell, some_of
 from .interbank import MAX_LOANS
 from .parsing import Path as Field
@@ -66,6 +63,8 @@ def inline_loans(data: dict[str, Any], find: Callable[[Field, Path], Path]) -> d
 
 def read_loans(source: Any, unit: str) -> list[LoanRow]:
     """The loans in a file or a DataFrame, in a config's `unit`. Notes are warnings on the log."""
+    from ..tables.shape import read_table  # with pandas, which most configs do not need
+
     grid = only_grid(source, _MAX_BYTES, _LOANS.knows)
     if _is_a_matrix([cells for _, cells in grid.rows]):
         raise InputError(f"{grid.source}: {_NO_MATRIX}")
@@ -94,8 +93,10 @@ def read_loans(source: Any, unit: str) -> list[LoanRow]:
     return loans
 
 
-def _amounts(table: Table, unit: str) -> Any:
+def _amounts(table: Any, unit: str) -> Any:
     """The first of a cell, its heading and the table's title to name a scale decides it."""
+    from ..tables.units import read_amounts
+
     values, powers = (frame["amount"] for frame in read_amounts(table, ["amount"]))
     wanted, headed = unit_of(unit), split_label(table.headings["amount"])[1]
     everywhere = wanted.currency, headed.currency, *currencies_in_title(table.title)

@@ -5,30 +5,27 @@ from typing import Any
 import numpy as np
 
 from ...model.balance_sheet import fails
-from ...model.resolution import Claims, Resolution, resolve
+from ...model.resolution import resolve
 from ..config.schema import Setup
 
-CREDITORS_LOSSES = tuple(f"{kind}_loss" for kind in Claims._fields)
 
+def wind_up(setup: Setup, books: Any, settled: Any) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Which banks have failed, and each bank's `estate` and its creditors' losses.
 
-def creditors_losses(resolution: Resolution, failed: Any) -> dict[str, np.ndarray]:
-    """Each of CREDITORS_LOSSES over the banks. A bank that survives loses nobody anything."""
-    pairs = zip(CREDITORS_LOSSES, resolution.losses, strict=True)
-    return {name: np.where(failed, loss, 0.0) for name, loss in pairs}
-
-
-def wind_up(setup: Setup, books: Any) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Which banks have failed, and each bank's `estate` and CREDITORS_LOSSES."""
-    failed = np.asarray(fails(books.stage, books.solvent))
+    A panic that is cut off before it has `settled` has brought no bank down.
+    """
+    failed = np.asarray(fails(books.stage, books.solvent) & settled)
     resolution = resolve(books, setup.sheets.htm_recovery, setup.terms)
-    return failed, {"estate": resolution.estate} | creditors_losses(resolution, failed)
+    return failed, {"estate": resolution.estate} | resolution.losses_where(failed)
 
 
-def failures(setup: Setup, books: Any, summary: dict[str, Any]) -> list[dict[str, Any]]:
+def failures(
+    setup: Setup, books: Any, settled: Any, summary: dict[str, Any]
+) -> list[dict[str, Any]]:
     """A row of resolution.csv for each failed bank, in order of failure."""
     if not np.any(fails(books.stage, books.solvent)):
         return []
-    (failed, columns), rows = wind_up(setup, books), []
+    (failed, columns), rows = wind_up(setup, books, settled), []
     for bank in np.flatnonzero(failed).tolist():
         reached = summary["banks"][bank]["milestones"]
         steps = [step for step in (reached["insolvent"], reached["illiquid"]) if step is not None]

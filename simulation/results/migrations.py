@@ -44,7 +44,9 @@ def from_format_3(
     steps = _with_columns(steps, "hidden_loss", later)
     closing = steps.tail(len(config.banks))
     books = Books._make(closing[name].to_numpy() for name in Books._fields)
-    summary = summary | {"resolution": failures(config.setup(), books, summary)}
+    summary = summary | {
+        "resolution": failures(config.setup(), books, closing["settled"].to_numpy(), summary)
+    }
     return summary, _with_columns(steps, "suspended", {"closed": False})
 
 

@@ -10,9 +10,9 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from ...model.resolution import CREDITORS_LOSSES
 from ..config import Config
 from ..config.rule_copies import RuleCopies
-from .losses import CREDITORS_LOSSES
 
 FORMAT = 4
 """The version of the run folder. Raising it takes a migration and a saved example."""

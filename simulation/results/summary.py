@@ -27,7 +27,7 @@ def record(model: BankRunModel) -> Record:
     summary = summarise(model, rules=dict(copies.homes))
     kept = tables(model, model.history.until(summary["steps"]))
     found = Record(model.config, summary, **kept, rule_copies=copies)
-    summary["resolution"] = failures(model.setup, model.ledger.books, summary)
+    summary["resolution"] = failures(model.setup, model.ledger.books, model.ledger.settled, summary)
     if model.config.observed:
         summary["observed"] = comparisons(found)
     return found

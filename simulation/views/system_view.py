@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from ...model.resolution import CREDITORS_LOSSES
 from ..results.contagion.who_hurt_whom import Contagion
-from ..results.losses import CREDITORS_LOSSES
 from ..results.record import Record
 from .bank_view import BankView
-from .narrative.losses import failed_rows
 from .settled_books import actual_books
 from .style import LOSSES
 from .timeline import Mark, marks
@@ -28,7 +27,7 @@ class SystemView(BankView):
     @cached_property
     def marks(self) -> list[Mark]:
         """The events, and the first and the last failure."""
-        steps = sorted({row["step"] for row in failed_rows(self.record)})
+        steps = sorted({row["step"] for row in self.record.summary["resolution"]})
         ends = {steps[-1]: "last failure", steps[0]: "first failure"} if steps else {}
         failing = [Mark(step, "fails", label) for step, label in ends.items()]
         return sorted(marks(self.record) + failing, key=lambda mark: mark.step)
@@ -45,7 +44,7 @@ def summed_books(record: Record) -> pd.DataFrame:
 
 def failure_table(record: Record, contagion: Contagion) -> pd.DataFrame:
     """`Record.resolution`, with each failure's whole `cost`, and whether the bank `fails_alone`."""
-    table = record.resolution.loc[[row["bank"] for row in failed_rows(record)]]
+    table = record.resolution
     return table.assign(
         cost=table[list(CREDITORS_LOSSES)].sum(axis=1),
         fails_alone=contagion.table["fails_alone"].reindex(table.index),
@@ -56,7 +55,7 @@ def totals_of(runs: Sequence[Record], names: Sequence[str]) -> pd.DataFrame:
     """For each run, the `failures`, their cost and the help given."""
     rows = []
     for run in runs:
-        failed, final = failed_rows(run), run.final
+        failed, final = run.summary["resolution"], run.final
         lost = {name: math.fsum(row[name] for row in failed) for name in CREDITORS_LOSSES}
         rows.append({"failures": len(failed), **lost, **final[["borrowed", "injected"]].sum()})
     return pd.DataFrame(rows, pd.Index(names))

@@ -154,8 +154,8 @@ class FailureModel(FullModel):
     def resolution(self):
         """The rows of `Result.resolution`, by bank."""
         return {
-            bank.name: {"step": self.first_failures.get(bank, self.steps), "estate": bank.estate}
+            bank.name: {"step": self.first_failures[bank], "estate": bank.estate}
             | {f"{k}_loss": bank.claims[k] * (1 - s) for k, s in bank.shares_repaid().items()}
             for bank in self.banks
-            if bank.failed
+            if bank.failed and bank in self.first_failures
         }

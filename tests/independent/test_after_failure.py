@@ -9,8 +9,8 @@ from independent.comparison import OUTCOME, first_difference
 from independent.failure import FailureModel
 from independent.panic import PanicModel
 
+from bankrun.model.resolution import CREDITORS_LOSSES
 from bankrun.simulation import run, sweep
-from bankrun.simulation.results.losses import CREDITORS_LOSSES
 from support import SVB_2021Q4, one_bank
 
 MODELS = {"calm": FailureModel, "panic": PanicModel}

@@ -95,7 +95,7 @@ class _Finished(ManyRuns):
         of_runs = {"check": checked.verdicts, "error": checked.worst}
         self.columns = (
             {name: getattr(books, name) for name in _CLOSING}
-            | wind_up(setup, books)[1]
+            | wind_up(setup, books, self.ledger.settled)[1]
             | {"steps": self.ends.length.astype(object)}
             | {name: np.array(values, object)[setup.run_of] for name, values in of_runs.items()}
             | {name: self.milestones.first_steps(name) for name in MILESTONES}

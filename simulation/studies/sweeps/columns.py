@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from ....model.resolution import CREDITORS_LOSSES
 from ...config.rule_files import explain, own_code
 from ...config.rules import Rulebook
 from ...errors import InputError, suggest
-from ...results.losses import CREDITORS_LOSSES
 from ...text import printable, to_cell
 from .plan import Plan
 

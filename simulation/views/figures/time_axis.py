@@ -12,7 +12,6 @@ from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ..bank_view import BankView
-from ..narrative.losses import failed_rows
 from ..step_scale import StepScale
 from ..style import FAINT, INK, MUTED, RUN, STATES, TRACK, Fill
 from ..system_view import SystemView
@@ -109,7 +108,7 @@ def _band(view: BankView, end: float) -> Iterator[tuple[float, float, Fill]]:
     """The bank's states or, for a whole system, the number that have failed, ever darker."""
     if not isinstance(view, SystemView):
         return periods(view.steps, view.states[:, view.index], end)
-    failing = [row["step"] for row in failed_rows(view.record)]
+    failing = [row["step"] for row in view.record.summary["resolution"]]
     steps = sorted({0, *failing})
     looks = [
         Fill(f"{count:,} failed", to_hex(str(0.8 - 0.45 * count / len(failing))), "")

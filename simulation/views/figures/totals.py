@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...results.losses import CREDITORS_LOSSES
+from ....model.resolution import CREDITORS_LOSSES
 from ...text import counted, money
 from ..bank_view import BankView
 from ..style import FAILURES, HIDDEN, LOSSES, PAID, QUEUED, UNPAID, Fill

@@ -15,13 +15,6 @@ Rows = Sequence[Mapping[str, Any]]
 _ROUNDING = 1e-9
 
 
-def failed_rows(record: Record) -> Rows:
-    """A panic that is cut off before it settles has brought no bank down."""
-    rows = record.summary["resolution"]
-    settled = record.grid("settled")[-1, places_of(record, [row["bank"] for row in rows])]
-    return [row for row, counts in zip(rows, settled, strict=True) if counts]
-
-
 def who_loses(rows: Rows, unit: str) -> str:
     """One sentence for these failed banks together."""
     lost = {kind: sum(row[f"{kind}_loss"] for row in rows) for kind in CREDITORS}
@@ -37,7 +30,7 @@ def who_loses(rows: Rows, unit: str) -> str:
 
 def losses_in_brief(record: Record) -> list[str]:
     """One sentence, if any bank has failed."""
-    if not (rows := failed_rows(record)):
+    if not (rows := record.summary["resolution"]):
         return []
     losers = who_loses(rows, record.config.unit)
     return [f"With {loans_counted(record, rows)}, {losers[0].lower()}{losers[1:]}"]
@@ -45,7 +38,7 @@ def losses_in_brief(record: Record) -> list[str]:
 
 def describe_losses(record: Record) -> list[str]:
     """What the failed banks leave, who bears the shortfall, and who waits for their money."""
-    if not (rows := failed_rows(record)):
+    if not (rows := record.summary["resolution"]):
         return _unpaid(record)
     unit, places = record.config.unit, places_of(record, [row["bank"] for row in rows])
     estate = money(sum(row["estate"] for row in rows), unit)

@@ -7,7 +7,7 @@ from ...text import listing, money, shorten
 from ..bank_view import BankView
 from ..style import failures
 from .events import fired_events
-from .losses import failed_rows, loans_counted, who_loses
+from .losses import loans_counted, who_loses
 
 _TERMS = "AfS: securities available for sale. HtM: securities held to maturity, carried at cost."
 
@@ -43,7 +43,7 @@ def replay_caption(view: BankView) -> list[str]:
     """A line each for what was replayed, who loses if the bank fails, and the slide's terms."""
     inputs = "The requests are inputs." * bool(view.outflow)
     replayed = f"{shorten(view.record.config.description, 100)} {inputs}".strip()
-    if not (rows := failed_rows(view.record)):
+    if not (rows := view.record.summary["resolution"]):
         return [replayed, _TERMS]
     losers = f"At the model's last step: {who_loses(rows, view.unit)}"
     return [replayed, losers, f"{_TERMS} Losses are with {loans_counted(view.record, rows)}."]

@@ -135,6 +135,8 @@ def test_losses_split_by_cause_as_a_hand_calculation_does():
             "markdown": (27 + 91.8 - sold) * (remark_price - last_price),
             "remarking": 91.8 * (1 - remark_price),
             "deadweight": 10.2,
+            "loans": 0,
+            "interbank": 0,
         },
         abs=1e-5,
     )

@@ -116,3 +116,11 @@ def test_a_saved_run_and_a_sweep_give_the_same_losses():
 def test_bad_input_names_its_key(changes, words):
     with pytest.raises(InputError, match=words):
         load_config(one_bank(SMALL, events=[OUTFLOW]), changes)
+
+
+def test_a_panic_that_is_cut_off_before_it_settles_has_cost_nobody_anything():
+    changes = {"run.start": "panic", "run.max_steps": 1, "banks.0.loan_recovery": 0.1}
+    config = load_config("svb-2021q4", changes)
+    result = run(config)
+    assert (result.final.stage.item(), len(result.resolution)) == (4, 0)
+    assert not sweep(config, {"seed": [1, 2]}, jobs=1).results[LOSSES].to_numpy().any()

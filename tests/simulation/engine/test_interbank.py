@@ -2,9 +2,9 @@
 
 import pytest
 
+from bankrun.model.resolution import CREDITORS_LOSSES
 from bankrun.simulation import InputError, load_config, run
 from bankrun.simulation.check.theory import solutions
-from bankrun.simulation.results.losses import CREDITORS_LOSSES
 from support import reference_cases
 
 

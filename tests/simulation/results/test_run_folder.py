@@ -151,6 +151,17 @@ def test_a_run_folder_of_format_3_opens_whole_and_can_be_run_again():
     pd.testing.assert_frame_equal(opened.steps, again.steps, check_dtype=False)
 
 
+def test_a_run_folder_of_format_4_opens_whole_and_can_be_run_again():
+    opened, again = load_run(SAVED / "run-format-4"), run(SAVED / "run-format-4")
+    assert opened.final.closed.tolist() == [True, False]
+    assert opened.final.loss_interbank["=B"] == pytest.approx(
+        0.8 * opened.resolution.unsecured_loss.item()
+    )
+    assert opened.replay().startswith("<!doctype html>")
+    pd.testing.assert_frame_equal(opened.resolution, again.resolution)
+    pd.testing.assert_frame_equal(opened.steps, again.steps, check_dtype=False)
+
+
 def test_a_sweep_folder_of_format_1_opens_and_resumes():
     shutil.copytree(SAVED / "sweep-format-1", "old")
     assert Sweep("old").results.withdrawals.tolist() == pytest.approx([25.9987, 113.9089], abs=1e-4)
