@@ -40,7 +40,7 @@ def from_format_3(
     config: Config, summary: dict[str, Any], steps: pd.DataFrame
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """The summary with who loses, and the books. No loan went bad, and no bank was closed."""
-    later = dict.fromkeys(("loss_loans", "loss_interbank", "cost_to_lenders"), 0.0)
+    later = {"loss_loans": 0.0, "loss_interbank": 0.0, "cost_to_lenders": 0.0}
     steps = _with_columns(steps, "hidden_loss", later)
     closing = steps.tail(len(config.banks))
     books = Books._make(closing[name].to_numpy() for name in Books._fields)
