@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context
 from typing import Any
 
 from ...config import Config
@@ -231,18 +232,36 @@ def _set_uninsured(draft: Draft, shown: ShownBank, percent: float) -> None:
     draft.set_amounts(shown, uninsured=whole * share, insured=whole * (1 - share))
 
 
+def _most_uninsured(shown: ShownBank) -> float:
+    """A whole percentage that leaves room in `insured` for the debts that are part of it."""
+    bank, loans = shown.bank, shown.config.interbank
+    to_banks = sum(loan.amount for loan in loans if loan.borrower == bank.name)
+    debts = bank.secured_debt + bank.unsecured_debt + to_banks
+    return math.floor(100 - (_percent(debts, shown.liabilities) or 0))
+
+
+def _at_most(amount: float) -> float:
+    """Rounded down to the two digits of a slider's end."""
+    return float(Context(2, ROUND_DOWN).create_decimal(f"{max(amount, 0):.12g}"))
+
+
 def _set_rumour(draft: Draft, shown: ShownBank, amount: float) -> None:
     draft.set_event(shown, {"kind": "rumour", "bank": shown.bank.name, "amount": amount}, amount)
 
 
 def _outflow(event: Outflow, place: int) -> Slider:
+    def left_by_the_others(shown: ShownBank) -> float:
+        deposits = shown.bank.uninsured
+        others = [other for at, other in shown.events("outflow").items() if at != place]
+        return _at_most(deposits - sum(other.amount_of(deposits) for other in others))
+
     when = event.label or (f"step {event.step:,}" if event.when is None else "when set off")
     return Slider(
         f"Outflow: {shorten(printable(when))}",
         "The deposits that this outflow takes, whatever depositors think. At 0 it is left out.",
         lambda shown: event.amount_of(shown.bank.uninsured),
         lambda draft, _, amount: draft.events[place].update(amount=amount, share=None),
-        lambda shown: shown.bank.uninsured,
+        left_by_the_others,
     )
 
 
@@ -358,7 +377,7 @@ SLIDERS = {
         "The share of what the bank owes that is not insured, and so may run.",
         lambda shown: _percent(shown.bank.uninsured, shown.liabilities),
         _set_uninsured,
-        lambda _: 100,
+        _most_uninsured,
         limits=(0, 100),
     ),
     "deadweight": Slider(
@@ -383,7 +402,7 @@ SLIDERS = {
         "Deposits that a rumour pulls out at the start, whatever the books say.",
         lambda shown: getattr(shown.first("rumour"), "amount", 0.0),
         _set_rumour,
-        lambda shown: shown.liabilities,
+        lambda shown: _at_most(shown.bank.uninsured),
     ),
     "rates": Slider(
         "Rate rise, %",

@@ -308,6 +308,17 @@ def test_every_pair_of_sliders_gives_one_config_whichever_way_it_was_reached(nam
         assert len(link) == 2
 
 
+@pytest.mark.parametrize("name", ["interbank", "svb-2021q4", "svb-march-2023"])
+def test_the_top_of_every_slider_is_a_value_that_the_config_accepts(name):
+    shown = ShownBank(load_config(name), 0)
+    for knob, control in controls_of(shown).items():
+        if isinstance(control, Slider) and control.read(shown) is not None:
+            top = control.position(shown, shown)["max"]
+            moved = Change(knob=knob, bank=shown.bank.name, value=top)
+            changed = ShownBank(with_changes(shown.config, [moved])[0], 0)
+            assert controls_of(changed)[knob].position(shown, changed)["value"] == top
+
+
 def test_a_slider_that_all_banks_share_has_its_last_value_whichever_bank_is_shown():
     config, _ = set_to(load_config("neighbours"), ("speed", "Cedar", 0.9), ("speed", "Aspen", 0.5))
     assert config.run.speed == 0.5

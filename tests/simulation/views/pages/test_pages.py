@@ -253,7 +253,8 @@ def test_a_slider_changes_the_outcome_in_its_own_tab_and_reset_undoes_it(visit, 
 def test_an_impossible_setting_shows_a_message_and_keeps_the_last_good_run(visit, server):
     page = visit(server)
     press(page, "End")
-    page.locator("#rumour").fill("180")
+    page.locator("#rumour-value").fill("180")
+    page.locator("#rumour-value").blur()
     expect(page.locator("#message")).to_contain_text("SVB has only 164 uninsured")
     says(page, "$26.0bn")
     expect(page.locator("#rumour")).to_have_value("0")
@@ -483,7 +484,8 @@ def test_the_dashboard_meets_wcag_with_a_message_a_form_and_on_a_phone(
     visit, server, accessibility_faults
 ):
     page = visit(server)
-    page.locator("#rumour").fill("180")
+    page.locator("#rumour-value").fill("180")
+    page.locator("#rumour-value").blur()
     expect(page.locator("#message")).to_be_visible()
     assert accessibility_faults(page) == []
     page.set_viewport_size(ZOOMED)
