@@ -142,7 +142,7 @@ def _end(features: frozenset[str]) -> str:
 
 def _bounds(features: frozenset[str]) -> str:
     if F.CLOSED_ALONE in features:
-        return ", cut short by closing at or after the least withdrawal at which the bank fails"
+        return ", between where the bank first fails and where it would end if left open"
     if {F.TRIGGERS, F.SHARED_MARKETS} <= features:
         return ", between it and a full run"
     if F.TRIGGERS in features:

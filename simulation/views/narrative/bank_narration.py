@@ -9,12 +9,11 @@ from ..bank_view import BankView
 from ..columns import as_rows, at_steps
 from ..depositor_states import ASLEEP, CONTENT, WORRIED, depositor_states
 from ..style import LOSSES, failures
-from .system_narration import TRICKLE, VISIBLE
+from .system_narration import TRICKLE, VISIBLE, asked_in_the_news
 
 Row = Mapping[str, Any]
 """One bank's books at one step, or one event that has fired."""
 
-_TAKES_DEPOSITS = {"rumour", "outflow"}
 _COSTS_EQUITY = {"price_shock", "rate_shock", "recognition", "loan_loss"}
 
 
@@ -86,7 +85,9 @@ class BankNarrator:
     def _opening(self, now: Row) -> list[str]:
         share = self._view.bank.depositors.awake
         if not now["solvent"]:
-            told = [f"The bank is insolvent from the start: {self._insolvency(now)}."]
+            by_news = sum(now[column] for column in LOSSES) > self._least
+            state = "now insolvent" if by_news else "insolvent from the start"
+            told = [f"The bank is {state}: {self._insolvency(now)}."]
         elif self._watched:
             assets = "assets ÷ equity" + ", with franchise value" * bool(now["franchise_value"])
             told = [f"Leverage ({assets}) is {now['leverage']:,.2f}, {self._judged(now)}."]
@@ -126,7 +127,7 @@ class BankNarrator:
             is_news = any(event["kind"] == "suspension" for event in events)
             return "" if is_news else "Withdrawals are suspended."
         asked = now["withdrawals"] - before["withdrawals"]
-        if told := sum(event["amount"] for event in events if event["kind"] in _TAKES_DEPOSITS):
+        if told := asked_in_the_news(events):
             if asked - told > self._least:
                 return f"Depositors ask for {self._money(asked - told)} more."
             in_all = f"That makes {self._money(now['withdrawals'])} in all."

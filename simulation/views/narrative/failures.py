@@ -32,9 +32,10 @@ class Failures:
     def notable(self, few: int = _FEW) -> pd.DataFrame:
         """The first `few` and the costliest `few` of the rest, in order of failure.
 
-        Of those that fail in one step, the costlier comes first.
+        Within one step, those that would fail alone come first, and then the costlier.
         """
-        ordered = self.table.sort_values(["step", "cost"], ascending=[True, False], kind="stable")
+        keys = ["step", "fails_alone", "cost"]
+        ordered = self.table.sort_values(keys, ascending=[True, False, False], kind="stable")
         costliest = ordered.iloc[few:].nlargest(few, "cost").index
         return ordered.loc[ordered.index.isin([*ordered.index[:few], *costliest])]
 

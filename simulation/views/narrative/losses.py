@@ -49,6 +49,7 @@ def describe_losses(record: Record) -> list[str]:
     lines = [
         f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
         f"{debts}, with {loans_counted(record, rows)}.",
+        *winding_up(record),
         who_loses(rows, unit),
     ]
     if any(row["insured_loss"] > _ROUNDING * row["estate"] for row in rows):
@@ -65,6 +66,19 @@ def loans_counted(record: Record, rows: Rows) -> str:
     return f"loans counted at {part}book value"
 
 
+def winding_up(record: Record) -> list[str]:
+    """Why an estate is less than the books show, where HtM securities are still held at cost."""
+    if not (rows := record.summary["resolution"]):
+        return []
+    places = places_of(record, [row["bank"] for row in rows])
+    htm, hidden = (record.grid(name)[-1, places] for name in ("htm", "hidden_loss"))
+    recovery = [record.config.banks[place].htm_recovery for place in places]
+    if (lost := (htm - (htm - hidden) * recovery).sum()) <= _ROUNDING * htm.sum():
+        return []
+    cost = money(lost, record.config.unit)
+    return [f"Winding up a failed bank re-marks its HtM securities, which costs a further {cost}."]
+
+
 def _unpaid(record: Record) -> list[str]:
     banks, fates = record.summary["banks"], Counter[str]()
     for bank in banks:
@@ -72,7 +86,8 @@ def _unpaid(record: Record) -> list[str]:
     if not fates["unpaid"]:
         return []
     asked = money(sum(bank["final"]["unpaid"] for bank in banks), record.config.unit)
+    out = f" Another {fates['out']:,} got all their money out in time." * bool(fates["out"])
     return [
-        f"Depositors left unpaid: {fates['unpaid']:,} of {fates.total():,}. They wait for {asked}, "
-        f"which is their claim and not their loss. Fully out in time: {fates['out']:,}."
+        f"Depositors not paid all that they asked for: {fates['unpaid']:,} of {fates.total():,}. "
+        f"They wait for {asked}, which is their claim and not their loss.{out}"
     ]

@@ -10,7 +10,7 @@ from ..style import failures
 from .bank_narration import BankNarrator
 from .contagion import describe_victims
 from .events import event_phrase, fired_events, merge_events, what_never_happened
-from .losses import losses_in_brief
+from .losses import losses_in_brief, winding_up
 from .system_narration import SystemNarrator
 
 
@@ -30,7 +30,7 @@ def sentences(view: BankView, steps: Sequence[int]) -> list[str]:
             parts += narrator.step(place, new)
         if is_over:
             parts += narrator.end(briefly=has_moved) + _victims(view)
-            parts += losses_in_brief(record) + what_never_happened(record)
+            parts += winding_up(record) + losses_in_brief(record) + what_never_happened(record)
         elif is_last and not record.converged:
             by_limit = record.check == "not_converged"
             parts.append(

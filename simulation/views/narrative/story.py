@@ -92,8 +92,10 @@ def headline(summary: Mapping[str, Any]) -> str:
         ending = {0: "none fails", 1: "1 fails"}.get(failed, f"{failed:,} fail")
         return f"Depositors ask {who} for {amount}; {ending}."
     final = banks[0]["final"]
+    if not total and final["solvent"]:
+        return f"No money leaves {who}."
     if not total:
-        return f"No money leaves {who}{'' if final['solvent'] else ', though it is insolvent'}."
+        return f"{who} fails: no money leaves it, but it is insolvent."
     if faults := failures(final):
         return f"{who} fails: depositors ask for {amount}, and it is {listing(faults)}."
     ending = state_name(final["stage"], final["solvent"])

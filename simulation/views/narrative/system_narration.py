@@ -21,6 +21,11 @@ TRICKLE = 0.02
 _MOST_NAMED = 3
 
 
+def asked_in_the_news(events: Sequence[Mapping[str, Any]]) -> float:
+    """The requests that these events have already told of."""
+    return sum(event["amount"] for event in events if event["kind"] in {"rumour", "outflow"})
+
+
 def repriced(dip: float, liabilities: float, unit: str) -> str:
     """Why what has been paid can fall. Empty if it has not."""
     if dip <= VISIBLE * liabilities:
@@ -64,7 +69,7 @@ class SystemNarrator:
         if not self._books["settled"][place, 0]:
             return [self._queue(place)]
         told = [
-            self._requests(place) if place else "",
+            self._requests(place, asked_in_the_news(events)) if place else "",
             self._payments(place),
             self._falling_prices(place),
             *self._turning_points(place),
@@ -145,13 +150,16 @@ class SystemNarrator:
         lost = self._grew("lost", place) > self._least
         return (self._grew("worrying", place) > 0) & lost & (place > 0)
 
-    def _requests(self, place: int) -> str:
+    def _requests(self, place: int, in_the_news: float) -> str:
         if self._grew("settled", place).any() and self._books["withdrawals"][place].any():
             return "Nobody else leaves the queues, so the banks must now pay them."
         asked, closed = self._grew("withdrawals", place), self._books["suspended"][place]
         amounts = self._amounts(asked) or "a trickle" * bool(asked.sum() > 0)
         told = f"Depositors ask for {amounts}." if amounts else "Nobody withdraws."
-        return f"{told} Withdrawals are suspended at {self._who(closed)}." if closed.any() else told
+        if in_the_news and abs(asked.sum() - in_the_news) <= self._least.min():
+            told = ""
+        suspended = f"Withdrawals are suspended at {self._who(closed)}." if closed.any() else ""
+        return f"{told} {suspended}".strip()
 
     def _payments(self, place: int) -> str:
         """Each bank by the last of its means that it has had to use."""

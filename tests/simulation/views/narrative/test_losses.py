@@ -2,10 +2,11 @@
 
 import pytest
 
-from bankrun.simulation import Depositor, run
+from bankrun.simulation import Contagion, Depositor, run
 from bankrun.simulation.views.bank_view import BankView
 from bankrun.simulation.views.blocks import creditor_stacks
 from bankrun.simulation.views.depositor_states import STUCK
+from bankrun.simulation.views.narrative.failures import Failures
 from bankrun.simulation.views.pages.replay_data import replay_data
 from bankrun.simulation.views.style import STATES
 from support import one_bank
@@ -88,10 +89,28 @@ def test_a_bank_that_is_closed_at_once_is_told_and_drawn():
     loss = {"step": 0, "kind": "loan_loss", "amount": 30}
     result = drained(loss, overrides=CLOSE)
     assert result.summary["steps"] == 0
+    assert "A fails: no money leaves it, but it is insolvent." in result.story
     assert "That costs 30.0 of equity." in last_sentence(result)
     assert "It has failed, and is closed." in last_sentence(result)
     assert (BankView(result).depositors.states == STUCK).all()
     assert "creditors" in [axes.get_label() for axes in result.plot().axes]
+
+
+def test_an_estate_below_the_books_is_put_down_to_the_htm_book():
+    """Equity of 6 less 15.6 is 9.6 short. A tenth of the HtM book of 78 makes that 17.4."""
+    loss = {"step": 0, "kind": "loan_loss", "share": 0.2}
+    result = run("svb-2022q4", CLOSE | {"events": [loss]})
+    why = "re-marks its HtM securities, which costs a further $7.80bn."
+    assert why in " ".join(result.story)
+    assert why in last_sentence(result)
+    assert "is now insolvent: it owes $9.60bn more" in last_sentence(result)
+    assert "Winding up" not in " ".join(run("svb-2022q4", CLOSE).story)
+
+
+def test_within_one_step_a_bank_is_listed_after_the_one_that_brought_it_down():
+    result = run("interbank", {"run.start": "panic"})
+    assert result.resolution.step.nunique() == 1
+    assert list(Failures(result, Contagion(result)).notable().index) == ["Alder", "Beech"]
 
 
 def test_a_closed_bank_is_not_compared_with_a_later_record():

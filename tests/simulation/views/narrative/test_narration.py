@@ -242,3 +242,9 @@ def test_a_panic_writes_nothing_off_until_it_is_settled():
 def test_a_loan_is_written_back_once_its_borrower_is_rescued():
     rescue = {"step": 15, "kind": "injection", "bank": "Alder", "amount": 30}
     assert "Beech writes back $3.50bn" in told("interbank", {"events": [rescue]})[16]
+
+
+def test_a_systems_requests_are_not_told_again_after_the_news_of_them():
+    outflow = {"step": 1, "kind": "outflow", "bank": "Cherry", "share": 0.1}
+    by_step = told("interbank", {"events": [outflow], "banks.0.max_leverage": 20})
+    assert by_step[1].count("for $4.00bn") == 1
