@@ -310,7 +310,7 @@ def prose_14():
     short = lost.sum(axis=1)
     yield f"Alder's assets fall ${short['Alder']:.1f}bn short"
     yield f"falls from ${beech.equity:g}bn to ${result(14).final.equity['Beech']:.1f}bn"
-    yield f"Its assets fall ${short['Beech']:.1f}bn short"
+    yield f"its assets fall ${short['Beech']:.1f}bn short"
     yield f"Cherry loses all of its ${lost.unsecured_loss['Beech']:g}bn"
     yield f"The other ${short['Beech'] - lost.unsecured_loss['Beech']:.1f}bn falls"
     alike = result(14, "$6bn", "Repay all alike").resolution.filter(like="_loss")
