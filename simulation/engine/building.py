@@ -43,7 +43,8 @@ def open_accounts(setup: Setup) -> Deposits:
         alike[len(own), own.in_turn, own.network is None, _kind_of_rule(bank)].append(place)
     arrays = []
     for (count, *_), banks in alike.items():
-        rows, kind = max(CELLS // count, 1), LargeAccounts if count > CELLS else AccountArrays
+        large = count > CELLS
+        rows, kind = (1, LargeAccounts) if large else (2 * CELLS // count, AccountArrays)
         for part in (banks[start : start + rows] for start in range(0, len(banks), rows)):
             arrays.append(kind(part, [people[bank] for bank in part]))
     return Deposits(arrays)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .accounts import Accounts
 from .books import draw_up
+from .large_crowd import LargeAccounts
 from .state import BankState
 from .status import Status
 
@@ -63,6 +64,8 @@ class Groups:
         if not kept or (arrays.thresholds_assigned and accounts.rule_thresholds is None):
             own = accounts.thresholds, accounts.deposits, accounts.awake
             self._sources, self._lasting = sources, tuple(map(self._sum, own))
+        if isinstance(arrays, LargeAccounts):
+            return arrays.balances_in_groups(self.starts), unpaid, *self._lasting
         return self._sum(accounts.balances), unpaid, *self._lasting
 
     def columns(self, snapshots: Sequence[Snapshot]) -> Callable[[], Columns]:
@@ -74,8 +77,6 @@ class Groups:
             return values.astype(float)
         if values.dtype == bool and values.all():
             return self.sizes
-        if values.dtype == float and len(values) % len(self.starts) == 0:  # this is twice as quick
-            return np.einsum("ij->i", values.reshape(len(self.starts), -1))
         return np.add.reduceat(values, self.starts, dtype=float)
 
 

@@ -33,13 +33,24 @@ class LargeAccounts(AccountArrays):
 
     total: np.ndarray | None = None
     """What `requested_so_far` last gave, until a balance changes."""
+    subtotals: np.ndarray | None = None
+    """Likewise, the balances in each of the groups that begin at `starts`."""
     all_paid = True
     """While this holds there are no claims, whatever `claims` still shows."""
+
+    def __init__(self, banks: list[int], populations: list[Any]) -> None:
+        super().__init__(banks, populations)
+        self.starts = np.arange(0, self.balances.size, 4096)
 
     def request(self, amounts: Any, who: Any) -> None:
         self.wipe_paid_claims()
         super().request(amounts, who)
-        self.total = None
+        self.total = self.subtotals = None
+
+    def balances_in_groups(self, starts: np.ndarray) -> np.ndarray:
+        if self.subtotals is None or starts is not self.starts:
+            self.starts, self.subtotals = starts, np.add.reduceat(self.balances[0], starts)
+        return self.subtotals
 
     def requested_so_far(self) -> np.ndarray:
         if self.total is None:
@@ -55,7 +66,7 @@ class LargeAccounts(AccountArrays):
 
     def insure(self, covered: np.ndarray, row: int) -> None:
         super().insure(covered, row)
-        self.total = None
+        self.total = self.subtotals = None
 
     def wipe_paid_claims(self, but: slice = slice(0, 0)) -> None:
         if self.all_paid:
@@ -67,6 +78,7 @@ class LargeCrowd(StandardCrowd):
     """`_who` is the part that is being moved."""
 
     _arrays: Any
+    _woke_up = False
     _sampled: list[Any] | None = None
     _left: tuple[range, np.ndarray, float] | None = None
     """The last compiled step's movers, the bank's total then, and what those movers had left."""
@@ -136,17 +148,25 @@ class LargeCrowd(StandardCrowd):
         loop = compiled_loop() if arrays.balances.size > COMPILE_ABOVE else None
         if not loop:
             return False
-        all_movable = arrays.committed is None and arrays.awake.all()
+        all_movable = arrays.committed is None and self._all_awake()
         movable = None if all_movable else self._if_awake(who)
         columns = arrays.thresholds[0, who], movable, arrays.balances[0, who], arrays.claims[0, who]
         if not self._agrees_with_step(loop, movers.start, *columns[:3]):
             return False
         before, keep = arrays.requested_so_far(), 1.0 - arrays.all_paid
         arrays.wipe_paid_claims(but=who)  # the loop wipes the rest as it goes, which saves a pass
-        asked, left = loop(self.bank_signal, self._total, *columns, keep)
-        arrays.total = before + asked
+        edges = np.clip(np.append(arrays.starts, movers.stop) - movers.start, 0, len(movers))
+        asked, left = loop(self.bank_signal, self._total, *columns, keep, edges)
+        arrays.total = before + asked.sum()
+        if arrays.subtotals is not None:
+            arrays.subtotals = np.maximum(arrays.subtotals - asked, 0)
         self._left = (movers, arrays.total, left) if all_movable else None
         return True
+
+    def _all_awake(self) -> bool:
+        """Nobody falls asleep again, so once this holds, it is not asked again."""
+        self._woke_up = self._woke_up or bool(self._arrays.awake.all())
+        return self._woke_up
 
     def _agrees_with_step(
         self, loop: Callable[..., Any], first: int, thresholds: Any, movable: Any, balances: Any
@@ -160,7 +180,7 @@ class LargeCrowd(StandardCrowd):
         self._sampled = None
         by_step, by_loop = clip(sum(sampled), -money[few], money[few]), np.zeros(len(money[few]))
         sample = thresholds[few], movable if movable is None else movable[few], balances[few].copy()
-        loop(self.bank_signal, self._total, *sample, by_loop, 0.0)
+        loop(self.bank_signal, self._total, *sample, by_loop, 0.0, np.array([0, len(by_loop)]))
         return bool((abs(by_step - by_loop) <= 1e-12 * money[few]).all())
 
 
@@ -189,7 +209,7 @@ def fingerprint() -> int:
     return int.from_bytes(digest[:7])
 
 
-def _loop(version: int) -> Callable[..., tuple[float, float]]:
+def _loop(version: int) -> Callable[..., tuple[np.ndarray, float]]:
     """Numba's cache watches this file alone, but is also keyed on what a closure holds."""
 
     def request_all(
@@ -200,13 +220,17 @@ def _loop(version: int) -> Callable[..., tuple[float, float]]:
         balances: np.ndarray,
         claims: np.ndarray,
         keep: float,
-    ) -> tuple[float, float]:
-        """Returns what is asked for and what is left. `movable` is None if it is the balances."""
-        all_asked = all_left = 0.0 * version
+        edges: np.ndarray,
+    ) -> tuple[np.ndarray, float]:
+        """Returns what is asked for between each pair of `edges`, and all that is left.
+
+        `movable` is None if it is the balances.
+        """
+        all_asked, all_left = np.zeros(len(edges) - 1), 0.0 * version
         pace = bank.direction * bank.speed / total
-        for start in range(0, len(balances), 4096):  # sums of sums lose fewer digits
+        for group in range(len(all_asked)):
             asked = left = 0.0
-            for i in range(np.uint64(start), np.uint64(min(start + 4096, len(balances)))):
+            for i in range(np.uint64(edges[group]), np.uint64(edges[group + 1])):
                 balance = balances[i] if movable is None else movable[i]
                 gap = _adjust_gap(bank, bank.assets - thresholds[i] * bank.equity, thresholds[i])
                 amount = bank.direction * np.minimum(pace * gap, 1.0) * balance
@@ -214,7 +238,7 @@ def _loop(version: int) -> Callable[..., tuple[float, float]]:
                 claims[i] = keep * claims[i] + amount
                 asked += amount
                 left += balances[i]
-            all_asked += asked
+            all_asked[group] = asked
             all_left += left
         return all_asked, all_left
 

@@ -66,6 +66,9 @@ class Ledger:
         """
         loans, orders = self._take_decisions(waiting)
         banks, requested = self._sell(orders), self._withdrawals
+        self.previous, asked = self.state, requested != self.state.withdrawals
+        if banks is self.state and not np.count_nonzero(loans + asked + banks.undecided):
+            return  # nothing has happened, as in most steps of a run that waits for a rule
         borrowed = banks.borrowed + loans
         if self.market.pooled:
             borrowed = borrowed + self._loans_for_repricing(banks, borrowed)
@@ -76,7 +79,7 @@ class Ledger:
             borrowed=borrowed,
             undecided=waiting & ((requested > self.state.withdrawals) | self.state.undecided),
         )
-        self.previous, self.state = self.state, self.state.where(self._status.is_done, banks)
+        self.state = self.state.where(self._status.is_done, banks)
         self.committed = self.state.where(self.settled, self.committed)
 
     @property

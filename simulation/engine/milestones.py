@@ -15,14 +15,18 @@ class Milestones:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._steps = np.full((len(MILESTONES), len(ledger.settled)), NEVER)
+        self._noted: Any = None, None
         self.latest = -1
         """The last step at which any bank reached one."""
 
     def note(self, step: int) -> None:
         """What an unsettled panic shows has not happened."""
-        bank = self._ledger.state
+        bank, settled = self._ledger.state, self._ledger.settled
+        if bank is self._noted[0] and settled is self._noted[1]:
+            return
+        self._noted = bank, settled
         reached = np.array([bank.cash_gone, bank.remarked > 0, ~bank.solvent, bank.illiquid])
-        if np.count_nonzero(fresh := reached & (self._steps == NEVER) & self._ledger.settled):
+        if np.count_nonzero(fresh := reached & (self._steps == NEVER) & settled):
             self._steps[fresh] = self.latest = step
 
     @property

@@ -131,11 +131,11 @@ class OwnDepositors:
     def intentions(self) -> Intentions:
         """A crowd may draw numbers in every step, so it never counts as wholly at rest."""
         present = self._arrays.has_agent[self._rows]
-        if not np.count_nonzero(present):
+        if not (staying := np.count_nonzero(present)):
             return Intentions(all_at_rest=True)
         answers = _answers(self.agents, "at_rest")
         if not self._crowd:
-            for removed in np.flatnonzero(~present).tolist():
+            for removed in np.flatnonzero(~present).tolist() if staying < present.size else ():
                 answers[removed] = True
             unsure, resting = answers.count(None), sum(map(bool, answers))
             who = unsure == len(answers) or (unsure and [answer is None for answer in answers])

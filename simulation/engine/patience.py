@@ -27,6 +27,8 @@ class Patience:
         self._model, self._anywhere_near, setup = model, anywhere_near, model.setup
         self._given = np.array([config.run.patience or 0 for config in setup.configs])[setup.run_of]
         self._max_steps = setup.setting("max_steps")[setup.run_of]
+        self._least = np.where(self._given, self._given, SHORT)
+        self._first_limit = int(self._max_steps.min())
         model.streams.take_drawn()
         self.waited = np.zeros(len(setup.banks), int)
         """Quiet steps in a row."""
@@ -61,19 +63,24 @@ class Patience:
             quiet & near(said.may_act | said.may_cancel) & (model.ledger.settled | self._random)
         )
 
-        # `run.max_steps` cuts a wait short without complaint, unless a move is expected.
-        last, expected = step >= self._max_steps, self._random
+        if np.count_nonzero(self.waited >= self._least) or step >= self._first_limit:
+            return quiet & (~waiting | self._has_waited(step, waiting))
+        return quiet & ~waiting
+
+    def _has_waited(self, step: int, waiting: np.ndarray) -> np.ndarray:
+        """`run.max_steps` cuts a wait short without complaint, unless a move is expected."""
+        model, last, expected = self._model, step >= self._max_steps, self._random
         in_doubt = waiting & ~expected & (last | ((self.waited >= SHORT) & (self._given == 0)))
         if np.count_nonzero(in_doubt):
-            expected = expected | near(
-                model.rules.have_cause_to_act(in_doubt & ~model.status.is_done)
-            )
+            cause = model.rules.have_cause_to_act(in_doubt & ~model.status.is_done)
+            expected = expected | self._anywhere_near(cause)
         limit = np.where(self._given, self._given, np.where(expected, LONG, SHORT))
         self.ran_out = waiting & (self.waited >= limit)
-        return quiet & (~waiting | self.ran_out | (last & ~expected))
+        return self.ran_out | (last & ~expected)
 
     def start_again(self, mask: np.ndarray) -> None:
-        self.waited[mask], self._random[mask], self.ran_out[mask] = 0, False, False
+        if np.count_nonzero(mask):
+            self.waited[mask], self._random[mask], self.ran_out[mask] = 0, False, False
 
     def _note_largest_step(self, step: int) -> None:
         ledger = self._model.ledger

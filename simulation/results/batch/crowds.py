@@ -89,15 +89,15 @@ class _ForManyRuns(Crowd):
             raise NeedsOwnRun  # alone, it is told what is wrong
         if not np.all(is_open := self._banks._is_open):
             amounts = np.where(is_open, amounts, 0.0)
-        if np.isnan(most := np.abs(amounts).max()):
+        if np.isnan(most := amounts.max()):
             raise NeedsOwnRun
-        if most:
+        if most or self._arrays.committed is not None:  # in a panic, some may cancel
             self._request(amounts)
 
     def draw(self) -> PerRun:
-        numbers = np.full(self._arrays.balances.shape, 0.5)
+        numbers, generators = np.full(self._arrays.balances.shape, 0.5), self._generators
         for row in self._rows_that_draw():
-            self._generators[row].random(out=numbers[row])
+            generators[row].random(out=numbers[row])
         return PerRun(numbers)
 
     @property

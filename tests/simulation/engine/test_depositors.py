@@ -17,7 +17,7 @@ SOUND = SVB_2021Q4 | {"max_leverage": 30}
 
 def assert_same_path(config):
     crowd, individuals = (run(config, {"run.crowd": crowd}) for crowd in (True, False))
-    for table in "steps", "depositors":
+    for table in "steps", "depositors", "depositor_steps":
         pd.testing.assert_frame_equal(
             getattr(crowd, table), getattr(individuals, table), rtol=1e-9, atol=1e-9
         )
