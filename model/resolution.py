@@ -68,6 +68,17 @@ def waterfall(estate: Real, claims: Claims, priority: Priority = "depositors_fir
     return Claims(**losses)
 
 
+def system_losses(losses: np.ndarray, loss_interbank: np.ndarray) -> dict[str, float]:
+    """Each of CREDITORS_LOSSES over several banks, from `losses` with a row for each bank.
+
+    What a failed bank lost on loans to banks, and could not bear, is a loss to its own creditors.
+    So that it counts once, it comes off what the borrowers' unsecured creditors lose.
+    """
+    passed_on = np.minimum(losses.sum(axis=1), loss_interbank).sum()
+    totals = dict(zip(CREDITORS_LOSSES, losses.sum(axis=0).tolist(), strict=True))
+    return totals | {"unsecured_loss": max(totals["unsecured_loss"] - float(passed_on), 0.0)}
+
+
 @dataclass(frozen=True, eq=False)
 class Loans:
     """Loans between banks, as three arrays with an entry for each loan."""

@@ -1,13 +1,12 @@
 """A run of several banks seen as a whole: its failures, and its books added up."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from ...model.resolution import CREDITORS_LOSSES
+from ...model.resolution import CREDITORS_LOSSES, system_losses
 from ..results.contagion.who_hurt_whom import Contagion
 from ..results.record import Record
 from .bank_view import BankView
@@ -51,11 +50,16 @@ def failure_table(record: Record, contagion: Contagion) -> pd.DataFrame:
     )
 
 
+def losses_of(record: Record, failed: pd.DataFrame) -> dict[str, float]:
+    """What the creditors of these rows of `Record.resolution` lose together."""
+    on_loans = record.final["loss_interbank"].reindex(failed.index)
+    return system_losses(failed[list(CREDITORS_LOSSES)].to_numpy(), on_loans.to_numpy())
+
+
 def totals_of(runs: Sequence[Record], names: Sequence[str]) -> pd.DataFrame:
     """For each run, the `failures`, their cost and the help given."""
     rows = []
     for run in runs:
-        failed, final = run.summary["resolution"], run.final
-        lost = {name: math.fsum(row[name] for row in failed) for name in CREDITORS_LOSSES}
-        rows.append({"failures": len(failed), **lost, **final[["borrowed", "injected"]].sum()})
+        given = run.final[["borrowed", "injected"]].sum()
+        rows.append({"failures": len(run.resolution), **losses_of(run, run.resolution), **given})
     return pd.DataFrame(rows, pd.Index(names))

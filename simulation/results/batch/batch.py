@@ -21,7 +21,10 @@ from .crowds import Only
 from .many_runs import ManyRuns
 from .per_run import NeedsOwnRun
 
-_CLOSING = ("withdrawals", "sold", "stage", "solvent", "paid", "equity", "borrowed", "injected")
+_CLOSING = (
+    *("withdrawals", "sold", "stage", "solvent", "paid", "equity"),
+    *("borrowed", "injected", "loss_interbank"),
+)
 
 
 class Batch:

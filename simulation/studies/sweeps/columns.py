@@ -19,7 +19,8 @@ from .plan import Plan
 
 OUTCOME = ("withdrawals", "sold", "stage", "solvent")
 SOLUTIONS = ("minimal", "maximal")
-COSTS = (*CREDITORS_LOSSES, "borrowed", "injected")
+LOSSES = (*CREDITORS_LOSSES, "loss_interbank")
+COSTS = (*LOSSES, "borrowed", "injected")
 AMOUNTS = ("withdrawals", "paid", "sold", "cash", "equity", *COSTS)
 """The columns of results and of paths that are in the unit of the config."""
 _ADDED = ("cash_gone", "htm_remarked", "insolvent", "illiquid", *COSTS)
@@ -42,7 +43,7 @@ def column_groups(plan: Plan) -> list[tuple[str, list[str]]]:
     solutions = [f"{solution}_{name}" for solution in SOLUTIONS for name in OUTCOME]
     had = _ADDED if plan.columns is None else plan.columns
     added = [name for name in _ADDED if name in had and name not in plan.measures]
-    losses = [name for name in added if name in CREDITORS_LOSSES]
+    losses = [name for name in added if name in LOSSES]
     simulated = [
         ("agents", [*end, "paid", "equity", "steps"]),
         ("check", ["check", "error"]),

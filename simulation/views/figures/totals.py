@@ -1,5 +1,6 @@
 """Panels of all banks together: their failures and what those cost, withdrawals and losses."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from ....model.resolution import CREDITORS_LOSSES
 from ...text import counted, money
 from ..bank_view import BankView
 from ..style import FAILURES, HIDDEN, LOSSES, PAID, QUEUED, UNPAID, Fill
-from ..system_view import failure_table, summed_books
+from ..system_view import failure_table, losses_of, summed_books
 from .canvas import literal
 from .costs import draw_cost_bars
 from .panel_style import compact, legend, measured, remark, scale
@@ -46,8 +47,11 @@ def draw_costs(axes: Axes, view: BankView, step: int) -> None:
         losses, rest = losses.iloc[: _MOST_BARS - 1], losses.iloc[_MOST_BARS - 1 :]
         others = pd.DataFrame([rest.sum()], pd.Index([counted(len(rest), "other bank")]))
         losses = pd.concat([losses, others])
-    total = literal(money(table["cost"].sum(), view.unit[:12]))
-    draw_cost_bars(axes, losses, view.unit, f"What the failures cost: {total}")
+    total = sum(losses_of(view.record, table).values())
+    title = f"What the failures cost: {literal(money(total, view.unit[:12]))}"
+    if not math.isclose(total, table["cost"].sum()):
+        title += ", counting each loss once"
+    draw_cost_bars(axes, losses, view.unit, title)
 
 
 def draw_all_withdrawals(axes: Axes, view: BankView, step: int) -> None:

@@ -53,7 +53,7 @@ class Failures:
         for bank, row in self.notable().to_dict("index").items():
             only = " only through contagion" * (row["fails_alone"] is False)
             fate = f"At step {row['step']:,}, {bank} fails{only}: it is {row['why']}."
-            lines.append(f"{fate} {who_loses([row], self._unit)}")
+            lines.append(f"{fate} {who_loses(row, self._unit)}")
         return lines + self.left_out()
 
     def left_out(self, few: int = _FEW) -> list[str]:

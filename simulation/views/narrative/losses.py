@@ -8,6 +8,7 @@ from ...results.record import Record
 from ...text import listing, money
 from ..columns import places_of
 from ..style import CREDITORS
+from ..system_view import losses_of
 
 Rows = Sequence[Mapping[str, Any]]
 """Rows of the summary's `resolution`."""
@@ -15,10 +16,10 @@ Rows = Sequence[Mapping[str, Any]]
 _ROUNDING = 1e-9
 
 
-def who_loses(rows: Rows, unit: str) -> str:
-    """One sentence for these failed banks together."""
-    lost = {kind: sum(row[f"{kind}_loss"] for row in rows) for kind in CREDITORS}
-    least = _ROUNDING * (sum(row["estate"] for row in rows) + sum(lost.values()))
+def who_loses(row: Mapping[str, Any], unit: str) -> str:
+    """One sentence for a failed bank's row."""
+    lost = {kind: row[f"{kind}_loss"] for kind in CREDITORS}
+    least = _ROUNDING * (row["estate"] + sum(lost.values()))
     amounts = {kind: money(amount, unit) for kind, amount in lost.items() if amount > least}
     if not amounts:
         return "No depositor or other creditor loses anything, and nor does the insurance fund."
@@ -28,11 +29,18 @@ def who_loses(rows: Rows, unit: str) -> str:
     return f"{listing(losers)}."
 
 
+def who_loses_in_all(record: Record) -> str:
+    """The same, for all the failed banks together."""
+    failed = record.resolution
+    together = {"estate": failed["estate"].sum(), **losses_of(record, failed)}
+    return who_loses(together, record.config.unit)
+
+
 def losses_in_brief(record: Record) -> list[str]:
     """One sentence, if any bank has failed."""
     if not (rows := record.summary["resolution"]):
         return []
-    losers = who_loses(rows, record.config.unit)
+    losers = who_loses_in_all(record)
     return [f"With {loans_counted(record, rows)}, {losers[0].lower()}{losers[1:]}"]
 
 
@@ -50,7 +58,8 @@ def describe_losses(record: Record) -> list[str]:
         f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
         f"{debts}, with {loans_counted(record, rows)}.",
         *winding_up(record),
-        who_loses(rows, unit),
+        who_loses_in_all(record),
+        *_passed_on(record, rows),
     ]
     if any(row["insured_loss"] > _ROUNDING * row["estate"] for row in rows):
         lines.append("Insured depositors lose nothing, since the fund repays them.")
@@ -77,6 +86,17 @@ def winding_up(record: Record) -> list[str]:
         return []
     cost = money(lost, record.config.unit)
     return [f"Winding up a failed bank re-marks its HtM securities, which costs a further {cost}."]
+
+
+def _passed_on(record: Record, rows: Rows) -> list[str]:
+    once = losses_of(record, record.resolution)["unsecured_loss"]
+    passed_on = sum(row["unsecured_loss"] for row in rows) - once
+    if passed_on <= _ROUNDING * sum(row["estate"] + row["unsecured_loss"] for row in rows):
+        return []
+    return [
+        f"Failed banks pass on to their own creditors {money(passed_on, record.config.unit)} of "
+        "what they lost on loans to banks. These totals count it once."
+    ]
 
 
 def _unpaid(record: Record) -> list[str]:

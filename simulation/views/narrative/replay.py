@@ -7,7 +7,7 @@ from ...text import listing, money, shorten
 from ..bank_view import BankView
 from ..style import failures
 from .events import fired_events
-from .losses import loans_counted, who_loses
+from .losses import loans_counted, who_loses_in_all
 
 _TERMS = "AfS: securities available for sale. HtM: securities held to maturity, carried at cost."
 
@@ -45,7 +45,7 @@ def replay_caption(view: BankView) -> list[str]:
     replayed = f"{shorten(view.record.config.description, 100)} {inputs}".strip()
     if not (rows := view.record.summary["resolution"]):
         return [replayed, _TERMS]
-    losers = f"At the model's last step: {who_loses(rows, view.unit)}"
+    losers = f"At the model's last step: {who_loses_in_all(view.record)}"
     return [replayed, losers, f"{_TERMS} Losses are with {loans_counted(view.record, rows)}."]
 
 

@@ -90,7 +90,11 @@ def headline(summary: Mapping[str, Any]) -> str:
     if len(banks) > 1:
         failed = sum(1 for bank in banks if failures(bank["final"]))
         ending = {0: "none fails", 1: "1 fails"}.get(failed, f"{failed:,} fail")
-        return f"Depositors ask {who} for {amount}; {ending}."
+        asked = sum(bank["final"]["withdrawals"] > 0 for bank in banks)
+        if not asked:
+            return f"No money leaves any of {who}; {ending}."
+        some = f"{asked:,} of " * (asked < len(banks))
+        return f"Depositors ask {some}{who} for {amount}; {ending}."
     final = banks[0]["final"]
     if not total and final["solvent"]:
         return f"No money leaves {who}."

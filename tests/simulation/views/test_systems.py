@@ -52,7 +52,7 @@ def table_rows(text):
 
 def test_the_story_leads_with_each_failure_in_order_its_reason_and_its_cost():
     story = run(SYSTEM).story
-    assert story[0] == "Depositors ask 5 banks for 24.0; 4 fail."
+    assert story[0] == "Depositors ask 2 of 5 banks for 24.0; 4 fail."
     assert story[2] == (
         "Uninsured depositors lose 13.0, the insurance fund 18.0 and other creditors 1.00."
     )
@@ -150,6 +150,34 @@ def test_a_sweep_adds_up_its_banks_at_each_setting():
         pytest.approx([0.4, 2, 4, 13, 18, 1]),
     ]
     assert {"Outflow share = 0.4", "32.0"} <= {*words(Sweep("swept").plot_totals())}
+
+
+def test_a_loss_that_a_failed_lender_passes_on_counts_once_in_every_total():
+    """Ash lacks 10, which Beech loses. Beech's equity bears 4 of that, and the fund the other 6."""
+    chain = {
+        "name": "chain",
+        "banks": [
+            bank("Ash", nonmarketable=50, insured=60),
+            bank("Beech", nonmarketable=100, insured=96),
+        ],
+        "interbank": [{"lender": "Beech", "borrower": "Ash", "amount": 20}],
+    }
+    result = run(chain)
+    losses = ["insured_loss", "unsecured_loss"]
+    assert result.resolution[losses].to_numpy().tolist() == [[0, 10], [6, 0]]
+    assert result.story[0] == "No money leaves any of 2 banks; 2 fail."
+    assert result.story[2:4] == [
+        "Uninsured depositors lose nothing, the insurance fund 6.00 and other creditors 4.00.",
+        "Failed banks pass on to their own creditors 6.00 of what they lost on loans to banks. "
+        "These totals count it once.",
+    ]
+    assert "What the failures cost: 10.0, counting each loss once" in words(result.plot())
+    folder = result.save(plots=False)
+    assert "chain 2 0 6.00 4.00" in table_rows(invoke("compare", folder, "neighbours").stdout)
+    for static in (False, True):
+        # With cash of 7, Beech survives and bears the whole loss.
+        totals = sweep(chain, {"banks.Beech.cash": [0, 7]}, static=static).totals
+        assert totals[losses].to_numpy().tolist() == [[6, 4], [0, 10]]
 
 
 def test_totals_say_so_if_all_loans_are_at_book_value():
