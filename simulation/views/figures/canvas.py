@@ -24,7 +24,7 @@ MARGIN = 0.35
 
 _TITLE_SIZE, _SMALLEST_TITLE, _CAPTION_SIZE = 18, 11, 11
 _TITLE_ROOM, _CAPTION_LINE = 0.62, 0.21
-_MOST_LINES = 3
+_MOST_LINES = 8
 
 
 class _Figure(Figure):
@@ -66,6 +66,11 @@ def new_figure(
         below = 1 - _TITLE_ROOM / whole
         figure.text(left, below, "\n".join(wrapped), style, size=_CAPTION_SIZE, color=MUTED)
     return figure
+
+
+def caption_lines(caption: str, width: float) -> int:
+    """The lines that a caption needs on a figure of this width."""
+    return len(wrap(caption, width - 2 * MARGIN, _CAPTION_SIZE, _MOST_LINES))
 
 
 def heading_height(lines: int) -> float:

@@ -53,6 +53,7 @@ def totals_figure(table: pd.DataFrame, unit: str, title: str, caption: str) -> F
     """Both, side by side. A table that lacks the losses gets only the first."""
     figure = new_figure(12, 1.3 + 0.42 * max(len(table), 3), title, caption)
     panels = figure.subplots(1, 1 + (_LOSSES.keys() <= set(table)), squeeze=False)[0]
+    figure.draw_without_rendering()  # lays out the panels, to whose width the names are cut
     draw_failure_bars(panels[0], table)
     for axes in panels[1:]:
         draw_cost_bars(axes, table, unit, "What the failures cost")

@@ -3,7 +3,7 @@
 A replay of a real run is instead one 16:9 slide, with the record beside the model.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ from ..narrative.story import headline, verdict
 from ..system_view import SystemView
 from .balance_sheet import draw_balance_sheet
 from .by_date import draw_equity, draw_funding
-from .canvas import MARGIN, drawing, heading_height, new_figure
+from .canvas import MARGIN, caption_lines, drawing, heading_height, new_figure
 from .clearing import draw_clearing
 from .creditors import draw_creditors
 from .depositors import draw_depositors, draw_network, draw_queue
@@ -91,7 +91,7 @@ def run_figure(
     view, chosen = view_and_panels(record, bank, panels)
     if step is not None:
         step = view.recorded(step)
-        return frame(view, step, chosen, view.before(step))
+        return _frame(view, step, chosen, sentences(view, [view.before(step), step])[-1])
     if chosen == list(_REPLAY_PANELS):
         return _replay_slide(view)
     summary = record.summary
@@ -103,17 +103,26 @@ def run_figure(
     return _page(view, view.steps[-1], chosen, headline(summary), " ".join(told))
 
 
-def frame(
-    view: BankView, step: int, panels: list[str], since: int, *, slide: bool = False
+def slides(
+    view: BankView, steps: Sequence[int], since: Sequence[int], panels: list[str]
+) -> Iterator[Figure]:
+    """A 16:9 picture for each step, which tells what has happened `since` an earlier one."""
+    captions = [sentences(view, span)[-1] for span in zip(since, steps, strict=True)]
+    lines = max(2, *(caption_lines(told, _SLIDE[0]) for told in captions))
+    for step, told in zip(steps, captions, strict=True):
+        yield _frame(view, step, panels, told, lines)
+
+
+def _frame(
+    view: BankView, step: int, panels: list[str], told: str, lines: int | None = None
 ) -> Figure:
-    """The run up to a step, with what has happened `since` an earlier one. A `slide` is 16:9."""
-    told = sentences(view, [since, step])[-1]
+    """The run up to a step. With `lines`, it is a slide that keeps so many for its caption."""
     whose = view.record.config.name if isinstance(view, SystemView) else view.name
     title = f"{shorten(whose, 40)}, step {step:,} of {view.steps[-1]:,}"
     title += f": {view.labels[step]}" if step in view.labels else ""
     if panels == list(_REPLAY_PANELS):
-        return _replay_slide(view, step, title, told)
-    return _page(view, step, panels, title, told, slide=slide)
+        return _replay_slide(view, step, title, told, lines or caption_lines(told, _SLIDE[0]))
+    return _page(view, step, panels, title, told, lines)
 
 
 def view_and_panels(
@@ -173,7 +182,7 @@ def _known_panels(panels: str | Sequence[str]) -> list[str]:
 
 @drawing()
 def _page(
-    view: BankView, step: int, panels: list[str], title: str, detail: str, *, slide: bool = False
+    view: BankView, step: int, panels: list[str], title: str, detail: str, lines: int | None = None
 ) -> Figure:
     """Laid out by hand, so that nothing shifts between the frames of an animation."""
     columns = 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
@@ -185,12 +194,12 @@ def _page(
     timeline = 0 if is_bare() and _OVER_STEPS.isdisjoint(panels) else _TIMELINE
     sources = source_lines(view, width) if _WITH_OBSERVED.intersection(panels) else []
     foot = sources_height(sources)
-    if slide:
-        above = heading_height(2) + timeline + foot
-        width = max(width, (above + sum(depths)) * 16 / 9)
+    if lines:
+        above = heading_height(lines) + timeline + foot
+        width = max(width, _SLIDE[0], (above + sum(depths)) * 16 / 9)
         depths = [depth * (width * 9 / 16 - above) / sum(depths) for depth in depths]
     top = sum(depths) + foot
-    figure = new_figure(width, top + timeline, title, detail, 2 if slide else None)
+    figure = new_figure(width, top + timeline, title, detail, lines)
     figure.set_layout_engine(None)
     if timeline:
         draw_timeline(_add_axes(figure, MARGIN, top + 0.1, width - 2 * MARGIN, 0.8, ""), view, step)
@@ -207,12 +216,16 @@ def _page(
 
 @drawing()
 def _replay_slide(
-    view: BankView, step: int | None = None, title: str = "", caption: str | list[str] = ""
+    view: BankView,
+    step: int | None = None,
+    title: str = "",
+    caption: str | list[str] = "",
+    lines: int = 0,
 ) -> Figure:
     """The whole replay under its own heading, or the replay up to a step under a given one."""
     if step is None:
         step, title, caption = view.steps[-1], replay_headline(view), replay_caption(view)
-    lines = len(replay_caption(view))
+    lines = max(lines, len(replay_caption(view)))
     width, body = _SLIDE[0], _SLIDE[1] - heading_height(lines)
     figure = new_figure(width, body, title, caption, lines)
     figure.set_layout_engine(None)

@@ -12,7 +12,7 @@ from ...results.record import Record
 from ..system_view import SystemView
 from ..timeline import shown_steps
 from .canvas import save
-from .run_figure import frame, view_and_panels
+from .run_figure import slides, view_and_panels
 
 MOST_FRAMES = 30
 
@@ -52,8 +52,7 @@ class Slides:
         first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
     def _figures(self) -> Iterator[Figure]:
-        for step, since in zip(self.steps, self._since, strict=True):
-            yield frame(self._view, step, self._panels, since, slide=True)
+        return slides(self._view, self.steps, self._since, self._panels)
 
 
 def _image(figure: Figure) -> Image.Image:

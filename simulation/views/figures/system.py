@@ -71,9 +71,12 @@ def draw_stages(axes: Axes, view: BankView, step: int) -> None:
     else:
         time_axis(axes, view, f"All {count:,} banks", "Number of banks")
         shown, floor = view.place(step) + 1, 0
+        end = axes.get_xlim()[1] if step == view.steps[-1] else step + 0.5
         for place in reversed(np.unique(places)):
-            ceiling = floor + (places[:shown] == place).sum(axis=1)
-            axes.fill_between(view.steps[:shown], floor, ceiling, **fill(STATES[place]))
+            counts = (places[:shown] == place).sum(axis=1)
+            ceiling = floor + np.append(counts, counts[-1])
+            steps = [*view.steps[:shown], end]
+            axes.fill_between(steps, floor, ceiling, step="post", **fill(STATES[place]))
             floor = ceiling
         axes.set_ylim(0, count)
         scale(axes.yaxis, whole=True)

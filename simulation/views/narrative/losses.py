@@ -57,6 +57,7 @@ def describe_losses(record: Record) -> list[str]:
     lines = [
         f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
         f"{debts}, with {loans_counted(record, rows)}.",
+        *_surplus(record, rows),
         *winding_up(record),
         who_loses_in_all(record),
         *_passed_on(record, rows),
@@ -88,6 +89,17 @@ def winding_up(record: Record) -> list[str]:
     return [f"Winding up a failed bank re-marks its HtM securities, which costs a further {cost}."]
 
 
+def _surplus(record: Record, rows: Rows) -> list[str]:
+    """Why the losses at several banks exceed the gap between all their debts and estates."""
+    debts = record.grid("liabilities")[-1, places_of(record, [row["bank"] for row in rows])]
+    spare = [row["estate"] - owed for row, owed in zip(rows, debts, strict=True)]
+    least = _ROUNDING * debts.sum()
+    if max(spare) <= least or min(spare) >= -least:
+        return []
+    amount = money(sum(each for each in spare if each > 0), record.config.unit)
+    return [f"Of that estate, {amount} is more than its own bank owes, and pays no other's debts."]
+
+
 def _passed_on(record: Record, rows: Rows) -> list[str]:
     once = losses_of(record, record.resolution)["unsecured_loss"]
     passed_on = sum(row["unsecured_loss"] for row in rows) - once
@@ -100,14 +112,15 @@ def _passed_on(record: Record, rows: Rows) -> list[str]:
 
 
 def _unpaid(record: Record) -> list[str]:
-    banks, fates = record.summary["banks"], Counter[str]()
-    for bank in banks:
-        fates.update(bank["depositors"])
-    if not fates["unpaid"]:
+    banks = [bank for bank in record.summary["banks"] if bank["depositors"].get("unpaid")]
+    if not banks:
         return []
+    fates = sum((Counter(bank["depositors"]) for bank in banks), Counter[str]())
+    whose = banks[0]["name"] if len(banks) == 1 else f"{len(banks):,} banks"
+    at = f" at {whose}" * (len(record.config.banks) > 1)
     asked = money(sum(bank["final"]["unpaid"] for bank in banks), record.config.unit)
     out = f" Another {fates['out']:,} got all their money out in time." * bool(fates["out"])
     return [
-        f"Depositors not paid all that they asked for: {fates['unpaid']:,} of {fates.total():,}. "
-        f"They wait for {asked}, which is their claim and not their loss.{out}"
+        f"Depositors{at} not paid all that they asked for: {fates['unpaid']:,} of "
+        f"{fates.total():,}. They wait for {asked}, which is their claim and not their loss.{out}"
     ]

@@ -41,7 +41,7 @@ class SystemNarrator:
 
     def __init__(self, record: Record, steps: Sequence[int]) -> None:
         config, places = record.config, np.searchsorted(record.grids["step"][:, 0], steps)
-        self._unit, self._names = config.unit, [shorten(bank.name) for bank in config.banks]
+        self._unit, self._names = config.unit, [shorten(bank.name, 40) for bank in config.banks]
         self._markets = [shorten(name, 16) for name in config.markets or ["securities"]]
         self._prices = actual_prices(record).price[places]
         self._least = VISIBLE * np.array([bank.liabilities for bank in config.banks])

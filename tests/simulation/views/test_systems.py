@@ -1,8 +1,13 @@
 """A system's story, terminal report and figure lead with its failures, worked out by hand."""
 
+import pandas as pd
 import pytest
 
 from bankrun.simulation import Sweep, compare, run, sweep
+from bankrun.simulation.views.figures.costs import totals_figure
+from bankrun.simulation.views.figures.run_figure import slides
+from bankrun.simulation.views.narrative.narration import sentences
+from bankrun.simulation.views.system_view import SystemView
 from drawn import clashes, line, words
 from support import HOSTILE, as_json, invoke
 
@@ -66,6 +71,25 @@ def test_the_story_leads_with_each_failure_in_order_its_reason_and_its_cost():
     assert told[1].endswith("Uninsured depositors lose 13.0 and the insurance fund 13.0.")
 
 
+def test_a_surplus_at_one_failed_bank_explains_why_the_losses_exceed_the_shortfall():
+    """Ash leaves 90 for 80. The others leave 95 for 98, 95 for 96 and 10 for 12."""
+    assert run(SYSTEM, {"banks.Ash.loan_recovery": 1}).story[1:4] == [
+        "The failed banks leave an estate of 290.0 for debts of 286.0, "
+        "with loans counted at book value.",
+        "Of that estate, 10.0 is more than its own bank owes, and pays no other's debts.",
+        "Uninsured depositors lose nothing, the insurance fund 5.00 and other creditors 1.00.",
+    ]
+
+
+def test_depositors_are_counted_only_at_the_banks_that_leave_some_unpaid():
+    """Sound's two get all their money, from a bank that was never in danger."""
+    story = run(SYSTEM, {"events.0.share": 1}).story
+    assert (
+        "Depositors at Ash not paid all that they asked for: 2 of 2. "
+        "They wait for 40.0, which is their claim and not their loss."
+    ) in story
+
+
 def test_a_failure_through_contagion_alone_is_called_so_and_loans_are_at_book_value():
     story = " ".join(run("neighbours").story)
     assert "Birch fails only through contagion: it is unable to pay withdrawals" in story
@@ -122,6 +146,39 @@ def test_a_figure_of_many_banks_counts_the_failures_up_to_its_step(monkeypatch):
     early = words(result.plot(step=4, panels=["failures", "costs"]))
     assert {"Would fail alone too: 4", "What the failures cost: 10.0"} <= {*early}
     assert "Only through contagion: 1" in words(run("neighbours").plot(panels="failures"))
+
+
+def test_a_bank_is_counted_as_closed_from_the_step_at_which_it_closes():
+    """Two of the 14 are closed at step 2, and the third not before step 3."""
+    result = run(MANY, {"resolution.close": "at_failure"})
+    [closed] = panels(result.plot(panels="stages"))["stages"].collections[0].get_paths()
+    inside = [closed.contains_point(point) for point in [(2.9, 1.9), (2.9, 2.1), (3.1, 2.9)]]
+    assert inside == [True, False, True]
+
+
+def test_a_long_caption_is_whole_and_the_slides_keep_one_layout(monkeypatch):
+    result = run("interbank")
+    last = result.summary["steps"]
+    first, final = slides(SystemView(result), [1, last], [0, 1], ["costs", "stages"])
+    assert first.axes[1].bbox.bounds == final.axes[1].bbox.bounds
+    assert final.get_figwidth() / final.get_figheight() == pytest.approx(16 / 9)
+    for figure in final, result.plot(step=last, panels="costs"):
+        assert figure.texts[1].get_text().endswith("$3.00bn.")
+        assert clashes(figure, monkeypatch) == []
+
+
+def test_a_real_banks_name_is_whole_in_what_is_told_of_a_step():
+    name = "REPUBLIC FIRST BANK DBA REPUBLIC BANK"
+    [told] = sentences(SystemView(run(SYSTEM, {"banks.Dud.name": name})), [0])
+    assert f"{name} is closed." in told
+
+
+def test_a_settings_name_is_whole_beside_the_help_that_it_gives():
+    name = "lending at par, Outflow share = 0.1"
+    losses = dict.fromkeys(("secured_loss", "insured_loss", "uninsured_loss", "unsecured_loss"), 1)
+    table = pd.DataFrame([losses | {"failures": 1, "borrowed": 1234}], [name])
+    figure = totals_figure(table, "USD bn", "Title", "")
+    assert {name, "Lent on credit lines: 1,234"} <= {*words(figure.axes[1])}
 
 
 def test_a_comparison_has_each_runs_failures_cost_and_help():
