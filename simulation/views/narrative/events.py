@@ -107,7 +107,29 @@ def describe_events(record: Record) -> list[str]:
     lines = [_sentence(record.config, event) for event in events[:MOST_NAMED]]
     if more := events[MOST_NAMED:]:
         lines.append(f"The summary lists {counted(len(more), 'more event')}.")
-    return lines + what_never_happened(record)
+    return lines + _oversized_accounts(record) + what_never_happened(record)
+
+
+def _oversized_accounts(record: Record) -> list[str]:
+    """A warning, where nobody watches and a rumour wakes over twice as much as it takes."""
+    config = record.config
+    sleeping = {
+        bank.name: bank.uninsured / bank.depositors.count
+        for bank in config.banks
+        if not bank.depositors.awake
+    }
+    rumours = (event for event in record.summary["events"] if event["kind"] == "rumour")
+    names = [
+        each["bank"] for each in rumours if 0 < 2 * each["amount"] < sleeping.get(each["bank"], 0)
+    ]
+    if not names:
+        return []
+    name = max(names, key=sleeping.__getitem__)
+    return [
+        "A rumour wakes the whole of each account that it touches, so this one does more than its "
+        f"size suggests: an account at {name} averages {money(sleeping[name], config.unit)}. "
+        "For smaller accounts, raise depositors.count."
+    ]
 
 
 def what_never_happened(record: Record) -> list[str]:

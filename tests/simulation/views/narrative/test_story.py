@@ -14,6 +14,17 @@ def test_a_bank_that_fails_is_said_to():
     )
 
 
+def test_a_small_rumour_that_wakes_a_large_account_gets_a_warning():
+    def story(amount, **depositors):
+        rumour = {"step": 1, "kind": "rumour", "amount": amount}
+        bank = SVB_2021Q4 | {"uninsured": 100}
+        return " ".join(run(one_bank(bank, depositors=depositors, events=[rumour])).story)
+
+    warning = "an account at A averages 100.0. For smaller accounts, raise depositors.count."
+    assert warning in story(1, count=1, awake=0)
+    assert "wakes" not in story(1, count=100, awake=0) + story(1, count=1)
+
+
 def test_a_rate_shock_is_told_with_the_loss_that_it_hides():
     shock = {"step": 1, "kind": "rate_shock", "change": 0.02}
     config = one_bank(SVB_2021Q4 | {"max_leverage": 20}, events=[shock])
