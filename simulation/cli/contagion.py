@@ -100,9 +100,9 @@ def _print(contagion: Contagion, banks: list[dict[str, Any]], unit: str) -> None
     ]
     headers = ["Bank", heading("Equity lost", unit), *shown.values(), "Together", "Alone"]
     print_table(headers, rows, numeric=range(1, len(shown) + 2))
-    if len(contagion.table) <= 6:
+    if len(contagion.table) <= 6 and any(contagion.table.by_others_sales):
         losses = contagion.matrix()
-        rows = [[str(seller), *map(number, row)] for seller, row in losses.iterrows()]
+        rows = [[str(seller), *map(number, row)] for seller, row in losses.iterrows() if any(row)]
         headers = ["Sales by", *(f"cost {name}" for name in losses.columns)]
         print_table(headers, rows, numeric=range(1, 7))
     if len(loans) > MOST_BANKS:

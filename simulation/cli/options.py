@@ -96,7 +96,10 @@ Jobs = Annotated[
 Bank = Annotated[
     str | None,
     typer.Option(
-        "--bank", metavar="NAME", help="Which of several banks to show. Default: the worst off."
+        "--bank",
+        metavar="NAME",
+        help="Which of several banks to show. Default: the whole system in a run's "
+        "figures, and elsewhere the worst off.",
     ),
 ]
 RunArgument = Annotated[

@@ -107,3 +107,5 @@ def test_the_bundled_lender_fails_only_because_its_borrower_was_run_on():
     for command in ("contagion", "interbank"), ("run", "interbank", "--no-plots"):
         said = " ".join(invoke(*command).stdout.split())
         assert "Beech's default costs Cherry $3.00bn of the $3.00bn that it lent." in said
+        assert "Sales by" not in said  # Alder's hurt only itself
+    assert "Sales by" in invoke("contagion", "neighbours").stdout
