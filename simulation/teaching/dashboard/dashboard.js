@@ -263,7 +263,7 @@ wide.onchange()
 
 byId("config").onchange = ({ target }) =>
   open(visited.get(target.value) ?? fresh({ config: target.value }))
-byId("reset").onclick = () => open(fresh(wanted))
+byId("reset").onclick = () => open({ ...fresh(wanted), pin: wanted.pin })
 byId("open").onclick = () => byId("file").click()
 byId("file").onchange = async ({ target }) => {
   if (target.files.length) await openFile(target.files[0])

@@ -233,7 +233,7 @@ def test_the_controls_and_the_charts_fit_on_the_first_screen_and_each_has_help(v
     expect(page.locator(".headline")).to_be_in_viewport()
 
 
-def test_a_slider_changes_the_outcome_in_its_own_tab_and_reset_undoes_it(visit, server):
+def test_a_slider_changes_the_outcome_in_its_own_tab_and_reset_keeps_the_pin(visit, server):
     other, page = visit(server), visit(server)
     page.locator("#threshold").fill("6.5")
     says(page, "$126.1bn: HtM re-marked")
@@ -244,8 +244,8 @@ def test_a_slider_changes_the_outcome_in_its_own_tab_and_reset_undoes_it(visit, 
     expect(page.locator(".withdrawals .ghost")).to_have_count(1)
     page.click("#reset")
     expect(page.locator("#threshold")).to_have_value("7.5")
-    expect(page.locator(".ghost")).to_have_count(0)
-    page.click("#pin")
+    expect(page.locator(".withdrawals .ghost")).to_have_count(1)
+    expect(page.locator("#pinned")).to_contain_text("Pinned: The run on SVB stops at $126.1bn")
     page.select_option("#config", "franchise")
     expect(page.locator(".ghost")).to_have_count(0)
 
