@@ -103,6 +103,7 @@ function showSettings() {
   byId("config").value = listed(request)
   byId(reply.start).checked = byId(reply.settlement).checked = true
   byId("settlement").hidden = reply.film.bankCount === 1
+  byId("pooled").disabled = !reply.canPool
   showKnobs(reply.knobs)
   // A button that is disabled would drop the keyboard's focus.
   if (!request.interventions.length && document.activeElement === byId("undo"))

@@ -61,9 +61,10 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
     places = {bank.name: index for index, bank in enumerate(opening.banks)}
     if request.bank is not None:
         pick(places, request.bank)
-    how = {"run.start": request.start, "market.settlement": request.settlement}
-    started = load_config(opening, {key: value for key, value in how.items() if value})
-    changed, changes = with_changes(started, request.changes)
+    changed, changes = with_changes(opening, request.changes)
+    can_pool = changed.resolution.close != "at_failure"
+    how = {"run.start": request.start, "market.settlement": can_pool and request.settlement}
+    changed = load_config(changed, {key: value for key, value in how.items() if value})
     config = with_interventions(changed, request.interventions)
     if request.least:
         return _least(config, request.least, checkpoint)
@@ -76,6 +77,7 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
         "film": data,
         "start": config.run.start,
         "settlement": config.market.settlement,
+        "canPool": can_pool,
         "sheet": sheet_of(changed, index),
         "changes": [change.model_dump(by_alias=True) for change in changes],
         "knobs": _controls(before, now, changes, _idle_controls(finished, now.bank.name)),

@@ -54,7 +54,15 @@ def test_a_bank_can_be_closed_at_failure_with_loans_that_fetch_less():
 def test_closing_several_banks_takes_an_order_book_even_after_a_pool_was_chosen():
     change = {"knob": "close", "bank": "Aspen", "value": "At failure"}
     request = Request(config="n", settlement="pooled", changes=[change])
-    assert reply({"n": load_config("neighbours")}, request)["settlement"] == "order_book"
+    answer = reply({"n": load_config("neighbours")}, request)
+    assert (answer["settlement"], answer["canPool"]) == ("order_book", False)
+
+
+def test_a_config_that_closes_at_failure_can_be_pooled_once_it_no_longer_does():
+    configs = {"n": load_config("neighbours", {"resolution.close": "at_failure"})}
+    change = {"knob": "close", "bank": "Aspen", "value": "After the run"}
+    answer = reply(configs, Request(config="n", settlement="pooled", changes=[change]))
+    assert (answer["settlement"], answer["canPool"]) == ("pooled", True)
 
 
 def test_the_threshold_slider_moves_mixed_thresholds_in_proportion():
