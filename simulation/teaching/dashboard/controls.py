@@ -228,6 +228,11 @@ def _set_hidden_loss(draft: Draft, shown: ShownBank, percent: float) -> None:
 
 
 def _set_uninsured(draft: Draft, shown: ShownBank, percent: float) -> None:
+    if percent > (most := _most_uninsured(shown)):
+        raise InputError(
+            f"Uninsured, %: {percent:g} leaves no room for the bank's other debts. "
+            f"Use {most} or less."
+        )
     share, whole = percent / 100, shown.liabilities
     draft.set_amounts(shown, uninsured=whole * share, insured=whole * (1 - share))
 

@@ -283,7 +283,7 @@ byId("sheet").onsubmit = async (event) => {
   const { error } = await open(withSheet(sheet))
   const label = (key) => event.target.elements[key]?.labels[0].firstChild.data.trim() ?? key
   complain("")
-  byId("sheet-message").textContent = error?.replace(/^\w+(?=:)/gm, label) ?? ""
+  byId("sheet-message").textContent = error?.replace(/^\w+(?=:)|\bhtm\b/gm, label) ?? ""
   if (!error) byId("dialog").close()
 }
 for (const radio of document.querySelectorAll("[type=radio]")) {

@@ -14,6 +14,8 @@ from .controls import RULES, SLIDERS, Draft, Overrides, ShownBank, controls_of
 from .interventions import INTERVENTIONS
 
 _ORDER = [*RULES, "outflow", *SLIDERS, "close"]
+_ASIDES_ON_KEYS = re.compile(r" \(nonmarketable\)|, or start from a lower market\.price")
+"""Parts of the config's messages that help only somebody who is editing a file."""
 
 
 class Change(Section):
@@ -94,7 +96,7 @@ def _checked(config: Config, overrides: Overrides, control_of: Callable[[str], s
         fault = re.match(r"(?:, with .*? set)?: (.*?): (.*)", str(error).removeprefix(config.name))
         if not fault:
             raise
-        raise InputError(f"{control_of(fault[1])}: {fault[2]}") from None
+        raise InputError(f"{control_of(fault[1])}: {_ASIDES_ON_KEYS.sub('', fault[2])}") from None
 
 
 def pick(choices: Mapping[str, Any], name: str) -> Any:

@@ -366,6 +366,16 @@ def test_a_message_names_the_slider_that_was_moved_last(values, words):
         with_sliders("svb-2021q4", **values)
 
 
+def test_a_cure_names_no_key_of_the_config():
+    with pytest.raises(InputError, match=r"^Rate rise, %: .* Use a smaller cut\.$"):
+        with_sliders("svb-2021q4", rates=-1)
+    with pytest.raises(InputError, match=r"only 62 of loans\. Use no more"):
+        acting("svb-2021q4", ("facility_loans", 1, "63"))
+    # Alder owes 140, of which 6 is to Beech: at most 95.7% can be uninsured deposits.
+    with pytest.raises(InputError, match=r"^Uninsured, %: .* other debts\. Use 95 or less\.$"):
+        set_to(load_config("interbank"), ("uninsured", "Alder", 96))
+
+
 def test_a_message_names_the_intervention_at_fault():
     with pytest.raises(InputError, match=r"^Inject capital, Amount: it is empty"):
         acting("svb-2021q4", ("injection", 1, ""))
