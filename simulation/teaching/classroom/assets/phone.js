@@ -17,6 +17,25 @@ function secret() {
 // after a dropped connection. Whether one arrived is read from the seat, since a reply can be lost.
 const pending = {}
 let tappedIn = null // the `start` of the game that the pending tap is for
+let notice = "" // that a tap did not count
+
+// The pending tap and the notice outlast a reload, which is what a student with no signal tries.
+try {
+  const kept = JSON.parse(localStorage.bankrunTap)
+  if (kept.tap) pending.decide = kept.tap
+  tappedIn = kept.tappedIn
+  notice = kept.notice
+} catch {
+  // Nothing is kept yet, or storage is turned off.
+}
+
+function keepTap() {
+  try {
+    localStorage.bankrunTap = JSON.stringify({ tap: pending.decide, tappedIn, notice })
+  } catch {
+    // With storage turned off, they last as long as the page.
+  }
+}
 
 const CHOICES = { stay: "Stay", half: "Take half", all: "Take all" }
 const agrees = (part, move) => Boolean(part && move) && Object.keys(part).every((key) => part[key] === move[key])
@@ -26,6 +45,7 @@ const link = new Link(secret(), (state, { refused, reconnected }) => {
   if (seat.nickname) delete pending.join
   if (!seat.nickname || seat.student_number === pending.identify?.student_number) delete pending.identify
   if (!seat.nickname) delete pending.decide
+  if (!seat.nickname) notice = "" // it may be from another class
   if (pending.decide) followTap(room, seat, refused)
   if (refused && refused.move?.do !== "decide") {
     delete pending[refused.move?.do]
@@ -50,11 +70,13 @@ function followTap(room, seat, refused) {
   if (counted || !why) return
   const earlier = agrees({ game: tap.game, round: tap.round }, seat.last_tap) && seat.last_tap.choice
   const instead = earlier ? `Your earlier choice, ${CHOICES[earlier]}, stands.` : "No answer means staying."
-  byId("uncounted").hidden = false
-  fill("uncounted-why", `Your tap on ${CHOICES[tap.choice]} in round ${tap.round} did not count. ${why} ${instead}`)
+  notice = `Your tap on ${CHOICES[tap.choice]} in round ${tap.round} did not count. ${why} ${instead}`
 }
 
-byId("read").onclick = () => keepFocus(() => (byId("uncounted").hidden = true), "round", "joined", "welcome")
+byId("read").onclick = () => {
+  notice = ""
+  keepFocus(() => draw(link.state), "round", "joined", "welcome")
+}
 
 byId("door").onsubmit = (event) => {
   event.preventDefault()
@@ -82,6 +104,9 @@ for (const button of byId("choices").children) {
 
 function draw(state) {
   const { room, seat } = state
+  keepTap()
+  byId("uncounted").hidden = !notice
+  fill("uncounted-why", notice)
   fill("bank", room.bank)
   fill("who", seat.nickname)
   byId("removed").hidden = !seat.removed

@@ -209,6 +209,33 @@ def test_a_tap_whose_reply_was_lost_gets_no_notice_in_the_next_round(serving, ta
         expect(phone.locator("#uncounted")).to_be_hidden()
 
 
+def test_a_tap_that_was_not_sent_and_its_notice_outlast_a_reload(serving, tab, act):
+    def tap_offline_and_leave(choice):
+        phone.context.set_offline(True)
+        phone.click(choice)
+        phone.goto("about:blank")
+        phone.context.set_offline(False)
+
+    with serving() as server:
+        phone = seated(tab, server.url, websockets=False)
+        act(server, UNTIMED, Advance)
+        expect(phone.locator("#round")).to_have_text("Round 1 of 4")
+        tap_offline_and_leave("#half")
+        phone.goto(server.url)
+        expect(phone.locator("#status")).to_contain_text("Recorded: you take half.")
+
+        tap_offline_and_leave("#all")
+        act(server, Advance)
+        for _ in range(2):
+            phone.goto(server.url)
+            expect(phone.locator("#uncounted")).to_contain_text("Take all in round 1 did not count")
+            expect(phone.locator("#uncounted")).to_be_visible()
+        phone.click("#read")
+        phone.reload()
+        expect(phone.locator("#second")).to_have_text("$50")
+        expect(phone.locator("#uncounted")).to_be_hidden()
+
+
 def test_a_removed_phone_joins_again_as_the_same_student(serving, tab, act):
     with serving() as server:
         phone = seated(tab, server.url)
