@@ -49,7 +49,7 @@ _AMOUNT = re.compile(
 )
 _WITH_POINT = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?|\.\d+")
 _WITH_COMMA = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?|,\d+")
-_POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _PLAIN_DECIMAL = re.compile(r"[0-9]+\.([0-9]{1,2}|[0-9]{4,})")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _PLAIN_LETTERS = _FULL_WIDTH | str.maketrans("−–—", "---")
@@ -119,7 +119,7 @@ def read_number(text: str, *, shares: bool = True) -> float:
 
 def read_count(text: str) -> float:
     """A number that should be whole, in which a point before three digits may mark thousands."""
-    if _POINT_OR_THOUSANDS.fullmatch(text := text.strip()):
+    if POINT_OR_THOUSANDS.fullmatch(text := text.strip()):
         raise InputError(
             f"'{text}' is {float(text):g} if the point is a decimal mark, and "
             f"{text.replace('.', '')} if it is a thousands separator. Write one."
@@ -130,9 +130,7 @@ def read_count(text: str) -> float:
 def may_be_two_counts(text: object) -> bool:
     """Whether both readings are whole, as in 10.000. Only the key that takes it can tell."""
     return (
-        isinstance(text, str)
-        and text.endswith(".000")
-        and bool(_POINT_OR_THOUSANDS.fullmatch(text))
+        isinstance(text, str) and text.endswith(".000") and bool(POINT_OR_THOUSANDS.fullmatch(text))
     )
 
 

@@ -15,7 +15,8 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 _MAX_SAVED_BYTES = 1_000_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TEXT_KEY = re.compile(
-    r"description|unit|(.*\.)?name|(events|observed)\b.*\.(bank|market|label|source)"
+    r"description|unit|(.*\.)?name"
+    r"|(events|observed|interbank)\b.*\.(bank|market|label|source|lender|borrower)"
 )
 
 

@@ -91,7 +91,7 @@ def draw_above(
 
 
 def _form(value: Any) -> Any:
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple | range) or hasattr(value, "__array__"):
         return "list"
     return (
         value.get("distribution")

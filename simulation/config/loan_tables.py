@@ -31,6 +31,8 @@ _LOANS = Layout(
         "lender": ("(lending|lender|creditor)(bank)?(name|id)?",),
         "borrower": ("(borrowing|borrower|debtor)(bank)?(name|id)?",),
         "amount": ("loan(amount)?|exposure|(face)?value|principal",),
+        "unit": ("units|scale",),
+        "currency": ("ccy",),
     },
     ("lender", "borrower", "amount"),
 )
@@ -94,11 +96,18 @@ def read_loans(source: Any, unit: str) -> list[LoanRow]:
 
 
 def _amounts(table: Any, unit: str) -> Any:
-    """The first of a cell, its heading and the table's title to name a scale decides it."""
+    """The first of a cell, its heading, its row and the title to name a scale decides it."""
     from ..tables.units import read_amounts
 
     values, powers = (frame["amount"] for frame in read_amounts(table, ["amount"]))
     wanted, headed = unit_of(unit), split_label(table.headings["amount"])[1]
+    for name in table.fields("unit", "currency"):
+        units = table[name].dropna().astype(str).map(unit_of)
+        table.note_rows(~units.map(any).astype(bool), f"the {name} is not known, and was not used")
+        for at, own in units.items():
+            table.currencies.setdefault(at, set()).add(own.currency)
+        if not headed.power:
+            powers = powers.fillna(units.map(lambda own: own.power).astype(float))
     everywhere = wanted.currency, headed.currency, *currencies_in_title(table.title)
     for at, own in ({0: set()} | table.currencies).items():
         if len(both := distinct_currencies([*own, *everywhere])) > 1:

@@ -119,7 +119,8 @@ def as_given(node: Any) -> Any:
     """A checked section as a dictionary of the keys that it was given. Anything else as it is."""
     if isinstance(node, BaseModel):
         values = vars(node) | (node.model_extra or {})
-        return {key: values[key] for key in node.model_fields_set}
+        given = node.model_fields_set
+        return {key: value for key, value in values.items() if key in given}
     return node
 
 

@@ -13,7 +13,9 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
+from ..amounts import POINT_OR_THOUSANDS
+from ..errors import InputError, warn
+from ..text import holds_text
 
 MAX_BYTES = 10_000_000
 MAX_DEPTH = 20
@@ -24,6 +26,7 @@ Path = tuple[str | int, ...]
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _THOUSANDS = re.compile(r"\D{0,4}[1-9]\d{0,2}(,\d{3})+(\D.*)?")
 _DECIMAL_COMMA = re.compile(r"\D{0,4}(0|[1-9]\d*),\d+[^\d.,]*")
+_CONTINENTAL = re.compile(r"[\d.]+,\d+[^\d.,]*|\d+(\.\d{3}){2,}")
 _SPACED_NUMBERS = re.compile(r"[-+$€£]?\.?\d\S*+([ \t]++[-+$€£]?\.?\d\S*+)+")
 _SPACES = "since spaces may mark thousands. Put commas between numbers, and no space within one."
 _COMMAS = (
@@ -75,6 +78,8 @@ class _Reader:
         self._events: Iterator[Any] = yaml.parse(text, loader)
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values, self._most = 0, max(MAX_VALUES, len(text) if ours else 0)
+        self._doubtful = self._continental = ""
+        """A number such as 1.250, and one such as 24,9 or 1.000.000."""
 
     def document(self) -> Any:
         documents = []
@@ -91,6 +96,10 @@ class _Reader:
             raise InputError(f"{self._source}: is not valid Unicode. Retype it.") from None
         except yaml.YAMLError:
             raise InputError(f"{self._source}: holds a control character. Remove it.") from None
+        if self._doubtful and self._continental:
+            note = "%s, %s is read with a decimal point, though the file also has %s. "
+            cure = "If the point marks thousands, remove it."
+            warn(note + cure, self._source, self._doubtful, self._continental)
         return documents[0] if documents else None
 
     def _value(self, event: Any, path: Path) -> Any:
@@ -108,6 +117,8 @@ class _Reader:
             raise self._error(event, "YAML tags are not read. Remove it, or put it in quotes.")
         elif isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in _NULLS else event.value
+            if value and not (event.style or self._ours):
+                self._note_marks(value, event.start_mark.line + 1, path)
         elif len(path) >= MAX_DEPTH:
             raise self._error(event, f"nested past the limit of {MAX_DEPTH} levels. Flatten it.")
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -120,6 +131,13 @@ class _Reader:
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[event.anchor] = value, self._values - before
         return value
+
+    def _note_marks(self, text: str, line: int, path: Path) -> None:
+        is_doubtful = not self._doubtful and POINT_OR_THOUSANDS.fullmatch(text)
+        if is_doubtful and not holds_text(spell(path)):
+            self._doubtful = f"line {line}: {spell(path)}: {text}"
+        if _CONTINENTAL.fullmatch(text) and not holds_text(spell(path)):
+            self._continental = text
 
     def _sequence(self, path: Path) -> list[Any]:
         items, runs, end = [], [], None  # a run is the items with no space between them
@@ -176,6 +194,10 @@ class _Reader:
         cure = "Check the indentation and brackets, and put text with : # or @ in quotes."
         if "\t" in "".join(lines[line : line + 1]):
             cure = "Use spaces, not tabs."
+        elif "escape" in str(error.problem) or "hex" in str(error.problem):
+            cure = (
+                "Within double quotes, \\ starts a code. Write a path with / or in single quotes."
+            )
         elif "\xa0" in "".join(lines[max(line - 1, 0) : line + 1]):
             cure = "Retype the spaces here: one is non-breaking, as pasted from a page."
         return _NotYaml(

@@ -1,5 +1,5 @@
-"""Slips in a user's rule that Python lets pass: a misspelt name, a generator that the seed does
-not reach, and an `__init__` that skips ours.
+"""Slips in a user's rule that Python lets pass: a misspelt name, a method in place of a
+property, a generator that the seed does not reach, and an `__init__` that skips ours.
 
 They are found in the bytecode, since a rule that is typed at a prompt has no source.
 """
@@ -7,9 +7,10 @@ They are found in the bytecode, since a rule that is typed at a prompt has no so
 import difflib
 import dis
 import inspect
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from random import Random
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -30,7 +31,14 @@ def warn_of_slips(rule: type) -> None:
     """Once for each class, on the log."""
     for typed, meant in _near_misses(rule):
         warn("%s: nothing reads '%s'. Did you mean '%s'?", rule.__name__, typed, meant)
-    if draws := next(_global_draws(_methods(own_classes(rule))), None):
+    for name, standard in _members(_standard_classes(rule)).items():
+        if (
+            inspect.isfunction(getattr(rule, name, None))
+            and name[0] != "_"
+            and not callable(standard)
+        ):
+            warn("%s: '%s' is read, and not called. Put @property above it.", rule.__name__, name)
+    if draws := next(_global_draws(own_classes(rule)), None):
         cure = "self.draw() or self.rng" if hasattr(rule, "draw") else "self.rng"
         note = "%s: the seed does not decide what '%s' draws, so a run may not repeat. Use %s."
         warn(note, rule.__name__, draws, cure)
@@ -53,10 +61,8 @@ def _near_misses(rule: type) -> Iterator[tuple[str, str]]:
     code = [each for method in _methods(own) for each in _instructions(method)]
     read = {each.argval for each in code if each.opname != "STORE_ATTR"}
     defined = {each.argval: None for each in code if each.opname == "STORE_ATTR"}
-    defined |= {name: value for base in own for name, value in vars(base).items()}
-    standard = {
-        name: value for base in _standard_classes(rule) for name, value in vars(base).items()
-    }
+    defined |= _members(own)
+    standard = _members(_standard_classes(rule))
     unchanged = [
         name for name in standard if name not in defined and (name[0] != "_" or name == "__init__")
     ]
@@ -66,18 +72,24 @@ def _near_misses(rule: type) -> Iterator[tuple[str, str]]:
             choices = [
                 each for each in unchanged if callable(value) or not callable(standard[each])
             ]
-            for meant in difflib.get_close_matches(name.lower(), choices, 1, _NEAR):
+            shuffled = [each for each in choices if sorted(each) == sorted(name)]
+            for meant in difflib.get_close_matches(name.lower(), choices, 1, _NEAR) or shuffled:
                 yield name, meant
 
 
-def _global_draws(functions: list[FunctionType]) -> Iterator[str]:
-    """The names of generators that these functions, or others in their files, share or make."""
+def _global_draws(classes: list[type]) -> Iterator[str]:
+    """The names of generators that these classes, or functions in their files, share or make."""
+    yield from (name for name, value in _members(classes).items() if isinstance(value, _GENERATORS))
+    functions = _methods(classes)
     for function in functions:  # the list grows by the helpers that they call
-        scope = function.__globals__
-        value, name = None, ""
-        for each in _instructions(function):
+        code, scope = list(_instructions(function)), function.__globals__
+        imported, value, name = _imports(code), None, ""
+        for each in code:
             if each.opname == "LOAD_GLOBAL":
                 value, name = scope.get(each.argval), each.argval
+            elif "LOAD_FAST" in each.opname or each.opname == "LOAD_DEREF":
+                name = _names(each)[-1]
+                value = imported.get(name)
             elif each.opname in _LOADS_AN_ATTRIBUTE and isinstance(value, ModuleType):
                 value, name = getattr(value, each.argval, None), f"{name}.{each.argval}"
             elif each.opname not in {"PUSH_NULL", "PRECALL"}:
@@ -89,6 +101,27 @@ def _global_draws(functions: list[FunctionType]) -> Iterator[str]:
                 yield name
             if inspect.isfunction(value) and value.__globals__ is scope and value not in functions:
                 functions.append(value)
+
+
+def _imports(code: list[dis.Instruction]) -> dict[str, Any]:
+    """What the imports inside a function give to each name."""
+    found, module = {}, ""
+    for each, following in pairwise(code):
+        if each.opname == "IMPORT_NAME":
+            module = each.argval
+            found[_names(following)[0]] = sys.modules.get(module.partition(".")[0])
+        elif each.opname == "IMPORT_FROM":
+            found[_names(following)[0]] = getattr(sys.modules.get(module), each.argval, None)
+    return found
+
+
+def _names(instruction: dis.Instruction) -> list[str]:
+    """From Python 3.13, one instruction may store or load two local names."""
+    return instruction.argrepr.split(", ")
+
+
+def _members(classes: Iterable[type]) -> dict[str, Any]:
+    return {name: value for base in classes for name, value in vars(base).items()}
 
 
 def _standard_classes(rule: type) -> list[type]:

@@ -22,6 +22,7 @@ HEADER_WITHIN = 50
 UNSAVED = "#UNSAVED!"
 """Stands for a workbook's formula that no spreadsheet has worked out."""
 OPEN_AND_SAVE = "a formula with no saved value. Open the workbook in a spreadsheet, and save it"
+_ROW_NUMBER_OF_R = r'".*"\n"\d+"'
 
 Cell = str | float | None
 Row = tuple[int, Sequence[Any]]
@@ -49,6 +50,8 @@ def tidy(cell: object) -> Cell:
     """A cell as text without spaces around it, as a float, or as None if it is blank."""
     if cell is None or isinstance(cell, str):
         return (cell and cell.strip()) or None
+    if isinstance(cell, int) and 2**53 < cell < 2**64:  # a seed, of which a float loses digits
+        return str(cell)
     if isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool):
         with suppress(OverflowError):
             return None if math.isnan(cell) else float(cell)
@@ -95,10 +98,14 @@ def text_grid(text: str, source: str, is_label: IsLabel, notes: tuple[str, ...] 
         return len(set(filter(is_label, cells))), bare.count(separator) * is_usual
 
     separator = max(",;\t|", key=fit)
-    if not any(fit(separator)) and any(_is_spaced_header(line, is_label) for line in lines):
-        separator, text = " ", re.sub(r"(?m)^# ", "", text)  # NumPy makes its header a comment
+    header = next((line for line in lines if _is_spaced_header(line, is_label)), "")
+    if not any(fit(separator)) and (header or re.match(f"{_ROW_NUMBER_OF_R} ", text)):
+        # NumPy makes its header a comment. A row that is made one is not to be read.
+        end = text.index(header) + len(header)
+        text = re.sub(r"(?m)^# ", "", text[:end]) + text[end:]
+        separator, text = " ", "\n".join(map(str.rstrip, text.split("\n")))
     rows = _split(text, separator, source)
-    if re.match(rf'".*"\n"\d+"{re.escape(separator)}', text):
+    if re.match(_ROW_NUMBER_OF_R + re.escape(separator), text):
         rows = _with_heading_for_row_numbers(rows)
     return Grid(source, rows, separator, notes)
 

@@ -168,8 +168,8 @@ def plan_to_repeat(folder: Path, rules: Rules) -> tuple[Plan, dict[str, str]]:
         given = load_config(json.loads(read_saved_text(folder / _AS_GIVEN)), rules=rules)
         if given.model_dump() == config.model_dump():  # else config.yaml or a default has changed
             config = given
-    for change in _version_changes(about):
-        warn("%s: %s, so the results may differ.", folder, change)
+    if changes := _version_changes(about):
+        warn("%s: %s, so the results may differ.", folder, "; ".join(changes))
     paths = saved.paths and not about.get("paths_full")
     return replace(saved, config=config, paths=paths, columns=None), functions
 

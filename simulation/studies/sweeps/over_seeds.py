@@ -2,7 +2,6 @@
 
 import csv
 import json
-import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -17,7 +16,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ...config.rules import Rulebook
-from ...errors import InputError, require_known
+from ...errors import InputError, require_known, warn
 from ...files.stand_ins import latest
 from ...text import shorten
 from .columns import long_cells
@@ -131,6 +130,11 @@ def result_rows(folder: Path) -> Iterator[dict[str, str]]:
                 yield row
 
 
+def is_true(cell: str) -> bool:
+    """A spreadsheet or R that saves the table again writes TRUE."""
+    return cell.lower() == "true"
+
+
 def counts(row: dict[str, str]) -> bool:
     """Whether its run gave a result, and came to rest."""
     return not row["problem"] and row.get("check") != "not_converged"
@@ -155,10 +159,10 @@ class _Tally:
     def add(self, row: dict[str, str]) -> None:
         if not counts(row):
             return
-        self._failures += row["fails"] == "True"
+        self._failures += is_true(row["fails"])
         for place, prefix in enumerate(("", "minimal_", "maximal_")):
             self._sums[place] += float(row[f"{prefix}withdrawals"])
-        flags = row["solvent"] == "True", row["multiple_equilibria"] == "True"
+        flags = is_true(row["solvent"]), is_true(row["multiple_equilibria"])
         self._ends[int(row["stage"]), *flags] += 1
 
     def cell(self, number: int, bank: int) -> Cell:
@@ -251,8 +255,7 @@ def pair_up(
             "Run the sweep with replications, such as 100."
         )
     if "not_converged" in both.filter(["check_first", "check_second"]).to_numpy():
-        note = "Some runs were cut off at run.max_steps. They are compared as they stood then."
-        logging.getLogger("bankrun").warning(note)
+        warn("Some runs were cut off at run.max_steps. They are compared as they stood then.")
     found, numeric = [], numeric_columns(usable.drop(columns="seed"))
     for column in columns:
         require_known("columns", "column of numbers", column, numeric)

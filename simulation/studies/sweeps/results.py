@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import shutil
 import tempfile
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...errors import InputError, require_known
+from ...errors import InputError, require_known, warn
 from ...files.csv_files import read_csv
 from ...files.stand_ins import latest
 from ...text import counted, from_cell, shorten
@@ -67,10 +66,10 @@ class Sweep:
     @cached_property
     def results(self) -> pd.DataFrame:
         """One row for each run and bank, in the order of the runs."""
-        table = _read(self.folder / "results.csv")
+        table = _read(self.folder / "results.csv", self.plan.measures)
         if table["problem"].notna().to_numpy().any():
             note = "%(failed)s of %(runs)s runs gave no result. The first says: %(problem)s"
-            logging.getLogger("bankrun").warning(note, self.summary)
+            warn(note, self.summary)
         return table
 
     @property
@@ -354,14 +353,14 @@ class Sweep:
         return paths
 
 
-def _read(path: Path) -> pd.DataFrame:
+def _read(path: Path, measures: Sequence[str] = ()) -> pd.DataFrame:
     """A table of the folder, without any last line that a kill has cut short."""
     path = latest(path)
     with path.open("rb") as file:
         first, last = file.readline(), b"".join(deque(file, 1))
     if not last or (len(cells_of(last)) >= len(cells_of(first)) and last.count(b'"') % 2 == 0):
-        return read_csv(path)
+        return read_csv(path, measures)
     with tempfile.TemporaryDirectory() as scratch:
         copy = shutil.copyfile(path, Path(scratch, path.name))
         os.truncate(copy, copy.stat().st_size - len(last))
-        return read_csv(copy)
+        return read_csv(copy, measures)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....model.resolution import CREDITORS_LOSSES, system_losses
 from .columns import COSTS, LOSSES, as_json, columns
-from .over_seeds import counts, result_rows, selections
+from .over_seeds import counts, is_true, result_rows, selections
 from .plan import Plan
 
 
@@ -18,7 +18,7 @@ def totals(plan: Plan, folder: Path) -> pd.DataFrame:
     amounts = [name for name in ("withdrawals", *COSTS) if name in known]
     sums: dict[int, list[float]] = {}
     for run, banks in groupby(filter(counts, result_rows(folder)), lambda row: int(row["run"])):
-        table = [[row["fails"] == "True", *(float(row[name]) for name in amounts)] for row in banks]
+        table = [[is_true(row["fails"]), *(float(row[name]) for name in amounts)] for row in banks]
         if len(table) == len(plan.config.banks):
             sums[run] = _over_banks(
                 dict(zip(["failures", *amounts], np.transpose(table), strict=True))

@@ -79,6 +79,7 @@ def test_a_name_stays_as_it_was_typed(name):
         ("slope: 0.0005", "impact: liner", "Did you mean 'linear'?"),
         ("    cash", "\tcash", "Use spaces, not tabs"),
         ("Société", r'"a\0b"', "banks.0.name: holds a null character"),
+        ("7.5", '7.5\ninterbank: "C:\\Users\\loans.csv"', "Write a path with /"),
         ("afs: ", "afs:\xa0", "non-breaking"),
         ("7.5", '"\u2028\u2028\u2028\u2028"]', "not valid YAML"),
         ("23", "!!python/object:os.system x", "YAML tags are not read"),

@@ -31,11 +31,22 @@ def loaded(text, **settings):
         "Exposures\n\nDebtor;Creditor;Exposure;Note\nAlder; Beech ;6,0;x\n;;;\nBeech;Cherry;3,0;\n",
         HEADER + "Beech,Alder,$6bn\nCherry,Beech,3000m\n",
         'Lender,Borrower,Amount ($m)\nBeech,Alder,"6,000"\nCherry,Beech,3bn\n',
+        "lender,borrower,amount,unit\nBeech,Alder,6000,USD m\nCherry,Beech,3,\n",
+        "lender,borrower,amount,Scale,CCY\nBeech,Alder,6bn,k,USD\nCherry,Beech,3000,millions,\n",
+        "lender,borrower,amount,unit\nBeech,Alder,6,\nCherry,Beech,3,\n",
         "Amounts in millions\n" + HEADER + "Beech,Alder,6000\nCherry,Beech,3000\n",
     ],
 )
 def test_a_table_gives_the_loans_of_the_list_however_it_was_saved(text):
     assert loaded(text).interbank == LISTED.interbank
+
+
+def test_a_column_of_currencies_is_held_to_the_configs_unit(caplog):
+    table = "lender,borrower,amount,currency\nBeech,Alder,6,USD\nCherry,Beech,3,{}\n"
+    with pytest.raises(InputError, match=r"row 3.*EUR and USD"):
+        loaded(table.format("EUR"))
+    assert loaded(table.format("gold")).interbank == LISTED.interbank
+    assert "In 1 row, the currency is not known" in caplog.text
 
 
 def test_a_workbook_or_a_dataframe_will_do_and_names_may_be_numbers():

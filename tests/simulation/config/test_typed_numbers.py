@@ -1,5 +1,8 @@
 """A number with two readings is refused with both, wherever it is typed."""
 
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
 from bankrun.simulation import Depositor, InputError, Sweep, load_config, load_run, run
@@ -33,6 +36,23 @@ def test_spaces_with_one_reading_are_read():
     assert with_setting("banks.0.cash=1 200").banks[0].cash == 1200
     sizes = with_setting(f"{SIZES}=[1\u202f200, 5 bn, '2 500']").banks[0].depositors.sizes
     assert sizes == [1200, 5, 2500]
+
+
+@pytest.mark.parametrize(
+    ("other", "notes"),
+    [("cash: 2,5", 1), ("cash: 1.000.000", 1), ("cash: 2.5", 0), ("cash: 2.5\n  name: 2,5", 0)],
+)
+def test_a_point_that_may_mark_thousands_gets_a_note_beside_a_decimal_comma(caplog, other, notes):
+    rest = "htm: 1", "nonmarketable: 1", "insured: 1", "uninsured: 1", "max_leverage: 7"
+    lines = "<<: {name: A}", "afs: 1.250", other, *rest
+    Path("bank.yaml").write_text("banks:\n- " + "\n  ".join(lines))
+    assert load_config("bank.yaml").banks[0].afs == 1.25
+    assert caplog.text.count("line 3: banks.0.afs: 1.250 is read with a decimal point") == notes
+
+
+def test_a_column_of_a_dataframe_is_a_list():
+    sizes = pd.Series([7, 1.5], index=["a", "b"])
+    assert load_config("svb-2021q4", {SIZES: sizes, COUNT: 2}).banks[0].depositors.sizes == [7, 1.5]
 
 
 def test_a_saved_list_of_text_with_spaces_opens():

@@ -30,6 +30,13 @@ def test_a_measure_sees_its_own_run_and_gives_one_value_or_one_for_each_bank():
         assert set(own.said) == {f"{HOSTILE},\\n{cash}"}
 
 
+def test_text_that_looks_like_a_number_reads_back_as_it_was_given():
+    given = {"code": ["007", "12"], "=version": ["1.1", "1.10"], "amount": [100, 10.0]}
+    measures = {name: lambda model, own=own: own[model.config.seed] for name, own in given.items()}
+    rows = sweep("svb-2021q4", {"seed": [0, 1]}, measures=measures).results
+    assert rows[list(given)].to_dict("list") == given
+
+
 def test_on_the_command_line_a_measure_is_a_function_of_the_rules_file():
     Path("mine.py").write_text(
         "def paid(model): ...\ndef cash_left(model):\n    return print(4) or 4"

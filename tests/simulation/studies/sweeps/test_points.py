@@ -54,10 +54,26 @@ FORMS = {
     "R, tabs": f'"{SLOPE}"\t"{CASH}"\n"4"\t0.001\t20\n"9"\t2e-04\t31.5',
     "R, blanks": f'"","{SLOPE}","{CASH}","seed"\n"1",0.001,20,NA\n"2",2e-04,31.5,NA',
     "aligned": f"{SLOPE}  {CASH}\n0.001           20\n0.0002          31.5",
+    "padded": f"# Our points\n# {SLOPE} {CASH}\n0.001   20    \n0.0002  31.5  ",
     "capitals": "Our points, June\n\nMarket.Slope, BANKS.0.CASH\n0.001,20\n0.0002,31.5",
     "units": f"{SLOPE} (bp),{CASH} ($m)\n10,20000\n2,31.5bn",
     "a row of units": f"{SLOPE},{CASH}\n,USD m\n0.001,20000\n0.0002,31500",
 }
+
+
+def test_rs_row_numbers_are_not_the_thousands_of_a_lone_column(write):
+    done = sweep("svb-2021q4", points=write(f'"{CASH}"\n"1" 200\n"2" 310'), static=True)
+    assert done.plan.points == [{CASH: 200}, {CASH: 310}]
+
+
+def test_a_row_that_is_made_a_comment_is_not_run(write):
+    with pytest.raises(InputError, match="row 3"):
+        sweep("svb-2021q4", points=write(f"# {SLOPE} {CASH}\n0.001 20\n# 0.0002 31"), static=True)
+
+
+def test_a_seed_in_json_keeps_every_digit(write):
+    done = sweep("svb-2021q4", points=write('[{"seed": 12345678901234567891}]'), static=True)
+    assert done.plan.points == [{"seed": 12345678901234567891}]
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -169,3 +169,11 @@ def test_a_sweep_begun_on_other_software_resumes_only_if_its_runs_end_as_before(
     assert "run with numpy 1.0" in refusal("sweep", "out", "--out=out", "--resume")
     Path("out/results.csv").write_bytes(whole[:-5])
     assert table(sweep("out", out="out", resume=True).folder) == whole
+
+
+def test_failures_are_still_counted_once_a_spreadsheet_has_saved_the_table():
+    table = sweep("svb-2022q1", {"banks.0.cash": [20, 200]}, out="out").folder / "results.csv"
+    text = table.read_text().replace("True", "TRUE").replace("False", "FALSE")
+    table.write_text(text, "utf-8-sig", newline="\r\n")
+    assert Sweep("out").totals.failures.tolist() == [1, 0]
+    assert Sweep("out").probabilities.probability.tolist() == [1, 0]
