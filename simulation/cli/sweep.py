@@ -1,7 +1,7 @@
 """bankrun sweep"""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError, require_known
+from ..text import counted
 from .options import (
     Bank,
     Bare,
@@ -29,6 +30,8 @@ from .terminal import complain, print_json, print_table, say, warn
 if TYPE_CHECKING:
     from ..config import Config
     from ..studies.sweeps.results import Sweep
+
+Tables = dict[str, list[dict[str, Any]]]
 
 
 def command(
@@ -137,19 +140,17 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
             )
-        comparison, totals = _compare(done), _add_up(done)
+        tables = _save_tables(done)
         if not no_plots:
-            _draw(done, bank, compared=bool(comparison), added_up=bool(totals))
+            _draw(done, bank, tables)
     except KeyboardInterrupt:
         complain(f"Stopped. To finish, repeat the command with: --out {folder} --resume")
         raise typer.Exit(130) from None
 
     if as_json:
-        tables = {"comparison": comparison, "totals": totals}
-        found = {name: rows for name, rows in tables.items() if rows}
-        print_json(done.summary | {"folder": str(folder)} | found)
+        print_json(done.summary | {"folder": str(folder)} | tables)
     else:
-        _report(done, comparison, added_up=bool(totals))
+        _report(done, tables)
     raise typer.Exit(int(bool(done.summary["checks"].keys() & BAD_CHECKS)))
 
 
@@ -174,36 +175,24 @@ def _base_config(
     return load_config(source, first, rules=rules)
 
 
-def _compare(done: "Sweep") -> list[dict[str, Any]]:
-    """Write comparison.csv, if the sweep has just two settings and they share some seeds."""
-    from ..studies.sweeps.folder import save_output
-
-    if done.plan.cells != 2 or done.plan.replications == 1:
-        return []
+def _save_tables(done: "Sweep") -> Tables:
+    """The comparison of just two settings, and the totals of several banks at a few settings."""
     from ..files.csv_files import json_rows, write_csv
-
-    try:
-        table = done.compare()
-    except InputError:  # too few runs gave a result, which the report will say
-        return []
-    save_output(done.folder / "comparison.csv", partial(write_csv, table))
-    return json_rows(table)
-
-
-def _add_up(done: "Sweep") -> list[dict[str, Any]]:
-    """Write totals.csv, if the sweep has several banks and few enough settings to read."""
     from ..studies.sweeps.folder import save_output
     from ..studies.sweeps.results import MOST_TOTALS
 
-    if len(done.plan.config.banks) == 1 or done.plan.cells > MOST_TOTALS:
-        return []
-    from ..files.csv_files import json_rows, write_csv
+    plan, tables = done.plan, {}
+    if plan.cells == 2 and plan.replications > 1:
+        with suppress(InputError):  # too few runs gave a result, which the report will say
+            tables["comparison"] = done.compare()
+    if len(plan.config.banks) > 1 and plan.cells <= MOST_TOTALS:
+        tables["totals"] = done.totals
+    for name, table in tables.items():
+        save_output(done.folder / f"{name}.csv", partial(write_csv, table))
+    return {name: json_rows(table) for name, table in tables.items()}
 
-    save_output(done.folder / "totals.csv", partial(write_csv, done.totals))
-    return json_rows(done.totals)
 
-
-def _draw(done: "Sweep", bank: str | None, *, compared: bool, added_up: bool) -> None:
+def _draw(done: "Sweep", bank: str | None, tables: Tables) -> None:
     from ..studies.sweeps.figure import plot_sweep
     from ..studies.sweeps.folder import save_output
     from ..views.figures.canvas import save
@@ -211,8 +200,8 @@ def _draw(done: "Sweep", bank: str | None, *, compared: bool, added_up: bool) ->
     figures = {
         "sweep.png": (done.plan.values, partial(plot_sweep, done)),
         "paths.png": (done.plan.paths, done.plot_paths),
-        "comparison.png": (compared, done.plot_comparison),
-        "totals.png": (added_up, lambda bank: done.plot_totals()),
+        "comparison.png": ("comparison" in tables, done.plot_comparison),
+        "totals.png": ("totals" in tables, lambda bank: done.plot_totals()),
     }
     for name, (wanted, plot) in figures.items():
         try:
@@ -224,30 +213,30 @@ def _draw(done: "Sweep", bank: str | None, *, compared: bool, added_up: bool) ->
             save_output(done.folder / name, partial(save, drawn))
 
 
-def _report(done: "Sweep", comparison: list[dict[str, Any]], *, added_up: bool) -> None:
+def _report(done: "Sweep", tables: Tables) -> None:
     from ..studies.sweeps.over_seeds import labels, selections
 
     summary, config = done.summary, done.plan.config
     otherwise = "solved, not simulated" if done.plan.static else "none gave a result"
-    say(f"{summary['runs']:,} runs: {count_checks(summary['checks']) or otherwise}.")
+    say(f"{counted(summary['runs'], 'run')}: {count_checks(summary['checks']) or otherwise}.")
     if summary["failed"]:
         say(f"{summary['failed']:,} gave no result. The first: {summary['problem']}")
     if done.plan.static and (config.events or any(b.depositors.awake < 1 for b in config.banks)):
         say("--static takes the opening books, before any event, with every depositor awake.")
-    if added_up:
+    if "totals" in tables:
         means = f"Means over {done.plan.replications:,} seeds. " * (done.plan.replications > 1)
         subject = f"{means}The failures among all {len(config.banks):,} banks"
         print_totals(subject, "Setting", done.named_totals(), config.unit)
         if "loan_recovery" not in str(done.plan.values):
             note_book_value([config])
-    if comparison and len(config.banks) <= MOST_BANKS:
+    if "comparison" in tables and len(config.banks) <= MOST_BANKS:
         first, second = labels(selections(done.plan))
         say(f"Means on the same seeds. First: {first}. Second: {second}.")
         headings = "Bank", "Column", "Pairs", "First", "Second", "Difference", "95% from", "to"
         rows = [
             [bank, column, f"{pairs:,}"]
             + ["" if each is None else figure(round(each, 4) + 0.0) for each in amounts]
-            for bank, column, pairs, *amounts in (row.values() for row in comparison)
+            for bank, column, pairs, *amounts in (row.values() for row in tables["comparison"])
         ]
         print_table(headings, rows, range(2, 8))
     say(f"Saved in {done.folder}")

@@ -10,8 +10,9 @@ import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from importlib.util import resolve_name
+from importlib.util import find_spec, module_from_spec, resolve_name
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from ..text import read_saved_text, write_text
@@ -93,12 +94,20 @@ def _add_imported(module: str, text: str, texts: dict[str, str]) -> dict[str, st
     package = getattr(sys.modules.get(module), "__package__", None)
     for written in imported_by(text):
         with suppress(ImportError):
-            imported = sys.modules.get(name := resolve_name(written, package))
+            imported = _module(name := resolve_name(written, package))
             stem = name.replace(".", "/") + "/__init__" * hasattr(imported, "__path__")
             if (file := f"{FOLDER}/{stem}.py") not in texts and (found := source_of(imported)):
                 texts[file] = found
                 _add_imported(name, found, texts)
     return texts
+
+
+def _module(name: str) -> ModuleType | None:
+    """One that a function has yet to import is found, but is not run."""
+    if name in sys.modules or "." in name:
+        return sys.modules.get(name)
+    spec = find_spec(name)
+    return module_from_spec(spec) if spec and str(spec.origin).endswith(".py") else None
 
 
 def _meaning(text: str, rule: Code | None = None) -> list[str]:
@@ -112,6 +121,8 @@ def _meaning(text: str, rule: Code | None = None) -> list[str]:
     whole_file = rule.__module__ != "__main__"
     always = [each for each in statements if whole_file and not each.is_definition]
     needed = needed_by({_top_name(rule)}.union(*(each.uses for each in always)), statements)
+    if whole_file and any(each.uses & {"globals", "eval"} for each in needed):
+        needed = statements  # it may call any of them by name
     return [each.text for each in statements if each in always or each in needed]
 
 

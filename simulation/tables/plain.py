@@ -23,7 +23,7 @@ from .formats import read_grids
 from .numbers import read_cells
 
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|##+)")
-INDEX_HEADING = re.compile(r"|unnamed: \d+|index", re.IGNORECASE)
+INDEX_HEADING = re.compile(r"|index|level_\d+|unnamed: \d+(\.\d+)?", re.IGNORECASE)
 """What pandas and R put over the column that numbers the rows."""
 
 

@@ -18,7 +18,7 @@ from ...config.parsing import parse
 from ...errors import InputError, suggest, warn
 from ...tables.cells import HEADER_WITHIN, Grid, text_at
 from ...tables.labels import Layout
-from ...tables.plain import only_grid, plain_values
+from ...tables.plain import INDEX_HEADING, only_grid, plain_values
 from ...text import as_text, counted, from_cell, holds_text, quote
 from .plan import MAX_RUNS, Setting
 
@@ -31,7 +31,6 @@ Points: TypeAlias = (
     "Iterable[Mapping[str, Any]] | pd.DataFrame | str | os.PathLike[str] | PointTable"
 )
 
-_PANDAS_INDEX = re.compile(r"index|level_\d+|Unnamed: \d+(\.\d+)?")
 _UNIT_AFTER = re.compile(r"(.*?) ?\(([^()]+)\)")
 _BEFORE_A_NAME = {"banks", "markets", "portfolio", "rule", "function"}
 _CURE = "Head each column with a config key, as in market.slope or banks.0.cash."
@@ -71,7 +70,7 @@ def read_points(points: Points) -> PointTable:
 def _without_index(row: Any) -> Setting:
     if not (isinstance(row, Mapping) and all(isinstance(key, str) for key in row)):
         raise InputError(f"points: name each value by its config key, {_EXAMPLE}.")
-    return {key: value for key, value in row.items() if not _PANDAS_INDEX.fullmatch(key)}
+    return {key: value for key, value in row.items() if not INDEX_HEADING.fullmatch(key)}
 
 
 def _without_blanks(row: Setting) -> Setting:
@@ -124,7 +123,7 @@ def _read_table(path: Path) -> Table:
     grid = only_grid(path, is_label=_key)
     table = read_table(grid, [_layout(grid)])
     for words in table.unknown:
-        if words.startswith("'") and not _PANDAS_INDEX.fullmatch(heading := words[1:-1]):
+        if words.startswith("'") and not INDEX_HEADING.fullmatch(heading := words[1:-1]):
             section, dot, _ = heading.partition(".")
             cure = suggest(section, Config.model_fields) if dot else f"{_CURE} Remove any other."
             raise InputError(f"{table.source}: {words} is no config key. {cure}")

@@ -79,6 +79,26 @@ def test_a_file_that_the_rules_import_is_kept_and_compared(monkeypatch):
         sweep(CONFIG, VARY, rules="mine.py", out="sweep", resume=True)
 
 
+def test_so_is_a_file_that_a_function_has_yet_to_import(monkeypatch):
+    written("SHARE = 0.5", "later.py")
+    monkeypatch.syspath_prepend(Path.cwd())
+    written(FILE.replace("    return SHARE", "    if balance < 0: import later\n    return SHARE"))
+    sweep(CONFIG, VARY, rules="mine.py", out="sweep")
+    sweep(CONFIG, VARY, rules="mine.py", out="sweep", resume=True)
+    written("SHARE = 0.6", "later.py")
+    with pytest.raises(InputError, match="'Early' has changed"):
+        sweep(CONFIG, VARY, rules="mine.py", out="sweep", resume=True)
+    assert "later" not in sys.modules
+
+
+def test_an_edit_to_a_function_that_is_looked_up_by_name_is_noticed():
+    text = FILE.replace("(amount(", "(globals()['amount'](")
+    sweep(CONFIG, VARY, rules=written(text), out="sweep")
+    written(text.replace("SHARE * ", "SHARE / 2 * "))
+    with pytest.raises(InputError, match="'Early' has changed"):
+        sweep(CONFIG, VARY, rules="mine.py", out="sweep", resume=True)
+
+
 def test_a_run_keeps_its_versions_and_the_rules_as_they_were_when_it_ran():
     result = run(CONFIG, rules=written(FILE))
     written("# edited before the save")
