@@ -147,7 +147,8 @@ def what_never_happened(record: Record) -> list[str]:
         lines.append(f"{'Yet to come' if is_cut_off else 'Never set off'}: {listing(idle)}.")
     if late:
         whom = "the bank is" if len(closing_steps(record)) == 1 else "each bank concerned is"
-        lines.append(f"Nothing comes of {listing(list(late.values()))}, as {whom} closed by then.")
+        missed = listing(list(dict.fromkeys(late.values())))
+        lines.append(f"Nothing comes of {missed}, as {whom} closed by then.")
     return lines + cancelled_outflows(record)
 
 

@@ -77,7 +77,7 @@ def test_a_closed_bank_is_shown_as_closed_and_later_events_as_of_no_effect():
     late = {"when": {"reaches": "fails"}, "kind": "injection", "amount": 50}
     never = {"when": {"reaches": "htm_remarked"}, "kind": "guarantee"}
     spread = OUTFLOW | {"steps": 3, "label": "Monday"}
-    result = drained(late, never, spread, overrides=CLOSE)
+    result = drained(late, late, never, spread, overrides=CLOSE)
     story, view = " ".join(result.story), BankView(result)
     assert "can pay no more and is closed" in story
     assert "Never set off: the guarantee for when a bank re-marks its HtM book." in story
