@@ -29,6 +29,8 @@ _MULTIPLE = "several equilibria"
 _MIXED = -1
 """The state of a setting whose seeds end in different states."""
 _MOST_KEYS, _MOST_DOTS, _MOST_TICKS = 12, 5_000, 6
+_LETTERS_ACROSS = 40
+"""So many fit side by side under a panel."""
 
 
 @dataclass(frozen=True)
@@ -272,5 +274,7 @@ def _places(axes: Axes, values: list[Any]) -> np.ndarray:
     ticks = list(places)[:: math.ceil(len(places) / _MOST_TICKS)]
     written = [label(tick.replace('"', ""), 14) for tick in ticks]
     axes.set_xticks([places[tick] for tick in ticks], written)
+    if len(written) * max(map(len, written)) > _LETTERS_ACROSS:
+        axes.tick_params(axis="x", labelrotation=90)
     axes.set_xlim(-0.5, len(places) - 0.5)
     return np.array([places[name] for name in names])
