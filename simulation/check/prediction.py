@@ -1,6 +1,8 @@
 """Where theory says that each bank must end, from how things stood after the last event."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,6 +13,8 @@ from ...model.balance_sheet import BalanceSheet, after_selling, fails, outcome
 from ...model.system import order_book_bounds, rest_after_raising
 from .ending import Ending
 from .theory import choose
+
+Solution = Literal["minimal", "maximal"]
 
 
 class Predictor:
@@ -25,9 +29,7 @@ class Predictor:
 
     def exact(self, queue: Queue) -> Outcome:
         """The resting point, or where the last event found a panic, the maximal solution."""
-        settled = self._ending.after.settled
-        ends = {side: self._solve(queue, settled=side) for side in set(settled.tolist())}
-        return ends.popitem()[1] if len(ends) == 1 else choose(settled, ends[True], ends[False])
+        return self._by_start(partial(self._solve, queue))
 
     def in_order_book(self, least: Queue, most: Queue) -> tuple[Outcome, Outcome]:
         low, high = order_book_bounds(self._sheets, self._ahead, least)
@@ -51,14 +53,11 @@ class Predictor:
 
     def with_loans(self, queue: Queue) -> Outcome:
         """The end of banks that lend to each other, and have yet to sell or lose anything."""
-        settled, terms = self._ending.after.settled, self._ending.setup.terms
         face_value = self._at.nonmarketable + self._at.loss_interbank
-        banks = replace(self._unsold, nonmarketable=face_value)
-        calm, panic = (
-            solve_network(banks, self._markets, terms, solution, queue).banks
-            for solution in ("minimal", "maximal")
+        banks, terms = replace(self._unsold, nonmarketable=face_value), self._ending.setup.terms
+        return self._by_start(
+            lambda solution: solve_network(banks, self._markets, terms, solution, queue).banks
         )
-        return choose(settled, calm, panic)
 
     def at_first_failure(self, queue: Queue, most: Outcome) -> Outcome:
         """For lone banks, the least withdrawal at which each fails. It has failed by `most`."""
@@ -67,7 +66,7 @@ class Predictor:
             if self._markets.private:
                 return self._whole(outcome(self._sheets, self._ahead.curves, withdrawals))
             forced = Queue.uniform(replace(self._sheets, uninsured=withdrawals), withdrawals)
-            return self._solve(forced, settled=True)
+            return self._solve(forced, "minimal")
 
         def has_failed(withdrawals: Real) -> Truth:
             end = after(withdrawals)
@@ -75,14 +74,20 @@ class Predictor:
 
         return after(least_where(has_failed, queue.gone, most.withdrawals, halvings=30))
 
-    def _solve(self, queue: Queue, *, settled: bool) -> Outcome:
-        if settled and self._ending.pooled:
+    def _by_start(self, solve: Callable[[Solution], Outcome]) -> Outcome:
+        """The maximal solution for banks still in a panic, and the minimal one for the rest."""
+        settled = self._ending.after.settled
+        if settled.all() or not settled.any():
+            return solve("minimal" if settled.all() else "maximal")
+        return choose(settled, solve("minimal"), solve("maximal"))
+
+    def _solve(self, queue: Queue, solution: Solution) -> Outcome:
+        if solution == "minimal" and self._ending.pooled:
             kept = self._at.shock_premium  # no later sale reprices this cash
             banks = replace(self._unsold, cash=self._unsold.cash + kept)
             raised = self._at.raised - kept
             found = rest_after_raising(banks, self._markets, queue, raised, self._volumes)
             return found.after(0.0, self._at.forced)
-        solution = "minimal" if settled else "maximal"
         if (spare := self._ending.spare_cash).any():
             return self._whole(_keeping(spare, self._sheets, self._ahead, solution, queue))
         return self._whole(solve_system(self._sheets, self._ahead, solution, queue).banks)
@@ -95,7 +100,7 @@ def _keeping(
     spare: np.ndarray,
     banks: BalanceSheet,
     markets: Markets,
-    solution: Literal["minimal", "maximal"],
+    solution: Solution,
     queue: Queue,
 ) -> Outcome:
     """Raising cash to keep is like meeting a request that leaves an unsaleable asset behind."""

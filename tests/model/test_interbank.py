@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from bankrun.model import BalanceSheet, Linear, Loans, Terms, solve_network
+from bankrun.model import BalanceSheet, Linear, Loans, Terms, solve_network, stack
 
 
 class Network(NamedTuple):
@@ -102,3 +102,22 @@ def test_the_solutions_are_rogers_and_veraarts_greatest_and_least_clearing_vecto
         network.assert_clears_at(least, "maximal", recovery)
         several += not np.allclose(greatest, least)
     assert several >= 5
+
+
+@pytest.mark.parametrize("size", [2, 3])
+@pytest.mark.parametrize("solution", ["minimal", "maximal"])
+@pytest.mark.parametrize("surplus", [-1e-6, 1e-6])
+def test_a_cycle_that_only_just_fails_or_survives_is_solved(size, solution, surplus):
+    """Each lends 20 to the next. The first lacks 2, and the last has 2 and this surplus to spare.
+
+    Depositors rank first, so a shortfall comes back round undiminished, 20 million times, until
+    the first bank's debt is worth nothing. The last bank then passes on all of that 20 but its 2.
+    """
+    equity, zero = [-2, *[0] * (size - 2), 2 + surplus], np.zeros(size)
+    sheet = {"cash": 0, "afs": 0, "htm": 0, "insured": 100, "uninsured": 0, "max_leverage": 9}
+    banks = stack([BalanceSheet(nonmarketable=100 + own, **sheet) for own in equity])
+    loans = Loans(np.arange(size), np.roll(np.arange(size), -1), zero + 20)
+    terms = Terms(loan_recovery=zero + 1, secured_debt=zero, unsecured_debt=zero, loans=loans)
+    found = solve_network(banks, Linear(slope=0), terms, solution)
+    others, last = (0, 2) if surplus > 0 else (18 - surplus, 20)
+    assert found.loss_interbank == pytest.approx([*[others] * (size - 1), last], abs=1e-9)
