@@ -8,6 +8,7 @@ import numpy as np
 from ....model.arrays import Real, least_where
 from ...api import run
 from ...config import Config
+from ...config.arguments import without_fired_events
 from ...errors import InputError, require_known
 from ...results.record import Record
 from ...views.narrative.events import cancelled_outflows
@@ -28,6 +29,7 @@ class Assessment:
     """Each answer is for acting at step 0, on one bank, with the others left to themselves."""
 
     def __init__(self, config: Config, aim: str) -> None:
+        config = without_fired_events(config)
         self.config, self.aim = config, aim
         self.trials = Trials(config, aim)
         self.unaided = run(config)
@@ -115,7 +117,7 @@ class Assessment:
         """The whole run with the least rescue or, if there is none, with the greatest."""
         size = self.trials.largest(question) if answer.size is None else answer.size
         result = run(with_event(self.config, question, size))
-        place = place_of_event(self.config)
+        place = place_of_event(self.config, question.step, self._names[question.bank])
         [event] = (e for e in result.summary["events"] if e["index"] == place)
         end = _ends(result)[question.bank]
         found = {"size": size, "outlay": event["outlay"], "exposure": event["exposure"]}

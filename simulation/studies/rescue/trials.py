@@ -12,7 +12,7 @@ from ....model.balance_sheet import fails
 from ...check.verdict import exact_end
 from ...config import Config
 from ...config.batches import batches, lean, weight
-from ...config.events import Event, Facility
+from ...config.events import Event, Facility, Outflow
 from ...errors import InputError, require_known
 from ...fields import MAX_STEPS
 from ...results.batch import ManyRuns
@@ -55,13 +55,21 @@ def with_event(config: Config, question: Question, size: float) -> Config:
     if not kind.endswith("_shock"):
         event["bank"] = config.banks[bank].name
     events = list(config.events)
-    events.insert(place_of_event(config), _EVENT.validate_python(event))
+    events.insert(place_of_event(config, step, event.get("bank")), _EVENT.validate_python(event))
     return config.model_copy(update={"events": events})
 
 
-def place_of_event(config: Config) -> int:
-    """After the config's own events, but before its outflows, which force their sales at once."""
-    return [*(event.kind for event in config.events), "outflow"].index("outflow")
+def place_of_event(config: Config, step: int | None = None, bank: str | None = None) -> int:
+    """After the config's own events, but before an outflow, which forces its sales at once.
+
+    Only one that can come in this step, and at this bank, counts. None stands for any.
+    """
+    for place, event in enumerate(config.events):
+        if isinstance(event, Outflow) and (bank is None or event.bank in (None, bank)):
+            first = event.step
+            if step is None or first is None or first == step or (first < step and event.steps > 1):
+                return place
+    return len(config.events)
 
 
 class Trials:

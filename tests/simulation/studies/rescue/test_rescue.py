@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrun.simulation import Depositor, InputError, load_config, rescue, run
+from bankrun.simulation import Bank, Depositor, InputError, load_config, rescue, run
 from bankrun.simulation.config.batches import lean
 from bankrun.simulation.studies.rescue import assessment
 from bankrun.simulation.studies.rescue.narrative import amount
@@ -270,3 +270,44 @@ def test_rescuing_a_borrower_saves_a_lender_that_shares_no_market_with_it(close)
     capital = found.table.xs("injection", level="policy")
     assert capital.least.to_dict() == pytest.approx({"Alder": 6, "Birch": 2}, rel=1e-3)
     assert capital.others_saved.to_dict() == {"Alder": 1, "Birch": 0}
+
+
+def test_the_least_capital_is_found_for_banks_that_owe_each_other():
+    """A lacks 2, which it passes on to B, whose equity is 1. Just short of 1 more, both fail."""
+    sheet = {"cash": 10, "afs": 0, "htm": 0, "insured": 100, "uninsured": 0, "max_leverage": 12}
+    banks = [sheet | {"name": "A", "nonmarketable": 88}, sheet | {"name": "B", "nonmarketable": 91}]
+    loans = [{"lender": lender, "borrower": other, "amount": 20} for lender, other in ("AB", "BA")]
+    config = load_config({"banks": banks, "interbank": loans})
+    assert least(config, "injection", "B") == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize("elsewhere", [{"step": 0, "bank": "B"}, {"step": 5, "bank": "A"}])
+def test_an_outflow_at_another_bank_or_step_may_be_listed_anywhere(elsewhere):
+    """Help comes after the rumour, whose 30 take all the cash and AfS, and re-mark the HtM book.
+
+    That books the hidden 12, against equity of 10. No guarantee or credit line brings it back.
+    """
+    sheet = {"cash": 5, "afs": 20, "htm": 40, "hidden_loss": 12, "nonmarketable": 35}
+    sheet |= {"insured": 30, "uninsured": 60, "max_leverage": 30}
+    rumour = {"step": 0, "kind": "rumour", "bank": "A", "amount": 30}
+    outflow = elsewhere | {"kind": "outflow", "amount": 1}
+    for events in [rumour, outflow], [outflow, rumour]:
+        config = load_config({"banks": [sheet | {"name": n} for n in "AB"], "events": events})
+        assert least(config, "guarantee", "A") is None
+        assert least(config, "facility", "A") is None
+
+
+class AsksForCapital(Bank):
+    at_rest = True
+
+    def step(self):
+        super().step()
+        if self.model.steps == 2:
+            self.model.fire({"kind": "injection", "amount": 1})
+
+
+def test_an_event_that_a_rule_fired_in_a_saved_run_is_not_taken_for_the_rescue(monkeypatch):
+    monkeypatch.setattr(assessment, "POLICIES", ["injection"])
+    saved = run("svb-2022q1", FAST | {"banks.0.rule": AsksForCapital}).config
+    [bank] = rescue(saved, steps=0).summary["banks"]
+    assert bank["rescues"]["injection"]["outlay"] == pytest.approx(4.6558 - 1, rel=1e-3)
