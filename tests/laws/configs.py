@@ -32,6 +32,10 @@ def any_config(seed, case):
     if len(config["banks"]) > 1 and rng.random() < 0.25:
         weaken_one(rng, config["banks"])
         config["resolution"]["close"], config["market"]["settlement"] = "at_failure", "order_book"
+    for market in config.get("markets", {"a": config["market"]}).values():
+        if market["impact"] == "exponential" and rng.random() < 0.5:
+            function = {"name": "levelling_off", "fall": rng.uniform(0, 0.2), "depth": 100}
+            market |= {"impact": "function", "function": function, "slope": 0}
     with_rules = rng.random() < 0.4
     for bank in config["banks"]:
         bank["depositors"] = any_depositors(rng, bank)
@@ -46,7 +50,19 @@ def any_config(seed, case):
 
 def any_depositors(rng, bank):
     depositors = random_depositors(rng, bank["max_leverage"])
-    if depositors["count"] > 4 and rng.random() < 0.5:
+    count, threshold = depositors["count"], bank["max_leverage"]
+    if "thresholds" in depositors:
+        depositors["thresholds"] = pick(
+            rng,
+            depositors["thresholds"],
+            {"distribution": "normal", "mean": threshold, "sd": threshold / 10},
+            {"distribution": "lognormal", "median": threshold, "sigma": 0.1},
+            {"distribution": "pareto", "minimum": threshold, "shape": 10},
+        )
+    if count > 1 and rng.random() < 0.2:  # it may leave some without a neighbour
+        edges = rng.integers(count, size=(count, 2)).tolist()
+        depositors["network"] = {"kind": "edge_list", "edges": edges}
+    if count > 4 and rng.random() < 0.5:
         network = depositors.setdefault("network", {"kind": "small_world"})
         network["herding"] = rng.uniform(0.1, 0.9)
     return depositors
@@ -91,8 +107,6 @@ def any_event(rng, config):
     event = sized_either_way(rng, random_event(rng, config["banks"], kind), config["banks"])
     if rng.random() < 0.3:
         event.pop("bank", None)
-    if event["kind"] == "injection" and rng.random() < 0.5:
-        event["share"] = event.pop("amount") / 100
     if event["kind"] == "outflow":
         event["steps"] = pick(rng, 1, 1, 2, 5)
     if event["kind"] == "price_shock" and "markets" in config:

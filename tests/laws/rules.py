@@ -13,6 +13,11 @@ def funding(bank):
     return bank.books.insured + bank.books.uninsured
 
 
+def levelling_off(sold, fall=0.1, depth=100.0):
+    """A price curve. Its `depth` is an amount of money."""
+    return 1 - fall * sold / (sold + depth)
+
+
 class Follower(Depositor):
     """Keeps the standard rule, and also leaves once a neighbour has asked for a large sum."""
 

@@ -7,7 +7,7 @@ from laws.trials import ROUNDING, assert_same_books, for_random_configs, simulat
 
 AMOUNTS = {
     *("cash", "afs", "htm", "hidden_loss", "nonmarketable", "insured", "uninsured"),
-    *("secured_debt", "unsecured_debt", "amount", "limit", "buffer"),
+    *("secured_debt", "unsecured_debt", "amount", "limit", "buffer", "depth"),
 }
 RATIOS = ["price", "leverage", "lowest_threshold", "highest_threshold"]
 NEVER_NEGATIVE = [

@@ -9,8 +9,7 @@ NOT_DRAWN = {
     *("fired_by_rule", "bundled"),  # bankrun sets these itself
     "crowd",  # a law sets it both ways
     *("after_run", "securities"),  # drawn by being left out
-    *("edge_list", "edges", "degree", "rewiring", "function"),  # other networks and curves
-    *("normal", "mean", "sd", "lognormal", "median", "sigma", "minimum"),  # other distributions
+    *("degree", "rewiring"),  # they only choose other edges
 }
 
 

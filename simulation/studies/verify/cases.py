@@ -11,6 +11,12 @@ _TAKE_NO_MONEY = (
     *("price_shock", "rate_shock", "loan_loss", "recognition"),
     *("threshold_shift", "guarantee", "injection"),
 )
+_SHARE_OF = {
+    "rumour": ["uninsured"],
+    "outflow": ["uninsured"],
+    "loan_loss": ["nonmarketable"],
+    "injection": ["insured", "uninsured"],
+}
 
 
 def random_case(seed: int, case: int) -> Data:
@@ -74,10 +80,10 @@ def _opening_event(rng: Generator, banks: list[Data]) -> Data:
 
 def sized_either_way(rng: Generator, event: Data, banks: list[Data]) -> Data:
     """An event that can take a `share` in place of its `amount` does so half of the time."""
-    whole = {"rumour": "uninsured", "outflow": "uninsured", "loan_loss": "nonmarketable"}
-    if event["kind"] not in whole or rng.random() < 0.5:
+    if event["kind"] not in _SHARE_OF or rng.random() < 0.5:
         return event
-    [size] = [bank[whole[event["kind"]]] for bank in banks if bank["name"] == event["bank"]]
+    [bank] = [bank for bank in banks if bank["name"] == event["bank"]]
+    size = sum(bank[key] for key in _SHARE_OF[event["kind"]])
     return without(event, "amount") | {"share": event["amount"] / (size or 1)}
 
 
