@@ -153,7 +153,7 @@ def _follow_prices(
 def _past_total(
     event: BankEvent, bank: BankConfig, lent: float, totals: dict[tuple[str, str], float]
 ) -> tuple[str, str] | None:
-    """Outflows, loan losses and lines against loans add up. `totals` follows those with a step."""
+    """`totals` adds up all loan losses, and the outflows and lines against loans with a step."""
     key = "amount" if getattr(event, "share", None) is None else "share"
     if isinstance(event, Outflow):
         size, most = event.amount_of(bank.uninsured), bank.uninsured
@@ -167,7 +167,7 @@ def _past_total(
     else:
         return None
     total = totals.get((what, bank.name), 0.0) + size
-    if event.step is not None:
+    if event.step is not None or isinstance(event, LoanLoss):
         totals[what, bank.name] = total
     if total > most * (1 + 1e-12):
         return key, (

@@ -23,8 +23,8 @@ def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[fl
             amounts = event.amount_of(opening.uninsured[banks]) / event.steps
             return list(map(_take_pro_rata, accounts, amounts))
         case kinds.LoanLoss():
-            loans = opening.nonmarketable[banks] - model.setup.terms.lent[banks]
-            loss = clip(loans - ledger.committed.loss_loans[banks], 0, event.amount_of(loans))
+            loans = np.maximum(opening.nonmarketable[banks] - model.setup.terms.lent[banks], 0)
+            loss = event.amount_of(loans)
             ledger.add(banks, nonmarketable=-loss, loss_loans=loss)
             return loss
         case kinds.ThresholdShift():

@@ -108,6 +108,10 @@ def test_a_saved_run_and_a_sweep_give_the_same_losses():
         ({"events.1": OUTFLOW | {"share": 0.7}}, r"events\.1\.share: A's outflows come to 55"),
         ({"events.1": {"step": 0, "kind": "loan_loss", "amount": 91}}, "loan losses come to 91"),
         (
+            {"events": [{"when": {"reaches": "fails"}, "kind": "loan_loss", "share": 0.6}] * 2},
+            r"events\.1\.share: A's loan losses come to 108",
+        ),
+        (
             CLOSE | {"market.settlement": "pooled", "banks.1": SMALL | {"name": "B"}},
             r"market\.settlement: .*order_book",
         ),
