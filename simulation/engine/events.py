@@ -23,8 +23,7 @@ def apply(event: kinds.AtBanks, model: Any, banks: np.ndarray) -> Real | list[fl
             amounts = event.amount_of(opening.uninsured[banks]) / event.steps
             return list(map(_take_pro_rata, accounts, amounts))
         case kinds.LoanLoss():
-            loans = np.maximum(opening.nonmarketable[banks] - model.setup.terms.lent[banks], 0)
-            loss = event.amount_of(loans)
+            loss = event.amount_of(opening.nonmarketable[banks] - model.setup.terms.lent[banks])
             ledger.add(banks, nonmarketable=-loss, loss_loans=loss)
             return loss
         case kinds.ThresholdShift():

@@ -47,8 +47,8 @@ class BankRunModel(MesaModel):
     def step(self) -> None:
         """Events fire, news spreads, depositors ask for money, and banks find it and pay."""
         self.running = self.stopping.resume() or self.running
-        self.status.update(self.steps)
         self.interbank.write_down()
+        self.status.update(self.steps)
         self.schedule.fire(self.steps)
         self.deposits.spread_news()
         self.deposits.show(read_signal(self.ledger, self.status, self.speeds))
@@ -72,7 +72,8 @@ class BankRunModel(MesaModel):
 
     def _meet_requests(self) -> None:
         """After an event, banks with the standard rule find the cash at once, and pay."""
-        self.ledger.post(self.deposits.requested_so_far())
+        due = self.ledger.settled | (self.steps > 0)  # a panic reaches the books as step 0 ends
+        self.ledger.post(self.deposits.requested_so_far() * due)
         self.standard_bank_agents.do("step")
         self.ledger.clear(waiting=self.rules.raise_cash)
 

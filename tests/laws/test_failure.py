@@ -26,7 +26,7 @@ def closing(config, when):
     return config | {"resolution": config["resolution"] | {"close": when}}
 
 
-@for_random_configs(6, lambda config: len(config["banks"]) == 1 and a_bank_fails(config))
+@for_random_configs(6, lambda c: len(c["banks"]) == 1 and a_bank_fails(closing(c, "after_run")))
 def test_a_lone_banks_closed_run_is_its_unclosed_run_cut_at_its_failure(config, rng):
     unclosed, closed = (simulate(closing(config, when)) for when in ("after_run", "at_failure"))
     step = unclosed.resolution.step.item()

@@ -178,3 +178,45 @@ def test_a_request_that_is_made_by_hand_after_the_end_gets_no_match():
     model.run_model()
     model.banks[0].depositors[0].withdraw(0.5)
     assert run(model).check == "no_prediction"
+
+
+class Watchful(Bank):
+    """Halts withdrawals while leverage is above 15, and notes what it sees in step 0."""
+
+    at_rest = True
+
+    def step(self):
+        if not self.model.steps:
+            self.opening = self.books
+        super().step()
+
+    @property
+    def suspended(self):
+        return self.books.leverage > 15
+
+
+@pytest.mark.parametrize("elsewhere", [[], [{"step": 2, "kind": "injection", "amount": 1}]])
+def test_a_lenders_rule_sees_a_write_down_before_its_depositors_do(elsewhere):
+    """Ash defaults in step 1 and repays nothing. Birch's leverage becomes 95 / 5 in step 2."""
+    config = {
+        "banks": [
+            bank("Ash", afs=0, htm=0, loan_recovery=0.5),
+            bank("Birch", rule=Watchful),
+            bank("Stranger", afs=0, htm=0),
+        ],
+        "interbank": [{"lender": "Birch", "borrower": "Ash", "amount": 5}],
+        "events": [{"step": 1, "kind": "outflow", "bank": "Ash", "amount": 20}],
+    }
+    config["events"] += [event | {"bank": "Stranger"} for event in elsewhere]
+    final = run(config).final.loc["Birch"]
+    assert (final.withdrawals, final.leverage, final.suspended) == (0, pytest.approx(19), True)
+
+
+def test_an_event_elsewhere_does_not_change_the_books_on_which_a_panic_opens():
+    config = TWO_MARKETS | {
+        "banks": [bank("Ash", market="near", rule=Watchful), bank("Birch", market="far")],
+        "run": {"start": "panic"},
+        "events": [{"step": 0, "kind": "injection", "bank": "Birch", "amount": 1}],
+    }
+    seen = build_model(config).banks[0].opening
+    assert (seen.withdrawals, seen.leverage) == pytest.approx((0, 10))
