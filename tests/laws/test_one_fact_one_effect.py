@@ -61,7 +61,8 @@ def test_a_rule_that_shifts_thresholds_does_what_the_event_does(config, rng):
 
     class Shifting(Crowd):
         def step(self):
-            if self.model.steps == step:
+            closed = self.model.status.is_done[self.bank.index]  # the event would pass it by
+            if self.model.steps == step and not closed:
                 self.threshold = self.threshold + change
             super().step()
 
