@@ -59,7 +59,7 @@ def with_event(config: Config, question: Question, size: float) -> Config:
     return config.model_copy(update={"events": events})
 
 
-def place_of_event(config: Config, step: int | None = None, bank: str | None = None) -> int:
+def place_of_event(config: Config, step: int | None, bank: str | None) -> int:
     """After the config's own events, but before an outflow, which forces its sales at once.
 
     Only one that can come in this step, and at this bank, counts. None stands for any.

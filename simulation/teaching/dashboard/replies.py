@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...fields import Section
 from ...results.record import Record
 from ...results.summary import record
-from ...studies.rescue.trials import meets, place_of_event
+from ...studies.rescue.trials import meets
 from ...text import slug
 from ...views.depositor_states import is_watched
 from ...views.narrative.events import cancelled_outflows
@@ -65,7 +65,7 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
     can_pool = changed.resolution.close != "at_failure"
     how = {"run.start": request.start, "market.settlement": can_pool and request.settlement}
     changed = load_config(changed, {key: value for key, value in how.items() if value})
-    config = with_interventions(changed, request.interventions)
+    config, acted = with_interventions(changed, request.interventions)
     if request.least:
         return _least(config, request.least, checkpoint)
 
@@ -83,7 +83,7 @@ def _reply(opening: Config, request: Request, checkpoint: Callable[[], None]) ->
         "knobs": _controls(before, now, changes, _idle_controls(finished, now.bank.name)),
         "inForce": [
             INTERVENTIONS[act.name].report(finished, place)
-            for place, act in enumerate(request.interventions, place_of_event(changed))
+            for place, act in zip(acted, request.interventions, strict=True)
         ],
         "interventions": [{"name": name} | each.offer(now) for name, each in INTERVENTIONS.items()],
         "yaml": config.to_yaml(),
@@ -100,7 +100,7 @@ def _least(config: Config, asked: _Question, checkpoint: Callable[[], None]) -> 
     if least is None:
         return {"value": None, "words": f"{when}, no amount is enough."}
     act = Act(name=asked.name, step=asked.step, bank=asked.bank, value=repr(least))
-    acted = _run(with_interventions(config, [act]), checkpoint)
+    acted = _run(with_interventions(config, [act])[0], checkpoint)
     end = acted.final.loc[asked.bank]
     if not meets(asked.aim, end.stage, end.solvent, end.remarked):
         return {"value": None, "words": f"{when}, the search gives {least:,.15g}, but it fails."}

@@ -1,7 +1,7 @@
 """From what a page's controls show to the config that is run."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import Field
@@ -70,33 +70,31 @@ def _with_controls(config: Config, changes: Sequence[Change]) -> tuple[Config, l
     if not counted:
         return config, []
     # The page was in order until the last control was moved, so that one is named.
-    return _checked(config, draft.overrides(), lambda _: labels[max(labels)]), counted
+    return _checked(config, draft.overrides(), labels[max(labels)]), counted
 
 
-def with_interventions(config: Config, acts: Sequence[Act]) -> Config:
-    """Help that is given after one step must come before the next step's outflow is paid."""
-    if not acts:
-        return config
-    kinds, first = [pick(INTERVENTIONS, act.name) for act in acts], place_of_event(config)
-    added = [kind.at(a.step, a.bank, a.value) for kind, a in zip(kinds, acts, strict=True)]
-    events = [event.model_dump() for event in config.events]
-    by_key = {f"events.{place}": kind for place, kind in enumerate(kinds, first)}
-
-    def control_of(key: str) -> str:
-        return by_key.get(key.rpartition(".")[0], kinds[-1]).box
-
-    return _checked(config, {"events": events[:first] + added + events[first:]}, control_of)
+def with_interventions(config: Config, acts: Sequence[Act]) -> tuple[Config, list[int]]:
+    """Each goes where a search for the least rescue puts it. Also returns their places."""
+    places: list[int] = []
+    for act in acts:
+        kind, events = pick(INTERVENTIONS, act.name), [each.model_dump() for each in config.events]
+        event = kind.at(act.step, act.bank, act.value)
+        place = place_of_event(config, event.get("step"), event.get("bank"))
+        events.insert(place, event)
+        config = _checked(config, {"events": events}, kind.box)
+        places = [*(earlier + (earlier >= place) for earlier in places), place]
+    return config, places
 
 
-def _checked(config: Config, overrides: Overrides, control_of: Callable[[str], str]) -> Config:
+def _checked(config: Config, overrides: Overrides, control: str) -> Config:
     """An error names a control of the page, in place of the config's key."""
     try:
         return load_config(config, overrides)
     except InputError as error:
-        fault = re.match(r"(?:, with .*? set)?: (.*?): (.*)", str(error).removeprefix(config.name))
+        fault = re.match(r"(?:, with .*? set)?: .*?: (.*)", str(error).removeprefix(config.name))
         if not fault:
             raise
-        raise InputError(f"{control_of(fault[1])}: {_ASIDES_ON_KEYS.sub('', fault[2])}") from None
+        raise InputError(f"{control}: {_ASIDES_ON_KEYS.sub('', fault[1])}") from None
 
 
 def pick(choices: Mapping[str, Any], name: str) -> Any:

@@ -129,6 +129,27 @@ def test_a_line_against_loans_comes_before_the_next_outflow_and_its_least_is_fou
     assert paid == pytest.approx({"Cash": 13.218, "Borrowed": 42 - 13.218})
 
 
+def test_an_intervention_follows_a_rumour_whatever_outflow_is_listed_at_another_bank():
+    """The rumour's 30 take all the cash and AfS, and book a hidden 12 against equity of 10."""
+    sheet = {"cash": 5, "afs": 20, "htm": 40, "hidden_loss": 12, "nonmarketable": 35}
+    sheet |= {"insured": 30, "uninsured": 60, "max_leverage": 30}
+    events = [
+        {"step": 1, "kind": "outflow", "bank": "B", "amount": 1},
+        {"step": 1, "kind": "rumour", "bank": "A", "amount": 30},
+    ]
+    configs = {"two": load_config({"banks": [sheet | {"name": n} for n in "AB"], "events": events})}
+    acts = [
+        {"name": "facility_loans", "step": 1, "bank": "A", "value": "30"},
+        {"name": "injection", "step": 1, "bank": "B", "value": "2"},
+    ]
+    answer = reply(configs, Request(config="two", interventions=acts, bank="A"))
+    assert [bank["final"]["solvent"] for bank in answer["film"]["banks"]] == [False, True]
+    assert answer["inForce"] == [
+        "Step 1: Lend on loans at A, limit 30",
+        "Step 1: Inject capital at B, amount 2",
+    ]
+
+
 def test_each_market_of_a_bank_has_a_slider_and_a_price():
     markets = {"U.S. bills": {"slope": 1e-4}, "unheld": {}, "mortgages": {"slope": 1e-3}}
     bank = SVB_2021Q4 | {"name": "SVB", "portfolio": {"U.S. bills": 0.25, "mortgages": 0.75}}
