@@ -6,11 +6,12 @@ import linecache
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from types import FrameType, ModuleType
+from typing import Any
 
 from ..errors import InputError
 from ..text import decode, read_bytes
@@ -70,8 +71,11 @@ _decoded = lru_cache(64)(decode)
 
 
 @contextmanager
-def own_code() -> Iterator[None]:
-    """An error raised within keeps its type, and gains a note of the user's line."""
+def own_code(rules: Iterable[Any] = ()) -> Iterator[None]:
+    """An error raised within keeps its type, and gains a note of the user's line.
+
+    A TypeError in none of their lines, as from a method without `self`, names the `rules` in use.
+    """
     try:
         yield
     except Exception as error:
@@ -82,7 +86,15 @@ def own_code() -> Iterator[None]:
             file, line = theirs[-1]
             linecache.checkcache(file)
             error.add_note(f"{_NOTE}{file}, line {line}: {linecache.getline(file, line).strip()}")
+        elif isinstance(error, TypeError) and not explain(error) and (own := _places_of(rules)):
+            error.add_note(f"{_NOTE}{own}: check each attribute's value and each method's self.")
         raise
+
+
+def _places_of(rules: Iterable[Any]) -> str:
+    files = {rule: getattr(sys.modules.get(rule.__module__), "__file__", None) for rule in rules}
+    own = {rule: file for rule, file in files.items() if file and not in_a_library(file)}
+    return " or ".join(f"{file}, class {rule.__name__}" for rule, file in own.items())
 
 
 def explain(error: BaseException) -> str | None:

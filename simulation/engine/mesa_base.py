@@ -43,7 +43,7 @@ def runs_rules(function: Callable[P, R]) -> Callable[P, R]:
         except Exception as error:
             if model.rules.has_crowds:
                 add_cure(error)
-            with own_code():
+            with own_code(model.rules.classes):
                 raise
         finally:
             model.in_rules = was_in_rules

@@ -46,6 +46,10 @@ class OwnRules:
     def any(self) -> bool:
         return bool(self.banks or self.depositors)
 
+    @property
+    def classes(self) -> list[type]:
+        return list(map(type, [*self.banks, *(own.agents[0] for own in self.depositors)]))
+
     def depositors_at(self, banks: np.ndarray) -> Iterator["OwnDepositors"]:
         """`banks` is a mask, or their places."""
         mask = np.zeros(len(self._accounts), bool)

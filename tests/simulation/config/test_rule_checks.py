@@ -116,3 +116,11 @@ def test_a_file_of_rules_that_the_config_never_names_gets_a_note():
     path = rule_file("Depositor", "threshold = 7")
     assert "names nothing" in invoke("run", "svb-2021q4", "--no-plots", "--rules", path).stderr
     assert not invoke(*RUN, path).stderr
+
+
+@pytest.mark.parametrize("line", ["def step(): pass", "threshold = 7,5"])
+def test_a_slip_that_fails_in_no_line_of_the_rule_names_its_file_and_class(line):
+    rule = "--rules", rule_file("Depositor", line), "--set", "banks.0.depositors.rule=Mine"
+    message = " ".join(invoke("run", "svb-2021q4", *rule).stderr.split())
+    assert "mine.py, class Mine: check each attribute's value" in message
+    assert "TypeError" in message
