@@ -11,11 +11,10 @@ One withdrawal travels like this:
 
 The other phases:
 
-    status.py       whether a bank is open
+    status.py       whether a bank is open, and when it ran out of cash or failed
     schedule.py     which events are due; events.py has what each does
     network.py      word of mouth
     interbank.py    defaults on loans between banks
-    milestones.py   when a bank ran out of cash, or failed
     stopping.py     when a panic settles and a run ends; patience.py waits for users' rules
     history.py      the record of each step; collector.py is Mesa's
 

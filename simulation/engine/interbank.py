@@ -23,6 +23,7 @@ class InterbankLoans:
         self._defaulted = ~model.ledger.settled
         self._withdrawals = model.ledger.state.withdrawals
         loans = self._terms.loans
+        self._any = len(loans) > 0
         self._losses = loans.losses(1.0 - self._defaulted)
         """What each lender will have lost by the next step."""
         self._owed = np.bincount(loans.borrower, loans.amount, len(self._losses))
@@ -33,7 +34,7 @@ class InterbankLoans:
 
     def write_down(self) -> None:
         """Lenders take the losses that the last step's defaults have caused."""
-        if self._terms.loans:
+        if self._any:
             ledger, finished = self._model.ledger, self._model.status.of_banks == Status.FINISHED
             losses = np.where(finished, ledger.state.loss_interbank, self._losses)
             ledger.write_down_loans_to_banks(losses)
@@ -41,7 +42,7 @@ class InterbankLoans:
 
     def value(self, step: int) -> None:
         """See who is in default, and what the loans to them are worth."""
-        if not self._terms.loans:
+        if not self._any:
             return
         model, bank = self._model, self._model.ledger.state
         # Depositors have their first turn in step 1.

@@ -21,11 +21,10 @@ from .interbank import InterbankLoans
 from .ledger import Ledger
 from .market import Market
 from .mesa_base import MesaModel, batch_run_iteration, runs_rules
-from .milestones import Milestones
 from .own_rules import OwnRules
 from .schedule import Schedule
 from .signal import read_signal
-from .status import BankStatus, Status
+from .status import BankStatus, Milestones, Status
 from .stopping import StoppingRule
 from .streams import Streams
 
@@ -62,7 +61,7 @@ class BankRunModel(MesaModel):
         self._end_step()
 
     def _end_step(self) -> None:
-        self.milestones.note(self.steps)
+        self.milestones.note(self.steps, self.ledger.state, self.ledger.settled)
         if self.closes:
             self.status.end(self.milestones.failed, Status.CLOSED)
         self.schedule.set_off(self.steps)
@@ -167,7 +166,7 @@ class BankRunModel(MesaModel):
         self.ledger = Ledger(sheets, self.market, self.status, settled=calm)
         building.connect_depositors(self)
         self.interbank = InterbankLoans(self)
-        self.milestones = Milestones(self.ledger)
+        self.milestones = Milestones(len(setup.banks))
         self.streams = Streams(self, setup)
         self.rules = OwnRules(self.deposits, self.streams)
         self.schedule = Schedule(self, self._meet_requests)

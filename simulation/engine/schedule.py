@@ -16,8 +16,8 @@ import numpy as np
 from ..config.consistency import price_factors
 from ..config.events import BankEvent, Event, Outflow, PriceShock, RateShock, Rumour, parts
 from .events import apply
-from .milestones import NEVER
 from .state import BankState
+from .status import NEVER
 
 
 @dataclass(frozen=True, order=True)

@@ -1,9 +1,18 @@
-"""Whether each bank is open. Depositors, events, the ledger and the record all read it here."""
+"""Whether each bank is open, and how far its run has gone.
+
+Depositors, events, the ledger and the record all read both here.
+"""
 
 from enum import IntEnum
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
+
+from ..config.events import Milestone
+from .state import BankState
+
+MILESTONES: tuple[str, ...] = get_args(Milestone)
+NEVER = np.iinfo(int).max
 
 
 class Status(IntEnum):
@@ -48,3 +57,38 @@ class BankStatus:
         self.of_banks = statuses
         self.is_open, self.is_suspended = statuses == Status.OPEN, statuses == Status.SUSPENDED
         self.is_done = statuses >= Status.CLOSED
+
+
+class Milestones:
+    """The first step at which each bank ran out of cash, re-marked its HtM book, or failed."""
+
+    def __init__(self, banks: int) -> None:
+        self._steps = np.full((len(MILESTONES), banks), NEVER)
+        self._noted: Any = None, None
+        self.latest = -1
+        """The last step at which any bank reached one."""
+
+    def note(self, step: int, bank: BankState, settled: np.ndarray) -> None:
+        """What an unsettled panic shows has not happened."""
+        if bank is self._noted[0] and settled is self._noted[1]:
+            return
+        self._noted = bank, settled
+        reached = np.array([bank.cash_gone, bank.remarked > 0, ~bank.solvent, bank.illiquid])
+        if np.count_nonzero(fresh := reached & (self._steps == NEVER) & settled):
+            self._steps[fresh] = self.latest = step
+
+    @property
+    def failed(self) -> np.ndarray:
+        """Whether each bank has ever been insolvent or illiquid."""
+        return self.steps("fails") < NEVER
+
+    def steps(self, milestone: str) -> np.ndarray:
+        """For each bank, the step at which it reached this, or NEVER."""
+        if milestone == "fails":
+            return np.minimum(self.steps("insolvent"), self.steps("illiquid"))
+        return self._steps[MILESTONES.index(milestone)]
+
+    def first_steps(self, milestone: str) -> Any:
+        """The same, with None for NEVER."""
+        steps = self.steps(milestone)
+        return np.where(steps == NEVER, np.array(None), steps)

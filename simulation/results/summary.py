@@ -12,9 +12,9 @@ from ..config.events import BankEvent
 from ..engine.accounts import Accounts
 from ..engine.bank import Bank
 from ..engine.books import LOSSES
-from ..engine.milestones import MILESTONES
 from ..engine.model import BankRunModel
 from ..engine.own_rules import OwnDepositors
+from ..engine.status import MILESTONES
 from .losses import failures
 from .observed import comparisons
 from .record import FORMAT, Record, versions

@@ -14,8 +14,8 @@ import numpy as np
 from ....model.arrays import ratio
 from ...check.verdict import check
 from ...config.schema import Setup
-from ...engine.milestones import MILESTONES
 from ...engine.model import BankRunModel
+from ...engine.status import MILESTONES
 from ..losses import wind_up
 from .crowds import Only
 from .many_runs import ManyRuns
