@@ -32,11 +32,7 @@ def warn_of_slips(rule: type) -> None:
     for typed, meant in _near_misses(rule):
         warn("%s: nothing reads '%s'. Did you mean '%s'?", rule.__name__, typed, meant)
     for name, standard in _members(_standard_classes(rule)).items():
-        if (
-            inspect.isfunction(getattr(rule, name, None))
-            and name[0] != "_"
-            and not callable(standard)
-        ):
+        if isinstance(standard, property) and inspect.isfunction(getattr(rule, name, None)):
             warn("%s: '%s' is read, and not called. Put @property above it.", rule.__name__, name)
     if draws := next(_global_draws(own_classes(rule)), None):
         cure = "self.draw() or self.rng" if hasattr(rule, "draw") else "self.rng"
