@@ -108,6 +108,6 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:  # an old console gets ? rather than an exception
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     # Looking for garbage among freshly imported modules would take a sixth of a small run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)
     app(prog_name="bankrun")
