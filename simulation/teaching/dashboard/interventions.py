@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...results.record import Record
 from ...studies.rescue.search import least
 from ...text import printable, shorten
-from .controls import ShownBank, significant
+from .control_types import ShownBank, significant
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ...config.loading import load_sent_config
 from ...config.rules import Rules
 from ...errors import InputError
 from ...fields import Section
-from .controls import ShownBank, significant
+from .control_types import ShownBank, significant
 
 MOST_BANKS = 200
 MOST_DEPOSITORS = 50_000

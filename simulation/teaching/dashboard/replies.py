@@ -15,7 +15,8 @@ from ...text import slug
 from ...views.depositor_states import is_watched
 from ...views.narrative.events import cancelled_outflows
 from ...views.pages.replay_data import replay_data
-from .controls import ShownBank, controls_of, describe
+from .control_types import ShownBank, describe
+from .controls import controls_of
 from .interventions import INTERVENTIONS
 from .own_configs import Sheet, opened_config, sheet_of, typed_config
 from .settings import Act, Change, pick, with_changes, with_interventions

@@ -10,7 +10,8 @@ from ...config import Config, load_config
 from ...errors import InputError, suggest
 from ...fields import Section
 from ...studies.rescue.trials import place_of_event
-from .controls import RULES, SLIDERS, Draft, Overrides, ShownBank, controls_of
+from .control_types import Draft, Overrides, ShownBank
+from .controls import RULES, SLIDERS, controls_of
 from .interventions import INTERVENTIONS
 
 _ORDER = [*RULES, "outflow", *SLIDERS, "close"]

@@ -12,7 +12,8 @@ import yaml
 
 from bankrun.simulation import load_config, run
 from bankrun.simulation.errors import InputError
-from bankrun.simulation.teaching.dashboard.controls import SLIDERS, ShownBank, Slider, controls_of
+from bankrun.simulation.teaching.dashboard.control_types import ShownBank, Slider
+from bankrun.simulation.teaching.dashboard.controls import SLIDERS, controls_of
 from bankrun.simulation.teaching.dashboard.interventions import INTERVENTIONS
 from bankrun.simulation.teaching.dashboard.replies import Request, reply
 from bankrun.simulation.teaching.dashboard.settings import Change, with_changes
