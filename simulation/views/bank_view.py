@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...model.arrays import ratio
 from ...model.balance_sheet import fails
-from ...model.resolution import Claims, Resolution, resolve
+from ...model.resolution import Resolution, resolve
 from ..errors import InputError, require_known
 from ..results.observed import comparisons, given_outflow, step_labels
 from ..results.record import Record
@@ -134,11 +134,8 @@ class BankView:
     @cached_property
     def resolution(self) -> Resolution:
         """At each step, what the bank's creditors would get if it were wound up then."""
-        # The terms are arrays over all banks, so these books meet each bank's, and one is kept.
-        books = SimpleNamespace(**{name: column[:, None] for name, column in self.books.items()})
-        estate, *claims = resolve(books, self.bank.htm_recovery, self.record.config.setup().terms)
-        owed, lost = (np.stack(np.broadcast_arrays(*each))[..., self.index] for each in claims)
-        return Resolution(estate[:, self.index], Claims(*owed), Claims(*lost))
+        books, terms = SimpleNamespace(**self.books), self.record.config.setup().terms
+        return resolve(books, self.bank.htm_recovery, terms, self.index)
 
     @cached_property
     def levels(self) -> dict[float, str]:
