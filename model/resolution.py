@@ -123,10 +123,14 @@ class Terms:
         return self.loans.losses(np.zeros(len(self.loan_recovery)))
 
     @cached_property
+    def owed(self) -> np.ndarray:
+        """What each bank owes to banks."""
+        return np.bincount(self.loans.borrower, self.loans.amount, len(self.loan_recovery))
+
+    @cached_property
     def unsecured(self) -> np.ndarray:
         """Each bank's unsecured debt, with what it owes to banks."""
-        loans, banks = self.loans, len(self.loan_recovery)
-        return self.unsecured_debt + np.bincount(loans.borrower, loans.amount, banks)
+        return self.unsecured_debt + self.owed
 
 
 class Resolution(NamedTuple):

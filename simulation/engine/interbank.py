@@ -26,8 +26,7 @@ class InterbankLoans:
         self._any = len(loans) > 0
         self._losses = loans.losses(1.0 - self._defaulted)
         """What each lender will have lost by the next step."""
-        self._owed = np.bincount(loans.borrower, loans.amount, len(self._losses))
-        self._costs = self.cost_to_lenders = self._owed * self._defaulted
+        self._costs = self.cost_to_lenders = self._terms.owed * self._defaulted
         """What its lenders have written off their loans to each bank."""
         self.changing = np.zeros(len(self._losses), bool)
         """Where a write-down or a default is still to come, so that the bank is not at rest."""
@@ -54,7 +53,7 @@ class InterbankLoans:
             own = bank.of(debtors)
             worth[debtors] = resolve(draw_up(own), own.htm_recovery, self._terms, debtors).worth
         going_on = model.status.of_banks != Status.FINISHED
-        losses, self._costs = self._terms.loans.losses(worth), self._owed * (1 - worth)
+        losses, self._costs = self._terms.loans.losses(worth), self._terms.owed * (1 - worth)
         revalued = (abs(losses - bank.loss_interbank) > model.noticeable) & going_on
         self._losses = np.where(revalued, losses, bank.loss_interbank)
         self.changing = revalued | (insolvent & ~self._defaulted & going_on)
