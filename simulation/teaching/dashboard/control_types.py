@@ -34,10 +34,6 @@ class ShownBank:
         """Less the hidden loss."""
         return self.bank.afs + self.bank.htm - self.bank.hidden_loss
 
-    @property
-    def liabilities(self) -> float:
-        return self.bank.liabilities
-
     def events(self, kind: str) -> dict[int, Any]:
         """By their places, the events of this kind that are for this bank alone, or for markets."""
         names = [self.bank.name] + [None] * (len(self.config.banks) == 1)

@@ -54,7 +54,7 @@ def _set_uninsured(draft: Draft, shown: ShownBank, percent: float) -> None:
             f"Uninsured, %: {percent:g} leaves no room for the bank's other debts. "
             f"Use {most} or less."
         )
-    share, whole = percent / 100, shown.liabilities
+    share, whole = percent / 100, shown.bank.liabilities
     draft.set_amounts(shown, uninsured=whole * share, insured=whole * (1 - share))
 
 
@@ -63,7 +63,7 @@ def _most_uninsured(shown: ShownBank) -> float:
     bank, loans = shown.bank, shown.config.interbank
     to_banks = sum(loan.amount for loan in loans if loan.borrower == bank.name)
     debts = bank.secured_debt + bank.unsecured_debt + to_banks
-    return math.floor(100 - (_percent(debts, shown.liabilities) or 0))
+    return math.floor(100 - (_percent(debts, shown.bank.liabilities) or 0))
 
 
 def _at_most(amount: float) -> float:
@@ -201,7 +201,7 @@ SLIDERS = {
     "uninsured": Slider(
         "Uninsured, %",
         "The share of what the bank owes that is not insured, and so may run.",
-        lambda shown: _percent(shown.bank.uninsured, shown.liabilities),
+        lambda shown: _percent(shown.bank.uninsured, shown.bank.liabilities),
         _set_uninsured,
         _most_uninsured,
         limits=(0, 100),

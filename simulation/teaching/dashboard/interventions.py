@@ -92,7 +92,7 @@ INTERVENTIONS = {
         "Amount",
         {"kind": "injection"},
         "amount",
-        lambda shown: shown.liabilities / 30,
+        lambda shown: shown.bank.liabilities / 30,
         "injection",
     ),
     "guarantee": Intervention(
