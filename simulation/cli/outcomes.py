@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rich.text import Text
 
 from ..text import number
-from ..views.style import CREDITORS, HELP, state_name
+from ..views.style import CREDITORS_BY_COLUMN, HELP, state_name
 from .terminal import Cell, print_table, say
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ MOST_BANKS = 12
 BAD_CHECKS = {"not_converged", "mismatch"}
 """The verdicts that make the exit status 1."""
 _STYLES = {1: "green", 2: "yellow", 3: "red", 4: "bold reverse"}
-_LOSSES = {f"{kind}_loss": look.name for kind, look in CREDITORS.items()}
+_LOSSES = {column: look.name for column, look in CREDITORS_BY_COLUMN.items()}
 
 
 def heading(label: str, unit: str) -> str:

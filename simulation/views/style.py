@@ -74,6 +74,7 @@ CREDITORS = {
     "secured": Fill("Secured lenders", CLAIMS["borrowed"][1], "\\\\"),
 }
 """Who bears the loss on each kind of claim on a failed bank."""
+CREDITORS_BY_COLUMN = {f"{kind}_loss": look for kind, look in CREDITORS.items()}
 
 HELP = {"borrowed": "Lent on credit lines", "injected": "New capital"}
 """What a policy puts into banks, by its columns in the books. It counts as nobody's loss."""

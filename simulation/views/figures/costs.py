@@ -7,12 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..style import CREDITORS, HELP, MUTED, STATES
+from ..style import CREDITORS_BY_COLUMN, HELP, MUTED, STATES
 from .canvas import drawing, new_figure
 from .panel_style import compact, label_axes, legend, measured, name_rows, remark, scale, write_near
 from .states import fill, patch
 
-_LOSSES = {f"{kind}_loss": look for kind, look in CREDITORS.items()}
 _BAR = 0.36
 
 
@@ -20,7 +19,7 @@ def draw_cost_bars(axes: Axes, table: pd.DataFrame, unit: str, title: str) -> No
     """A bar for each row of a table that has names for its index, the four losses and any help."""
     label_axes(axes, title, measured("Lost", unit), grid=False)
     rows, left = np.arange(len(table)), np.zeros(len(table))
-    borne = {name: look for name, look in _LOSSES.items() if any(table[name] > 0)}
+    borne = {name: look for name, look in CREDITORS_BY_COLUMN.items() if any(table[name] > 0)}
     for name, look in borne.items():
         axes.barh(rows, table[name], _BAR, left, **fill(look))
         left = left + table[name].to_numpy()
@@ -52,7 +51,7 @@ def draw_failure_bars(axes: Axes, table: pd.DataFrame) -> None:
 def totals_figure(table: pd.DataFrame, unit: str, title: str, caption: str) -> Figure:
     """Both, side by side. A table that lacks the losses gets only the first."""
     figure = new_figure(12, 1.3 + 0.42 * max(len(table), 3), title, caption)
-    panels = figure.subplots(1, 1 + (_LOSSES.keys() <= set(table)), squeeze=False)[0]
+    panels = figure.subplots(1, 1 + (CREDITORS_BY_COLUMN.keys() <= set(table)), squeeze=False)[0]
     figure.draw_without_rendering()  # lays out the panels, to whose width the names are cut
     draw_failure_bars(panels[0], table)
     for axes in panels[1:]:

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...results.record import Record
 from ...text import listing, money
 from ..columns import places_of
@@ -50,14 +52,14 @@ def describe_losses(record: Record) -> list[str]:
         return _unpaid(record)
     unit, places = record.config.unit, places_of(record, [row["bank"] for row in rows])
     estate = money(sum(row["estate"] for row in rows), unit)
-    debts = money(record.grid("liabilities")[-1, places].sum(), unit)
+    debts = record.grid("liabilities")[-1, places]
     leaves = "leave" if rows[1:] else "leaves"
     if not record.converged:
         leaves = "would by now leave"
     lines = [
         f"The failed bank{'s' * bool(rows[1:])} {leaves} an estate of {estate} for debts of "
-        f"{debts}, with {loans_counted(record, rows)}.",
-        *_surplus(record, rows),
+        f"{money(debts.sum(), unit)}, with {loans_counted(record, rows)}.",
+        *_surplus(rows, debts, unit),
         *winding_up(record),
         who_loses_in_all(record),
         *_passed_on(record, rows),
@@ -89,14 +91,13 @@ def winding_up(record: Record) -> list[str]:
     return [f"Winding up a failed bank re-marks its HtM securities, which costs a further {cost}."]
 
 
-def _surplus(record: Record, rows: Rows) -> list[str]:
+def _surplus(rows: Rows, debts: np.ndarray, unit: str) -> list[str]:
     """Why the losses at several banks exceed the gap between all their debts and estates."""
-    debts = record.grid("liabilities")[-1, places_of(record, [row["bank"] for row in rows])]
     spare = [row["estate"] - owed for row, owed in zip(rows, debts, strict=True)]
     least = _ROUNDING * debts.sum()
     if max(spare) <= least or min(spare) >= -least:
         return []
-    amount = money(sum(each for each in spare if each > 0), record.config.unit)
+    amount = money(sum(each for each in spare if each > 0), unit)
     return [f"Of that estate, {amount} is more than its own bank owes, and pays no other's debts."]
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from ...text import listing, shorten
 from ..bank_view import BankView
-from ..style import failures
 from .bank_narration import BankNarrator
 from .contagion import describe_victims
 from .events import event_phrase, fired_events, merge_events, what_never_happened
@@ -44,7 +43,7 @@ def sentences(view: BankView, steps: Sequence[int]) -> list[str]:
 
 def _victims(view: BankView) -> list[str]:
     """To find them, each bank is run again alone, which is spared where none has failed."""
-    has_failure = any(failures(bank["final"]) for bank in view.record.summary["banks"])
+    has_failure = view.record.summary["resolution"]
     return describe_victims(view.contagion) if view.is_system and has_failure else []
 
 

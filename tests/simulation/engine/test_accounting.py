@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from laws.rules import Late
 
 from bankrun.simulation import Bank, build_model, load_config, run
 from bankrun.simulation.config.schema import Setup
@@ -19,12 +20,6 @@ class Early(Bank):
         super().step()
         if self.model.steps == 1:
             self.sell(12)
-
-
-class Late(Bank):
-    def step(self):
-        if self.model.steps % 3 == 0:
-            super().step()
 
 
 class Erratic(Bank):
